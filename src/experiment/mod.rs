@@ -1,0 +1,1 @@
+//! Experiment files: reading, validation, planning, running and the store.

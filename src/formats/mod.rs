@@ -1,0 +1,1 @@
+//! NumPy, SEG-Y, raw and text files, in and out.

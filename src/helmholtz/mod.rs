@@ -1,0 +1,5 @@
+//! The Helmholtz solver.
+
+mod physics;
+
+pub use physics::Physics;

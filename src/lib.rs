@@ -1,0 +1,23 @@
+//! Reproducible seismic inversion for salt bodies, after Kadu, van Leeuwen and Mulder (2017).
+//!
+//! Lengths are in metres, velocities in m/s and frequencies in Hz; z points down. Values on a
+//! grid are slices in row-major order, shape (nz, nx).
+
+mod invalid;
+
+pub mod model;
+pub mod survey;
+
+pub mod helmholtz;
+pub mod levelset;
+
+pub mod inversion;
+
+pub mod formats;
+
+pub mod experiment;
+
+pub mod report;
+
+pub use invalid::Invalid;
+pub use num_complex::Complex64;

@@ -1,0 +1,26 @@
+//! Earth models: grids, backgrounds and salt shapes.
+
+mod background;
+mod grid;
+mod shape;
+
+pub use background::Background;
+pub use grid::{Grid, Point};
+pub use shape::Shape;
+
+/// Squared slowness m = 1 / v² in s²/m², the parameter of the Helmholtz equation.
+pub fn squared_slowness(velocity: &[f64]) -> Vec<f64> {
+    velocity.iter().map(|v| 1.0 / (v * v)).collect()
+}
+
+/// Velocity v = 1 / √m in m/s.
+pub fn velocity(squared_slowness: &[f64]) -> Vec<f64> {
+    squared_slowness.iter().map(|m| 1.0 / m.sqrt()).collect()
+}
+
+/// The `background` velocity with `salt_velocity` wherever `salt` is set.
+pub fn with_salt(background: &[f64], salt: &[bool], salt_velocity: f64) -> Vec<f64> {
+    std::iter::zip(background, salt)
+        .map(|(&sediment, &is_salt)| if is_salt { salt_velocity } else { sediment })
+        .collect()
+}
