@@ -1,1 +1,4 @@
 //! NumPy, SEG-Y, raw and text files, in and out.
+
+pub mod npy;
+pub mod text;
