@@ -1,0 +1,141 @@
+//! What an experiment leaves for tables and figures: a light row for each run, and arrays on demand.
+
+use num_complex::Complex64;
+use serde::{Deserialize, Serialize};
+
+use super::{Provenance, Run};
+use crate::inversion::{Metrics, Outcome, Stop, Warning};
+use crate::model::Grid;
+use crate::survey::Survey;
+
+/// The state of every run of an experiment, in the order of its file.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Results {
+    /// The experiment's name.
+    pub name: String,
+    /// The grid that all runs invert on.
+    pub grid: Grid,
+    /// The sources, receivers and wavelet.
+    pub survey: Survey,
+    /// The frequencies, band after band.
+    pub bands: Vec<Vec<f64>>,
+    /// The runs that have a result.
+    pub finished: Vec<Finished>,
+    /// The runs that have none.
+    pub unfinished: Vec<Unfinished>,
+}
+
+/// A run with its result.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Finished {
+    /// What was run.
+    pub run: Run,
+    /// Its numbers, which repeat exactly.
+    pub summary: Summary,
+    /// Where, when and from what it was computed.
+    pub provenance: Provenance,
+}
+
+/// The numbers of a finished run.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The scores.
+    pub metrics: Metrics,
+    /// The background's slope, where it was an unknown.
+    pub slope: Option<f64>,
+    /// The salt's velocity, where it was an unknown.
+    pub salt_velocity: Option<f64>,
+    /// Single-frequency factorisations spent.
+    pub evaluations: u64,
+    /// Iterations over all bands.
+    pub iterations: usize,
+    /// Why each band ended.
+    pub stops: Vec<Stop>,
+    /// Reasons to distrust the result.
+    pub warnings: Vec<Warning>,
+}
+
+/// A run without a result.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Unfinished {
+    /// What is to be run.
+    pub run: Run,
+    /// Why there is no result.
+    pub state: State,
+}
+
+/// Why a run has no result.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum State {
+    /// It never started, or was cut short.
+    Missing,
+    /// A process is at work on it.
+    Running,
+    /// Its last attempt ended with this message.
+    Failed(String),
+}
+
+impl std::fmt::Display for State {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Missing => write!(formatter, "missing"),
+            Self::Running => write!(formatter, "running"),
+            Self::Failed(cause) => write!(formatter, "failed: {cause}"),
+        }
+    }
+}
+
+/// The arrays of a finished run.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Details {
+    /// The model found, and the history of each band.
+    pub outcome: Outcome,
+    /// The middle shot at the highest frequency of each band; none for a shape fit.
+    pub gathers: Vec<Gather>,
+}
+
+/// One shot at one frequency, as observed and as the result predicts it.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Gather {
+    /// The frequency.
+    pub frequency: f64,
+    /// The shot's index in the survey's sources.
+    pub source: usize,
+    /// The indices of the receivers that count in the misfit.
+    pub receivers: Vec<usize>,
+    /// The observed value at each of those receivers, noise included.
+    pub observed: Vec<Complex64>,
+    /// The predicted value at each of them.
+    pub predicted: Vec<Complex64>,
+}
+
+/// One of the experiment's models, on its grid.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Model {
+    /// The velocity that inversions start from.
+    pub background: Vec<f64>,
+    /// The velocity of salt that they assume.
+    pub salt_velocity: f64,
+    /// The model that made the data; unknown for recorded data.
+    pub truth: Option<TrueModel>,
+}
+
+/// A true model on a grid.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct TrueModel {
+    /// The velocity at each node.
+    pub velocity: Vec<f64>,
+    /// Whether each node is salt.
+    pub salt: Vec<bool>,
+}

@@ -1,0 +1,47 @@
+//! One cell of an experiment: a model, its data and a method.
+
+use serde::{Deserialize, Serialize};
+
+/// One run of an experiment.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Run {
+    /// Its folder under `runs/`: unique in the experiment, and safe as a file name.
+    pub name: String,
+    /// The model's name.
+    pub model: String,
+    /// The name of the `RandomSalt` entry that the model is one of.
+    pub family: Option<String>,
+    /// The user's label for the method, or else `kind`. The runs of a sweep share it.
+    pub label: String,
+    /// The method's own name, such as `pls` or `shape-fit`.
+    pub kind: &'static str,
+    /// Every setting of the method, defaults included.
+    pub settings: Vec<Setting>,
+    /// The settings that are swept, with this run's values.
+    pub swept: Vec<Setting>,
+    /// The noise in the data.
+    pub noise: Option<Noise>,
+    /// How many times finer than the inversion's grid the grid was that made the data.
+    pub refinement: usize,
+}
+
+/// A setting of a method.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Setting {
+    /// The field's name.
+    pub name: String,
+    /// Its value, as an experiment file spells it. A number parses as `f64`.
+    pub value: String,
+}
+
+/// White noise.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Noise {
+    /// The signal-to-noise ratio in decibels.
+    pub snr_db: f64,
+    /// The generator's seed.
+    pub seed: u64,
+}
