@@ -62,9 +62,14 @@ impl Shape {
 
 /// The even-odd rule: a ray from an enclosed point towards +x crosses an odd number of edges.
 fn encloses(polygon: &[Point], (x, z): Point) -> bool {
-    let edges = polygon.iter().zip(polygon.iter().cycle().skip(1));
-    let crossings = edges.filter(|&(&(x0, z0), &(x1, z1))| {
+    let crossings = edges(polygon).filter(|&((x0, z0), (x1, z1))| {
         (z0 > z) != (z1 > z) && x < x0 + (z - z0) * (x1 - x0) / (z1 - z0)
     });
     crossings.count() % 2 == 1
+}
+
+/// The sides of a closed polygon.
+pub(super) fn edges(polygon: &[Point]) -> impl Iterator<Item = (Point, Point)> {
+    let corners = polygon.iter().copied();
+    corners.clone().zip(corners.cycle().skip(1))
 }
