@@ -9,3 +9,5 @@ pub use results::{
     Details, Finished, Gather, Model, Results, State, Summary, TrueModel, Unfinished,
 };
 pub use run::{Noise, Run, Setting};
+
+pub mod inputs;

@@ -31,3 +31,10 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let order = if second > first { UTF_16LE } else { UTF_16BE };
     (4 * first.max(second) > pairs.len()).then_some(order)
 }
+
+/// The start of a piece of a file, quoted and safe to print in a message.
+pub(super) fn excerpt(text: &str) -> String {
+    let start: String = text.chars().take(30).collect();
+    let ellipsis = if start.len() < text.len() { "..." } else { "" };
+    format!("{start:?}{ellipsis}")
+}

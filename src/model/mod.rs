@@ -10,7 +10,7 @@ mod shape;
 pub use background::Background;
 pub use grid::{Grid, Point};
 pub use resample::Section;
-pub use sediment::{lateral_average, salt_above, sharpen_salt, smooth, without_salt};
+pub use sediment::{lateral_average, salt_above, smooth, without_salt};
 pub use shape::Shape;
 
 /// Squared slowness m = 1 / v² in s²/m², the parameter of the Helmholtz equation.

@@ -106,7 +106,7 @@ impl Section {
             .collect())
     }
 
-    fn check_reaches(&self, target: &Grid) -> Result<(), Invalid> {
+    pub(crate) fn check_reaches(&self, target: &Grid) -> Result<(), Invalid> {
         invalid::require(reaches(&self.grid, self.origin, target), "grid", || {
             let (own, (x0, z0)) = (self.grid, self.origin);
             let (x1, z1) = (x0 + own.width(), z0 + own.depth());
@@ -121,14 +121,14 @@ impl Section {
         })
     }
 
-    /// Whether the section falls short of `target`, but would cover it with its axes exchanged.
-    pub(crate) fn fits_only_transposed(&self, target: &Grid) -> bool {
+    /// Whether the section would cover `target` with its axes exchanged.
+    pub(crate) fn reaches_transposed(&self, target: &Grid) -> bool {
         let turned = Grid {
             nx: self.grid.nz,
             nz: self.grid.nx,
             ..self.grid
         };
-        !reaches(&self.grid, self.origin, target) && reaches(&turned, self.origin, target)
+        reaches(&turned, self.origin, target)
     }
 }
 

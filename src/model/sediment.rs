@@ -14,6 +14,8 @@ pub fn salt_above(velocity: &[f64], threshold: f64) -> Vec<bool> {
 /// The rim, one node wide, goes too, as gridding leaves it between salt and sediment. Sediment
 /// varies far more with depth than sideways, so each gap is bridged along its row, linearly in
 /// slowness. A row that is all salt is bridged from above and below.
+///
+/// [`with_salt`](super::with_salt) on the result gives the model with a sharp edge to its salt.
 pub fn without_salt(grid: &Grid, velocity: &[f64], salt: &[bool]) -> Option<Vec<f64>> {
     let known = std::iter::zip(velocity, with_rim(grid, salt));
     let mut slowness: Vec<_> = known.map(|(v, gap)| (!gap).then(|| v.recip())).collect();
@@ -23,23 +25,6 @@ pub fn without_salt(grid: &Grid, velocity: &[f64], salt: &[bool]) -> Option<Vec<
     // Nodes that were kept get back their very bits.
     let restore = |s: f64, v: f64| if s == v.recip() { v } else { s.recip() };
     filled.map(|(s, &v)| Some(restore(s?, v))).collect()
-}
-
-/// The model with `salt_velocity` in all its salt and sediment in all its rim, so that the edge
-/// is a single step, as in a level-set model. `None` if there is no sediment.
-///
-/// A rim node keeps its velocity unless that exceeds the sediment's.
-pub fn sharpen_salt(
-    grid: &Grid,
-    velocity: &[f64],
-    salt: &[bool],
-    salt_velocity: f64,
-) -> Option<Vec<f64>> {
-    let mut sediment = without_salt(grid, velocity, salt)?;
-    for (filled, &own) in sediment.iter_mut().zip(velocity) {
-        *filled = filled.min(own);
-    }
-    Some(super::with_salt(&sediment, salt, salt_velocity))
 }
 
 /// The model smoothed in slowness by a Gaussian whose standard deviation is `length`.

@@ -1,0 +1,299 @@
+//! Time-domain shot gathers in SEG-Y: placing each trace on the grid, and taking its spectrum.
+
+use std::f64::consts::{PI, TAU};
+use std::path::PathBuf;
+
+use num_complex::Complex64;
+use serde::{Deserialize, Serialize};
+
+use super::gathers::{Gathers, Omission};
+use super::recording::Offsets;
+use super::{Error, Observed, Span, brief, in_file, open};
+use crate::formats::segy::{Reader, Station, Trace};
+use crate::formats::{self, ensure};
+use crate::invalid::{self, Invalid};
+use crate::model::{Grid, Point};
+use crate::survey::Wavelet;
+
+/// Shot gathers along a straight line, with their geometry in the trace headers.
+///
+/// A trace d becomes Σ d(t) exp(−iωt) Δt, with t counted from the shot.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Shots {
+    /// The file.
+    pub path: PathBuf,
+    /// The headers' (x, y), in metres, at the grid's x = 0. By default (0, 0).
+    #[serde(default)]
+    pub origin: (f64, f64),
+    /// The direction of the grid's x, in degrees clockwise from north. By default 90: the headers' x.
+    #[serde(default)]
+    pub azimuth: Option<f64>,
+    /// The width of the strip along the line that holds all stations. By default the grid's dx.
+    #[serde(default)]
+    pub line_width: Option<f64>,
+    /// The elevation of the grid's z = 0, counted as `elevations` are. By default 0.
+    #[serde(default)]
+    pub datum: f64,
+    /// Which way the headers count elevations.
+    #[serde(default)]
+    pub elevations: Elevations,
+    /// The z of all sources, in place of the headers'.
+    #[serde(default)]
+    pub source_depth: Option<f64>,
+    /// The z of all receivers, in place of the headers'.
+    #[serde(default)]
+    pub receiver_depth: Option<f64>,
+    /// Moves receivers to the nearest multiple of this in x and z, so that shots share them.
+    #[serde(default)]
+    pub snap: Option<f64>,
+    /// Whether to leave out traces beyond the grid's sides. By default they are an error.
+    #[serde(default)]
+    pub crop: bool,
+    /// Traces at a shorter horizontal offset are masked.
+    #[serde(default)]
+    pub min_offset: f64,
+    /// Traces at a longer horizontal offset are masked.
+    #[serde(default)]
+    pub max_offset: Option<f64>,
+    /// The time between samples in seconds, in place of the headers'.
+    #[serde(default)]
+    pub interval: Option<f64>,
+    /// The seconds over which the end of each trace fades out. By default 0.
+    #[serde(default)]
+    pub taper: f64,
+}
+
+/// The direction in which a file's elevations grow.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Elevations {
+    /// As the standard has it: a receiver under water has a negative elevation.
+    #[default]
+    Up,
+    /// The fields hold depths, as some modelling programs write them.
+    Down,
+}
+
+impl Shots {
+    pub(super) fn load(
+        &self,
+        grid: &Grid,
+        wavelet: Wavelet,
+        frequencies: &[f64],
+    ) -> Result<Observed, Error> {
+        self.validate(grid)?;
+        let offsets = Offsets::new(self.min_offset, self.max_offset)?;
+        in_file(&self.path, || {
+            let reader = Reader::new(open(&self.path)?)?;
+            let file_interval = reader.header().interval;
+            let (mut gathers, mut across) = (Gathers::new(frequencies), Span::default());
+            for trace in reader {
+                let trace = trace?;
+                if !trace.is_pressure() || trace.is_dead() {
+                    gathers.omit(if trace.is_dead() {
+                        Omission::Dead
+                    } else {
+                        Omission::NotPressure
+                    });
+                    continue;
+                }
+                self.check_on_line(&trace, grid, &mut across)?;
+                let (source, receiver) = self.positions(&trace);
+                if !offsets.keeps(source.0, receiver.0) {
+                    gathers.omit(Omission::Offset);
+                } else if self.crop
+                    && [source, receiver]
+                        .iter()
+                        .any(|&(x, _)| !grid.contains((x, 0.0)))
+                {
+                    gathers.omit(Omission::OffGrid);
+                } else {
+                    check_on_grid(&trace, [source, receiver], grid)?;
+                    let interval = self.interval_of(&trace, file_interval)?;
+                    gathers.add(
+                        source,
+                        receiver,
+                        &self.spectrum(trace, interval, frequencies)?,
+                    )?;
+                }
+            }
+            gathers.finish(wavelet)
+        })
+    }
+
+    fn validate(&self, grid: &Grid) -> Result<(), Invalid> {
+        let (azimuth, (x, y)) = (self.azimuth.unwrap_or(0.0), self.origin);
+        for (field, value) in [
+            ("origin", x),
+            ("origin", y),
+            ("azimuth", azimuth),
+            ("datum", self.datum),
+        ] {
+            invalid::finite(field, value)?;
+        }
+        for (field, value, least, most) in [
+            ("line_width", self.line_width, 0.0, 1e9),
+            ("source_depth", self.source_depth, 0.0, grid.depth()),
+            ("receiver_depth", self.receiver_depth, 0.0, grid.depth()),
+            ("snap", self.snap, 1e-6, grid.width()),
+            ("interval", self.interval, 1e-9, 1.0),
+            ("taper", Some(self.taper), 0.0, 1e3),
+        ] {
+            value.map_or(Ok(()), |value| invalid::within(field, value, least, most))?;
+        }
+        Ok(())
+    }
+
+    /// A station's distances along the line and across it.
+    fn project(&self, station: &Station) -> (f64, f64) {
+        let (east, north) = (station.x - self.origin.0, station.y - self.origin.1);
+        let (sin, cos) = self
+            .azimuth
+            .map_or((1.0, 0.0), |degrees| degrees.to_radians().sin_cos());
+        (east * sin + north * cos, north * sin - east * cos)
+    }
+
+    /// The source and the receiver on the grid, to the micrometre so that equal places are equal.
+    fn positions(&self, trace: &Trace) -> (Point, Point) {
+        let place = |station: &Station, depth: Option<f64>, step: Option<f64>| {
+            let below_datum = match self.elevations {
+                Elevations::Up => self.datum - station.elevation,
+                Elevations::Down => station.elevation - self.datum,
+            };
+            let exact = [
+                self.project(station).0,
+                depth.unwrap_or(below_datum + station.burial),
+            ];
+            let snapped = exact.map(|at| step.map_or(at, |step| (at / step).round() * step));
+            // Adding zero turns −0 into 0.
+            Point::from(snapped.map(|at| (at * 1e6).round() / 1e6 + 0.0))
+        };
+        (
+            place(&trace.source, self.source_depth, None),
+            place(&trace.receiver, self.receiver_depth, self.snap),
+        )
+    }
+
+    /// `across` gathers the distances from the line of all stations so far.
+    fn check_on_line(
+        &self,
+        trace: &Trace,
+        grid: &Grid,
+        across: &mut Span,
+    ) -> Result<(), formats::Error> {
+        let Trace {
+            number,
+            source,
+            receiver,
+            ..
+        } = trace;
+        ensure!(
+            !trace.geographic,
+            "trace {number} has longitude and latitude for coordinates; project them to metres first"
+        );
+        across.include(self.project(source).1);
+        across.include(self.project(receiver).1);
+        let width = self.line_width.unwrap_or(grid.dx);
+        ensure!(
+            across.length() <= width + 1e-6,
+            "by trace {number} the stations spread {} m across the line, more than `line_width`, {width} m; \
+             its source is at ({}, {}) and its receiver at ({}, {}), on an `azimuth` of {:.2} or its opposite",
+            brief(across.length()),
+            brief(source.x),
+            brief(source.y),
+            brief(receiver.x),
+            brief(receiver.y),
+            (receiver.x - source.x)
+                .atan2(receiver.y - source.y)
+                .to_degrees()
+                .rem_euclid(180.0)
+        );
+        Ok(())
+    }
+
+    fn interval_of(&self, trace: &Trace, of_file: Option<f64>) -> Result<f64, formats::Error> {
+        let problem = match (self.interval, trace.interval, of_file) {
+            // A trace header holds whole microseconds, and a binary header may hold more digits.
+            (None, Some(own), Some(file)) if (own - file).abs() >= 0.999e-6 => {
+                format!("a sample interval of {own} s, but the binary header has {file} s")
+            }
+            (Some(interval), ..) | (_, _, Some(interval)) | (_, Some(interval), _) => {
+                return Ok(interval);
+            }
+            (None, None, None) => "no sample interval, nor has the binary header".into(),
+        };
+        Err(formats::Error::Content(format!(
+            "trace {} has {problem}; state the true `interval`",
+            trace.number
+        )))
+    }
+
+    fn spectrum(
+        &self,
+        mut trace: Trace,
+        interval: f64,
+        frequencies: &[f64],
+    ) -> Result<Vec<Complex64>, formats::Error> {
+        let (number, nyquist) = (trace.number, 0.5 / interval);
+        let highest = Span::of(frequencies).most;
+        ensure!(
+            highest < nyquist,
+            "trace {number} is sampled every {interval} s, so it holds nothing from {} Hz up, but `bands` has {highest} Hz",
+            brief(nyquist)
+        );
+        let wrong = trace.samples.iter().position(|sample| !sample.is_finite());
+        ensure!(
+            wrong.is_none(),
+            "sample {} of trace {number} is not finite; mark the trace dead to mask it",
+            wrong.unwrap_or(0) + 1
+        );
+        for (from_end, sample) in trace.samples.iter_mut().rev().enumerate() {
+            let left = from_end as f64 * interval;
+            if left >= self.taper {
+                break;
+            }
+            *sample *= 0.5 - 0.5 * (PI * left / self.taper).cos();
+        }
+        Ok(fourier(&trace.samples, trace.delay, interval, frequencies))
+    }
+}
+
+fn check_on_grid(trace: &Trace, points: [Point; 2], grid: &Grid) -> Result<(), formats::Error> {
+    for (role, (x, z)) in std::iter::zip(["source", "receiver"], points) {
+        ensure!(
+            grid.contains((x, z)),
+            "trace {} has its {role} at x = {x} m, z = {z} m, outside the grid (x from 0 to {} m, z from 0 to {} m); {}",
+            trace.number,
+            brief(grid.width()),
+            brief(grid.depth()),
+            if grid.contains((x, 0.0)) {
+                format!(
+                    "set `datum` or `{role}_depth`, or `elevations: Down` if the headers hold depths"
+                )
+            } else {
+                "set `origin`, or `crop: true` to leave such traces out".into()
+            }
+        );
+    }
+    Ok(())
+}
+
+/// Σ d(t) exp(−iωt) Δt at exactly these frequencies, by Horner's rule in exp(−iωΔt).
+fn fourier(samples: &[f64], start: f64, interval: f64, frequencies: &[f64]) -> Vec<Complex64> {
+    let phasors = |time: f64| {
+        frequencies
+            .iter()
+            .map(move |f| Complex64::cis(-TAU * f * time))
+    };
+    let steps: Vec<Complex64> = phasors(interval).collect();
+    let mut sums = vec![Complex64::ZERO; steps.len()];
+    for sample in samples.iter().rev() {
+        for (sum, step) in std::iter::zip(&mut sums, &steps) {
+            *sum = *sum * step + sample;
+        }
+    }
+    std::iter::zip(sums, phasors(start))
+        .map(|(sum, shift)| sum * shift * interval)
+        .collect()
+}

@@ -1,0 +1,79 @@
+//! Where the standard puts each number.
+
+use std::ops::Range;
+
+use crate::formats::ByteOrder;
+
+/// The sizes in bytes of a text header, of text and binary header together, and of a trace header.
+pub(super) const TEXT_BYTES: usize = 3200;
+pub(super) const FILE_HEADER_BYTES: usize = 3600;
+pub(super) const TRACE_HEADER_BYTES: usize = 240;
+
+/// A number's first byte, counted from 1 as the standard does, and its size.
+#[derive(Clone, Copy)]
+pub(super) struct Field(usize, usize);
+
+impl Field {
+    pub(super) fn range(self) -> Range<usize> {
+        self.0 - 1..self.0 - 1 + self.1
+    }
+}
+
+/// A header's bytes.
+#[derive(Clone, Copy)]
+pub(super) struct Fields<'a>(pub &'a [u8], pub ByteOrder);
+
+impl Fields<'_> {
+    pub(super) fn signed(self, field: Field) -> i64 {
+        self.1.signed(&self.0[field.range()])
+    }
+
+    pub(super) fn unsigned(self, field: Field) -> u64 {
+        self.1.unsigned(&self.0[field.range()])
+    }
+}
+
+/// Counted from the start of the file.
+pub(super) mod file {
+    use super::Field;
+
+    pub const INTERVAL: Field = Field(3217, 2);
+    pub const SAMPLES: Field = Field(3221, 2);
+    pub const FORMAT: Field = Field(3225, 2);
+    pub const MEASUREMENT_SYSTEM: Field = Field(3255, 2);
+    pub const EXTENDED_SAMPLES: Field = Field(3269, 4);
+    pub const EXTENDED_INTERVAL: Field = Field(3273, 8);
+    pub const REVISION: Field = Field(3501, 2);
+    pub const FIXED_LENGTH: Field = Field(3503, 2);
+    pub const EXTENDED_TEXTS: Field = Field(3505, 2);
+    pub const EXTRA_TRACE_HEADERS: Field = Field(3507, 4);
+    pub const FIRST_TRACE: Field = Field(3521, 8);
+    pub const TRAILERS: Field = Field(3529, 4);
+}
+
+/// Counted from the start of a trace.
+pub(super) mod trace {
+    use super::Field;
+
+    pub const NUMBER_IN_LINE: Field = Field(1, 4);
+    pub const NUMBER_IN_FILE: Field = Field(5, 4);
+    pub const ENSEMBLE: Field = Field(21, 4);
+    pub const KIND: Field = Field(29, 2);
+    pub const RECEIVER_ELEVATION: Field = Field(41, 4);
+    pub const SURFACE_ELEVATION: Field = Field(45, 4);
+    pub const SOURCE_DEPTH: Field = Field(49, 4);
+    pub const ELEVATION_SCALAR: Field = Field(69, 2);
+    pub const COORDINATE_SCALAR: Field = Field(71, 2);
+    pub const SOURCE_X: Field = Field(73, 4);
+    pub const SOURCE_Y: Field = Field(77, 4);
+    pub const RECEIVER_X: Field = Field(81, 4);
+    pub const RECEIVER_Y: Field = Field(85, 4);
+    pub const COORDINATE_UNITS: Field = Field(89, 2);
+    pub const DELAY: Field = Field(109, 2);
+    pub const SAMPLES: Field = Field(115, 2);
+    pub const INTERVAL: Field = Field(117, 2);
+    pub const ENSEMBLE_X: Field = Field(181, 4);
+    pub const INLINE: Field = Field(189, 4);
+    pub const CROSSLINE: Field = Field(193, 4);
+    pub const TIME_SCALAR: Field = Field(215, 2);
+}
