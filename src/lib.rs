@@ -10,6 +10,7 @@ pub mod survey;
 
 pub mod helmholtz;
 pub mod levelset;
+mod optimize;
 
 pub mod inversion;
 

@@ -2,6 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::{Outcome, Problem};
+use crate::invalid::Invalid;
+
 /// The model that made the data, on the inversion's grid.
 #[derive(Debug, Clone, Copy)]
 pub struct Truth<'a> {
@@ -29,4 +32,100 @@ pub struct Metrics {
     pub iou: Option<f64>,
     /// The number of nodes that are salt in only one of the two.
     pub wrong_cells: Option<usize>,
+}
+
+impl Metrics {
+    /// Every score. A method that was given no true model is scored against one here.
+    pub fn measure(
+        problem: &Problem,
+        outcome: &Outcome,
+        truth: Option<Truth<'_>>,
+    ) -> Result<Self, Invalid> {
+        let squared_residual = |velocity: &[f64]| -> Result<f64, Invalid> {
+            let predicted = problem.predict(velocity)?;
+            let weight = |index: usize| {
+                problem
+                    .weights
+                    .as_ref()
+                    .map_or(1.0, |weights| weights[index])
+            };
+            let pairs = predicted
+                .values()
+                .iter()
+                .zip(problem.observed.values())
+                .enumerate();
+            Ok(pairs
+                .map(|(index, (predicted, observed))| {
+                    (weight(index) * (predicted - observed)).norm_sqr()
+                })
+                .sum())
+        };
+        let background = problem.background.velocity(&problem.grid);
+        let at_start = squared_residual(&background)?;
+        // Data that the background explains to rounding leave nothing to reduce.
+        let at_start = if at_start > 1e-20 * problem.observed.norm().powi(2) {
+            at_start
+        } else {
+            0.0
+        };
+        let erf_squared = ratio(squared_residual(&outcome.velocity)?, at_start);
+        let mut metrics = Self::default();
+        if let Some(truth) = truth {
+            metrics = Self::of_model(outcome, truth, &background, problem.salt_velocity);
+            metrics.erf_squared_achievable = ratio(squared_residual(truth.velocity)?, at_start);
+        }
+        Ok(Self {
+            erf: erf_squared.map(f64::sqrt),
+            erf_squared,
+            ..metrics
+        })
+    }
+
+    /// The scores that need no waves: `rre`, `iou` and `wrong_cells`. Without a level set, salt is
+    /// where the velocity is nearer to the salt's than to the background's.
+    pub fn of_model(
+        outcome: &Outcome,
+        truth: Truth<'_>,
+        background: &[f64],
+        salt_velocity: f64,
+    ) -> Self {
+        let error = |velocity: &[f64]| {
+            velocity
+                .iter()
+                .zip(truth.velocity)
+                .map(|(v, t)| (v - t).powi(2))
+                .sum::<f64>()
+                .sqrt()
+        };
+        let found: Vec<bool> = match &outcome.level_set {
+            Some(phi) => phi.iter().map(|phi| *phi >= 0.0).collect(),
+            None => {
+                let is_salt =
+                    |(v, sediment): (&f64, &f64)| (v - salt_velocity).abs() < (v - sediment).abs();
+                outcome
+                    .velocity
+                    .iter()
+                    .zip(background)
+                    .map(is_salt)
+                    .collect()
+            }
+        };
+        let count = |rule: fn(bool, bool) -> bool| {
+            found
+                .iter()
+                .zip(truth.salt)
+                .filter(|(a, b)| rule(**a, **b))
+                .count()
+        };
+        Self {
+            rre: ratio(error(&outcome.velocity), error(background)),
+            iou: ratio(count(|a, b| a && b) as f64, count(|a, b| a || b) as f64),
+            wrong_cells: Some(count(|a, b| a != b)),
+            ..Self::default()
+        }
+    }
+}
+
+fn ratio(numerator: f64, denominator: f64) -> Option<f64> {
+    Some(numerator / denominator).filter(|ratio| ratio.is_finite())
 }

@@ -3,16 +3,27 @@
 //! A method sees a [`Problem`] and nothing else. The true model enters only [`Metrics`] and
 //! [`ShapeFit`].
 
+mod comparison;
 mod fit;
+mod fwi;
+mod joint_pls;
 mod method;
 mod metrics;
+mod misfit;
 mod outcome;
+mod pls;
 mod problem;
-mod settings;
+mod salt;
+mod schedule;
+mod shape_fit;
 
 pub use fit::{Fit, Loss};
-pub use method::Method;
+pub use fwi::Fwi;
+pub use joint_pls::JointPls;
+pub use method::{Estimate, Method};
 pub use metrics::{Metrics, Truth};
+pub use misfit::Misfit;
 pub use outcome::{BandLog, Checkpoint, Error, Event, Outcome, Stop, Warning};
+pub use pls::Pls;
 pub use problem::Problem;
-pub use settings::{Fwi, JointPls, Pls, ShapeFit};
+pub use shape_fit::ShapeFit;

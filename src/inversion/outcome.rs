@@ -112,6 +112,15 @@ impl Checkpoint {
     pub fn bands(&self) -> &[BandLog] {
         &self.bands
     }
+
+    pub(super) fn into_outcome(self, velocity: Vec<f64>) -> Outcome {
+        Outcome {
+            velocity,
+            bands: self.bands,
+            evaluations: self.evaluations,
+            ..Outcome::default()
+        }
+    }
 }
 
 /// Progress, as an observer sees it. The observer returns `ControlFlow::Break` to stop the run.

@@ -1,10 +1,11 @@
 //! Everything that an inversion may know.
 
 use super::Fit;
-use crate::helmholtz::Physics;
+use super::comparison::Comparison;
+use crate::helmholtz::{self, Physics};
 use crate::invalid::{self, Invalid};
 use crate::model::{Background, Grid};
-use crate::survey::{Data, Survey};
+use crate::survey::{Data, Survey, Wavelet};
 
 /// Observed data and prior knowledge. It holds no true model.
 #[derive(Debug, Clone)]
@@ -84,6 +85,25 @@ impl Problem {
             })?;
         }
         Ok(())
+    }
+
+    /// The data that `velocity` predicts at every observed frequency, with the wavelet or with the
+    /// estimated source.
+    pub fn predict(&self, velocity: &[f64]) -> Result<Data, Invalid> {
+        self.validate()?;
+        let frequencies = self.observed.frequencies();
+        let impulsive = Survey {
+            wavelet: Wavelet::Impulse,
+            ..self.survey.clone()
+        };
+        let responses =
+            helmholtz::simulate(&self.grid, velocity, &impulsive, &self.physics, frequencies)?;
+        let values = (0..frequencies.len()).flat_map(|index| {
+            let source = Comparison::new(self, index).source(responses.at(index));
+            responses.at(index).iter().map(move |value| value * source)
+        });
+        let [_, sources, receivers] = responses.shape();
+        Data::new(frequencies.to_vec(), sources, receivers, values.collect())
     }
 
     /// Where a frequency stands in the observed data.

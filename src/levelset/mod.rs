@@ -1,9 +1,11 @@
 //! The parametric level set φ = K α: salt is where φ ≥ 0.
 
 mod heaviside;
+mod kernel;
 mod lattice;
 mod rbf;
 
 pub use heaviside::{Heaviside, Width};
+pub(crate) use kernel::Kernel;
 pub use lattice::Lattice;
 pub use rbf::Rbf;

@@ -1,0 +1,134 @@
+//! What a solve costs: estimates for planning, and the choice of the way down the tree.
+
+use super::plan::Plan;
+use crate::model::Grid;
+use crate::survey::Survey;
+
+/// The memory within which one solver keeps its factorisations, unless a single one needs more.
+pub(super) const MEMORY_BUDGET: u64 = 5 << 30;
+
+/// The cost of one frequency's misfit and gradient.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Cost {
+    /// Real floating-point operations.
+    pub flops: f64,
+    /// Memory for the factor and the work space.
+    pub bytes: u64,
+}
+
+/// A front's sizes, and how many such fronts there are.
+struct Fronts {
+    count: f64,
+    pivots: f64,
+    boundary: f64,
+    sources: f64,
+    receivers: f64,
+}
+
+/// Complex multiplications on each pass, and values in the factor.
+#[derive(Debug, Default)]
+struct Work {
+    condense: f64,
+    sweep: f64,
+    /// For one source, with its adjoint field.
+    substitute: f64,
+    factor: f64,
+}
+
+impl Work {
+    fn add(
+        &mut self,
+        Fronts {
+            count,
+            pivots: p,
+            boundary: b,
+            sources,
+            receivers,
+        }: Fronts,
+    ) {
+        let rest = b + sources + receivers;
+        let update = b * b / 2.0 + b * (sources + receivers) + sources * receivers;
+        self.condense += count * p * (p * p / 6.0 + p * rest + update);
+        self.sweep += count * p * (p * rest / 2.0 + 2.0 * update);
+        // Copying the fields and reading five entries a pivot off them run at a third of the
+        // products' rate.
+        self.substitute += count * 2.0 * (p * rest + 3.0 * (rest + 5.0 * p));
+        self.factor += count * p * rest;
+    }
+
+    fn down(&self, sources: usize) -> f64 {
+        self.sweep.min(self.substitute * sources as f64)
+    }
+}
+
+impl Cost {
+    /// An estimate, good to about a quarter, that takes no time even for a huge grid.
+    pub fn estimate(grid: &Grid, survey: &Survey) -> Self {
+        let (sources, receivers) = (survey.sources.len() as f64, survey.receivers.len() as f64);
+        let (width, depth) = (grid.nx as f64 + 10.0, grid.nz as f64 + 10.0);
+        let (mut columns, mut rows) = (1.0, 1.0);
+        let mut work = Work::default();
+        let mut scratch: f64 = 0.0;
+        while (width / columns) * (depth / rows) > 4.0 {
+            let (w, h) = (width / columns, depth / rows);
+            let boundary = 2.0 * (h * (1.0 - 1.0 / columns) + w * (1.0 - 1.0 / rows));
+            let pivots = w.min(h);
+            // The survey lies in one row of boxes.
+            for (count, share) in [(columns, 1.0 / columns), (columns * (rows - 1.0), 0.0)] {
+                work.add(Fronts {
+                    count,
+                    pivots,
+                    boundary,
+                    sources: sources * share,
+                    receivers: receivers * share,
+                });
+            }
+            let front = pivots + boundary + (sources + receivers) / columns;
+            scratch += 3.0 * (front * (pivots + boundary) + sources * receivers / columns.powi(2));
+            if w >= h { columns *= 2.0 } else { rows *= 2.0 }
+        }
+        let per_node = 100.0 * width * depth;
+        Self {
+            flops: 8.0 * (work.condense + work.down(survey.sources.len())),
+            bytes: (16.0 * (work.factor + scratch) + per_node) as u64,
+        }
+    }
+
+    /// The memory that a solver takes for a band of this many frequencies.
+    pub(crate) fn band_bytes(&self, frequencies: usize) -> u64 {
+        self.bytes
+            .saturating_mul(frequencies as u64)
+            .min(MEMORY_BUDGET)
+            .max(self.bytes)
+    }
+}
+
+impl Plan {
+    /// The memory of one frequency's factorisation; work space and kept updates add about half
+    /// to the factor.
+    pub(super) fn bytes(&self) -> u64 {
+        let root = &self.fronts[self.root()];
+        (24 * root.subtree.factor + 96 * root.sizes.update()) as u64
+    }
+
+    /// Whether the gradient costs less by substitution for each source than by the sweep: so it
+    /// does with few sources, and on large grids.
+    pub(super) fn prefers_substitution(&self) -> bool {
+        let mut work = Work::default();
+        for front in &self.fronts {
+            let sizes = front.sizes;
+            let [pivots, boundary, sources, receivers] =
+                [sizes.pivots, sizes.boundary, sizes.sources, sizes.receivers]
+                    .map(|size| size as f64);
+            work.add(Fronts {
+                count: 1.0,
+                pivots,
+                boundary,
+                sources,
+                receivers,
+            });
+        }
+        work.down(self.system.sources) < work.sweep
+    }
+}

@@ -1,0 +1,69 @@
+//! Geometric nested dissection: where to cut a rectangle of unknowns.
+
+use std::ops::Range;
+
+/// Rectangles of at most this many unknowns are eliminated whole.
+const LEAF: usize = 9;
+
+/// A rectangle of unknowns.
+#[derive(Debug, Clone, PartialEq)]
+pub(super) struct Rectangle {
+    pub x: Range<usize>,
+    pub z: Range<usize>,
+}
+
+/// A rectangle cut in two by a line of unknowns.
+pub(super) struct Cut {
+    pub halves: [Rectangle; 2],
+    pub separator: Rectangle,
+}
+
+impl Rectangle {
+    pub fn area(&self) -> usize {
+        self.x.len() * self.z.len()
+    }
+
+    /// The unknowns' indices, in a domain with this many `columns`.
+    pub fn unknowns(&self, columns: usize) -> impl Iterator<Item = usize> + use<> {
+        let x = self.x.clone();
+        self.z
+            .clone()
+            .flat_map(move |iz| x.clone().map(move |ix| iz * columns + ix))
+    }
+
+    /// The rectangle with the ring of unknowns around it, as far as `domain` has them.
+    pub fn with_ring(&self, domain: &Rectangle) -> Rectangle {
+        let grow =
+            |range: &Range<usize>, end| range.start.saturating_sub(1)..(range.end + 1).min(end);
+        Rectangle {
+            x: grow(&self.x, domain.x.end),
+            z: grow(&self.z, domain.z.end),
+        }
+    }
+
+    /// The best cut, or `None` for a leaf.
+    pub fn cut(&self, _domain: &Rectangle) -> Option<Cut> {
+        if self.area() <= LEAF {
+            return None;
+        }
+        let split = |range: &Range<usize>| {
+            let at = range.start + range.len() / 2;
+            [range.start..at, at..at + 1, at + 1..range.end]
+        };
+        let [first, separator, second] = if self.x.len() >= self.z.len() {
+            split(&self.x).map(|x| Rectangle {
+                x,
+                z: self.z.clone(),
+            })
+        } else {
+            split(&self.z).map(|z| Rectangle {
+                x: self.x.clone(),
+                z,
+            })
+        };
+        Some(Cut {
+            halves: [first, second],
+            separator,
+        })
+    }
+}

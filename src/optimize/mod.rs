@@ -1,0 +1,88 @@
+//! Optimisers that know nothing of waves.
+
+mod bisection;
+mod lbfgs;
+mod line_search;
+mod pairs;
+mod pqn;
+#[cfg(test)]
+mod tests;
+
+use std::ops::ControlFlow;
+
+pub(crate) use bisection::scan_and_bisect;
+pub(crate) use lbfgs::lbfgs;
+pub(crate) use pqn::projected_quasi_newton;
+
+/// Returns f(x), and writes its gradient to the second argument. A value that is not finite
+/// rejects x.
+pub(crate) type Objective<'a> = &'a mut dyn FnMut(&[f64], &mut [f64]) -> f64;
+
+/// Is told the value after each iteration, and may stop the run.
+pub(crate) type Observer<'a> = &'a mut dyn FnMut(f64) -> ControlFlow<()>;
+
+/// What a quasi-Newton run may spend.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Budget {
+    pub iterations: usize,
+    /// Pairs of steps and gradient changes to keep.
+    pub memory: usize,
+}
+
+/// Why a run ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Halt {
+    Iterations,
+    Converged,
+    LineSearch,
+    Interrupted,
+}
+
+/// The values at the start and after each iteration, and why there are no more.
+#[derive(Debug, Clone)]
+pub(crate) struct Descent {
+    pub values: Vec<f64>,
+    pub halt: Halt,
+}
+
+/// A run has converged when its gradient has shrunk by this factor.
+const GRADIENT_TOLERANCE: f64 = 1e-12;
+
+/// A point with its value and gradient.
+#[derive(Debug, Clone)]
+struct Sample {
+    x: Vec<f64>,
+    value: f64,
+    gradient: Vec<f64>,
+}
+
+impl Sample {
+    fn at(x: &[f64], objective: Objective<'_>) -> Self {
+        let mut gradient = vec![0.0; x.len()];
+        let value = objective(x, &mut gradient);
+        Self {
+            x: x.to_vec(),
+            value,
+            gradient,
+        }
+    }
+}
+
+/// a · b, in eight partial sums that the compiler can keep in vector registers.
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let ((a_blocks, a_rest), (b_blocks, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
+    let mut sums = [0.0; 8];
+    for (a, b) in a_blocks.iter().zip(b_blocks) {
+        sums = std::array::from_fn(|lane| sums[lane] + a[lane] * b[lane]);
+    }
+    sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
+}
+
+/// y += factor x.
+pub(crate) fn add_scaled(y: &mut [f64], factor: f64, x: &[f64]) {
+    y.iter_mut().zip(x).for_each(|(y, x)| *y += factor * x);
+}
+
+fn norm(a: &[f64]) -> f64 {
+    dot(a, a).sqrt()
+}
