@@ -1,9 +1,13 @@
 //! What an experiment leaves for tables and figures: a light row for each run, and arrays on demand.
 
+use std::sync::Arc;
+
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
-use super::{Provenance, Run};
+use super::plan::Design;
+use super::store::Store;
+use super::{Error, Provenance, Run};
 use crate::inversion::{Metrics, Outcome, Stop, Warning};
 use crate::model::Grid;
 use crate::survey::Survey;
@@ -24,6 +28,49 @@ pub struct Results {
     pub finished: Vec<Finished>,
     /// The runs that have none.
     pub unfinished: Vec<Unfinished>,
+    design: Arc<Design>,
+    store: Store,
+}
+
+impl Results {
+    pub(super) fn new(
+        design: &Arc<Design>,
+        store: Store,
+        states: impl IntoIterator<Item = Result<Finished, Unfinished>>,
+    ) -> Self {
+        let (mut finished, mut unfinished) = (Vec::new(), Vec::new());
+        for state in states {
+            match state {
+                Ok(run) => finished.push(run),
+                Err(run) => unfinished.push(run),
+            }
+        }
+        Self {
+            name: design.name.clone(),
+            grid: design.setup.grid,
+            survey: design.setup.survey.clone(),
+            bands: design.setup.bands.clone(),
+            finished,
+            unfinished,
+            design: Arc::clone(design),
+            store,
+        }
+    }
+
+    /// Reads a run's arrays from the store.
+    pub fn details(&self, finished: &Finished) -> Result<Details, Error> {
+        let Run { name, key, .. } = &finished.run;
+        self.store.entry(key).details()?.intact().ok_or_else(|| {
+            Error::Failed(format!(
+                "the stored result of {name} is gone or damaged; run it again"
+            ))
+        })
+    }
+
+    /// Builds the model of this name.
+    pub fn model(&self, name: &str) -> Result<Model, Error> {
+        self.design.model(name)?.earth.model(&self.grid)
+    }
 }
 
 /// A run with its result.
@@ -53,6 +100,11 @@ pub struct Summary {
     pub evaluations: u64,
     /// Iterations over all bands.
     pub iterations: usize,
+    /// The objective at the start and after the first three iterations, before rounding has grown.
+    pub first_misfits: Vec<f64>,
+    /// The norm of the misfit's gradient in squared slowness, at the background and the first
+    /// frequency. An optimiser can hide a wrongly scaled gradient; this number cannot.
+    pub gradient_norm: Option<f64>,
     /// Why each band ended.
     pub stops: Vec<Stop>,
     /// Reasons to distrust the result.

@@ -2,6 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::compute::Job;
+use super::recipe::{Input, Recipe};
+
 /// One run of an experiment.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
@@ -24,6 +27,28 @@ pub struct Run {
     pub noise: Option<Noise>,
     /// How many times finer than the inversion's grid the grid was that made the data.
     pub refinement: usize,
+    /// The estimated time on one core.
+    pub seconds: f64,
+    /// The estimated peak memory.
+    pub bytes: u64,
+    pub(super) job: Job,
+    pub(super) recipe: Recipe,
+    pub(super) key: String,
+    /// Read anew by each run.
+    pub(super) model_inputs: Vec<Input>,
+    /// Read once, when the experiment was loaded.
+    pub(super) data_inputs: Vec<Input>,
+}
+
+impl Run {
+    /// The same run, disturbed at the level of rounding.
+    pub(super) fn perturbed(&self, seed: u64) -> Self {
+        let mut run = self.clone();
+        run.job.perturbation = Some(seed);
+        run.recipe = run.recipe.with("perturbation", &seed);
+        run.key = run.recipe.key();
+        run
+    }
 }
 
 /// A setting of a method.

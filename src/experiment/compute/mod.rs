@@ -1,0 +1,160 @@
+//! From a run's settings to its numbers. This folder counts as numerical code in the store's keys.
+
+mod earth;
+mod setup;
+mod task;
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+pub(super) use earth::{Earth, TruthSource};
+pub(super) use setup::{Positions, Recorded, Setup, Weighting, frequencies};
+pub(super) use task::{Task, simulation_estimate};
+
+use super::{Details, Error, Gather, Noise, Summary, TrueModel};
+use crate::helmholtz;
+use crate::inversion::{
+    Checkpoint, Event, Method, Metrics, Misfit, Outcome, Problem, ShapeFit, Truth,
+};
+use crate::model::squared_slowness;
+use crate::survey::Data;
+
+/// The relative size of a perturbation: some fifty roundings.
+const PERTURBATION: f64 = 1e-14;
+
+/// Everything that a run's numbers depend on.
+#[derive(Debug, Clone)]
+pub(super) struct Job {
+    pub setup: Arc<Setup>,
+    pub earth: Arc<Earth>,
+    pub task: Arc<Task>,
+    pub noise: Option<Noise>,
+    pub refinement: usize,
+    /// The seed of a disturbance at the level of rounding.
+    pub perturbation: Option<u64>,
+}
+
+/// A job with its input files read and its data made.
+pub(super) enum Loaded<'a> {
+    Inversion(&'a Method, Box<Problem>, Option<TrueModel>),
+    ShapeFit(&'a Job, ShapeFit, Vec<f64>, TrueModel),
+}
+
+impl Job {
+    pub fn load(&self) -> Result<Loaded<'_>, Error> {
+        let Self { setup, earth, .. } = self;
+        let (grid, background) = (&setup.grid, earth.background(&setup.grid)?);
+        Ok(match &*self.task {
+            Task::Invert(method) => {
+                let problem = setup.problem(self.observed()?, background, earth.salt_velocity);
+                Loaded::Inversion(method, Box::new(problem), earth.truth(grid)?)
+            }
+            Task::ShapeFit(fit) => {
+                let (mut fit, truth) = (fit.clone(), earth.known_truth(grid)?);
+                fit.kappa *= 1.0 + PERTURBATION * self.perturbation.unwrap_or(0) as f64;
+                Loaded::ShapeFit(self, fit, background.velocity(grid), truth)
+            }
+        })
+    }
+
+    /// The method plays no part here, so every method sees the same data.
+    fn observed(&self) -> Result<Data, Error> {
+        let clean = match &self.setup.recorded {
+            Some(recorded) => recorded.data.clone(),
+            None => simulate(&self.setup, &self.earth, self.refinement)?,
+        };
+        let snr_db = -20.0 * PERTURBATION.log10();
+        let perturbation = self.perturbation.map(|seed| Noise { snr_db, seed });
+        let add = |data: Data, noise: Noise| data.with_white_noise(noise.snr_db, noise.seed);
+        Ok(self.noise.into_iter().chain(perturbation).fold(clean, add))
+    }
+}
+
+/// The true model's noise-free data, from a grid `refinement` times finer than the experiment's.
+pub(super) fn simulate(setup: &Setup, earth: &Earth, refinement: usize) -> Result<Data, Error> {
+    let grid = setup.grid.refined(refinement);
+    let velocity = earth.known_truth(&grid)?.velocity;
+    let (survey, frequencies) = (&setup.survey, setup.frequencies());
+    Ok(helmholtz::simulate(
+        &grid,
+        &velocity,
+        survey,
+        &setup.physics,
+        &frequencies,
+    )?)
+}
+
+impl Loaded<'_> {
+    pub fn solve(
+        self,
+        from: Option<Checkpoint>,
+        observer: &mut dyn FnMut(Event<'_>) -> ControlFlow<()>,
+    ) -> Result<(Summary, Details), Error> {
+        let (outcome, metrics, gathers, gradient_norm) = match self {
+            Self::Inversion(method, problem, truth) => {
+                let outcome = method.resume(&problem, from, observer)?;
+                let metrics = Metrics::measure(&problem, &outcome, truth.as_ref().map(borrowed))?;
+                let gathers = gathers(&problem, &problem.predict(&outcome.velocity)?)?;
+                (outcome, metrics, gathers, Some(gradient_norm(&problem)?))
+            }
+            Self::ShapeFit(job, fit, background, truth) => {
+                let salt_velocity = job.earth.salt_velocity;
+                let outcome = fit.fit(&job.setup.grid, &truth.salt, &background, salt_velocity)?;
+                let metrics =
+                    Metrics::of_model(&outcome, borrowed(&truth), &background, salt_velocity);
+                (outcome, metrics, Vec::new(), None)
+            }
+        };
+        let summary = summarise(&outcome, metrics, gradient_norm);
+        Ok((summary, Details { outcome, gathers }))
+    }
+}
+
+fn borrowed(TrueModel { velocity, salt }: &TrueModel) -> Truth<'_> {
+    Truth { velocity, salt }
+}
+
+fn summarise(outcome: &Outcome, metrics: Metrics, gradient_norm: Option<f64>) -> Summary {
+    let bands = || outcome.bands.iter();
+    let first_band = bands().take(1).flat_map(|band| &band.misfits);
+    Summary {
+        metrics,
+        slope: outcome.slope,
+        salt_velocity: outcome.salt_velocity,
+        evaluations: outcome.evaluations,
+        iterations: bands().map(|it| it.misfits.len().saturating_sub(1)).sum(),
+        first_misfits: first_band.take(4).copied().collect(),
+        gradient_norm,
+        stops: bands().map(|band| band.stop).collect(),
+        warnings: outcome.warnings.clone(),
+    }
+}
+
+fn gradient_norm(problem: &Problem) -> Result<f64, Error> {
+    let m = squared_slowness(&problem.background.velocity(&problem.grid));
+    let mut gradient = vec![0.0; m.len()];
+    Misfit::new(problem, &problem.bands[0][..1])?.value_and_gradient(&m, &mut gradient)?;
+    Ok(gradient.iter().map(|it| it * it).sum::<f64>().sqrt())
+}
+
+/// The middle shot at the highest frequency of each band.
+fn gathers(problem: &Problem, predicted: &Data) -> Result<Vec<Gather>, Error> {
+    let [_, sources, receivers] = problem.observed.shape();
+    let source = sources / 2;
+    let highest = |band: &Vec<f64>| vec![band.iter().copied().fold(0.0, f64::max)];
+    let tops: Vec<_> = problem.bands.iter().map(highest).collect();
+    let gather = |frequency| {
+        let start = (problem.frequency_index(frequency)? * sources + source) * receivers;
+        let weight = |at: usize| problem.weights.as_ref().map_or(1.0, |it| it[start + at]);
+        let live: Vec<usize> = (0..receivers).filter(|&at| weight(at) > 0.0).collect();
+        let pick = |data: &Data| live.iter().map(|at| data.values()[start + at]).collect();
+        Ok(Gather {
+            frequency,
+            source,
+            observed: pick(&problem.observed),
+            predicted: pick(predicted),
+            receivers: live,
+        })
+    };
+    frequencies(&tops).into_iter().map(gather).collect()
+}

@@ -1,0 +1,190 @@
+//! Finished and half-finished work, with a folder for each key.
+//!
+//! Every file is written atomically and checked by its hash, and equal keys give equal results. So
+//! the store is right without locks; they only keep two processes from doing the same work.
+
+mod sealed;
+
+use std::fs::{self, File, TryLockError};
+use std::path::{Path, PathBuf};
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+pub(super) use self::sealed::Found;
+use super::atomic::PARTIAL;
+use super::{Details, Error, Finished, Provenance, Run, State, Summary, write_atomically};
+use crate::inversion::Checkpoint;
+
+/// Written last, so it marks a finished run.
+const RECORD: &str = "record";
+const DETAILS: &str = "details";
+const PAUSE: &str = "checkpoint";
+const FAILURE: &str = "failure";
+const LOCK: &str = "lock";
+
+/// The light part of a result.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(super) struct Record {
+    pub summary: Summary,
+    pub provenance: Provenance,
+}
+
+impl Record {
+    pub fn of(self, run: &Run) -> Finished {
+        Finished {
+            run: run.clone(),
+            summary: self.summary,
+            provenance: self.provenance,
+        }
+    }
+}
+
+/// A run's state after a band.
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Pause {
+    pub checkpoint: Checkpoint,
+    /// The time spent to get here.
+    pub seconds: f64,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Store {
+    folder: PathBuf,
+}
+
+impl Store {
+    pub fn at(folder: &Path) -> Self {
+        let folder = folder.to_owned();
+        Self { folder }
+    }
+
+    /// Makes the folder. Git ignores the entries, so a clone never inherits results as a cache.
+    pub fn create(&self) -> Result<(), Error> {
+        write_atomically(&self.entries().join(".gitignore"), b"*\n")
+    }
+
+    pub fn exists(&self) -> bool {
+        self.entries().is_dir()
+    }
+
+    pub fn entry<'a>(&self, key: &'a str) -> Entry<'a> {
+        let folder = self.entries().join(key);
+        Entry { folder, key }
+    }
+
+    fn entries(&self) -> PathBuf {
+        self.folder.join("entries")
+    }
+}
+
+/// The place of one key.
+pub(super) struct Entry<'a> {
+    folder: PathBuf,
+    key: &'a str,
+}
+
+/// The right to work on an entry. The system takes it back however the process ends.
+pub(super) struct Claim {
+    _lock: File,
+}
+
+impl Entry<'_> {
+    pub fn record(&self) -> Result<Found<Record>, Error> {
+        self.read(RECORD)
+    }
+
+    pub fn details(&self) -> Result<Found<Details>, Error> {
+        self.read(DETAILS)
+    }
+
+    pub fn pause(&self) -> Result<Found<Pause>, Error> {
+        self.read(PAUSE)
+    }
+
+    /// The whole result, with every byte checked.
+    pub fn result(&self) -> Result<Found<(Record, Details)>, Error> {
+        Ok(match self.record()? {
+            Found::Absent => Found::Absent,
+            Found::Damaged => Found::Damaged,
+            Found::Intact(record) => match self.details()? {
+                Found::Intact(details) => Found::Intact((record, details)),
+                _ => Found::Damaged,
+            },
+        })
+    }
+
+    /// Why there is no result.
+    pub fn state(&self) -> Result<State, Error> {
+        let is_held = |lock: File| matches!(lock.try_lock_shared(), Err(TryLockError::WouldBlock));
+        if File::open(self.folder.join(LOCK)).is_ok_and(is_held) {
+            return Ok(State::Running);
+        }
+        Ok(self
+            .read(FAILURE)?
+            .intact()
+            .map_or(State::Missing, State::Failed))
+    }
+
+    /// `None` while another thread or process works on this entry.
+    pub fn claim(&self) -> Result<Option<Claim>, Error> {
+        fs::create_dir_all(&self.folder).map_err(Error::io("create", &self.folder))?;
+        let path = self.folder.join(LOCK);
+        let lock = File::options()
+            .create(true)
+            .append(true)
+            .read(true)
+            .open(&path);
+        let lock = lock.map_err(Error::io("write", &path))?;
+        match lock.try_lock() {
+            Err(TryLockError::WouldBlock) => return Ok(None),
+            // Some cluster file systems have no locks.
+            Err(TryLockError::Error(_)) => {}
+            Ok(()) => self.remove_partial_files(),
+        }
+        self.remove(FAILURE);
+        Ok(Some(Claim { _lock: lock }))
+    }
+
+    pub fn save_pause(&self, pause: &Pause) -> Result<(), Error> {
+        self.write(PAUSE, pause)
+    }
+
+    pub fn save_failure(&self, cause: &str) -> Result<(), Error> {
+        self.write(FAILURE, &cause)
+    }
+
+    pub fn save_result(&self, record: &Record, details: &Details) -> Result<(), Error> {
+        self.write(DETAILS, details)?;
+        self.write(RECORD, record)?;
+        self.remove(PAUSE);
+        Ok(())
+    }
+
+    /// Makes a result with damaged arrays look missing to those who read only records.
+    pub fn retract(&self) {
+        self.remove(RECORD);
+    }
+
+    fn read<T: DeserializeOwned>(&self, name: &str) -> Result<Found<T>, Error> {
+        sealed::read(&self.folder.join(name), self.key)
+    }
+
+    fn write(&self, name: &str, value: &impl Serialize) -> Result<(), Error> {
+        sealed::write(&self.folder.join(name), self.key, value)
+    }
+
+    /// A file that stays behind does no harm, so errors do not count.
+    fn remove(&self, name: &str) {
+        let _ = fs::remove_file(self.folder.join(name));
+    }
+
+    /// Clears what a killed process was writing.
+    fn remove_partial_files(&self) {
+        let files = fs::read_dir(&self.folder).into_iter().flatten().flatten();
+        let names = files.filter_map(|file| file.file_name().into_string().ok());
+        for name in names.filter(|name| name.starts_with(PARTIAL)) {
+            self.remove(&name);
+        }
+    }
+}
