@@ -31,6 +31,10 @@ mod simulate;
 mod store;
 mod worker;
 
+// Many machines.
+mod shard;
+mod slurm;
+
 // The surroundings.
 mod atomic;
 mod console;
@@ -51,4 +55,6 @@ pub use results::{
     Details, Finished, Gather, Model, Results, State, Summary, TrueModel, Unfinished,
 };
 pub use run::{Noise, Run, Setting};
+pub use shard::Shard;
+pub use slurm::{Slurm, Submission};
 pub use units::{Bytes, Seconds};

@@ -1,0 +1,134 @@
+//! The text of the batch scripts.
+
+use std::path::Path;
+
+use super::Slurm;
+use crate::experiment::{Error, Experiment, Options, Run};
+
+/// For starting up and reading the input, on top of the runs' own needs.
+const SPARE_SECONDS: f64 = 300.0;
+const SPARE_BYTES: u64 = 256 << 20;
+
+/// What the collecting job needs for each node of each run, at most.
+const COLLECT_SECONDS_PER_VALUE: f64 = 2e-5;
+/// What it needs to draw a grid, for each node.
+const COLLECT_BYTES_PER_NODE: u64 = 1000;
+/// What it needs to hold a run's row.
+const BYTES_PER_RUN: u64 = 10_000;
+
+pub(super) struct Scripts<'a> {
+    slurm: &'a Slurm,
+    job_name: String,
+    /// Quoted, as are the arguments.
+    program: String,
+    arguments: String,
+}
+
+impl<'a> Scripts<'a> {
+    pub fn new(
+        file: &Path,
+        options: &Options,
+        slurm: &'a Slurm,
+        job_name: String,
+    ) -> Result<Self, Error> {
+        let (file, out) = (quote_path(file)?, quote_path(&options.out)?);
+        let store = quote_path(&options.store)?;
+        Ok(Self {
+            slurm,
+            job_name,
+            program: quote_path(&slurm.program)?,
+            arguments: format!("{file} --out {out} --store {store}"),
+        })
+    }
+
+    pub fn array(&self, tasks: &[Vec<&Run>]) -> String {
+        let Self {
+            slurm,
+            program,
+            arguments,
+            ..
+        } = self;
+        let seconds = tasks.iter().map(|task| duration(task, slurm.cpus));
+        let largest = tasks.iter().flatten().map(|run| run.bytes).max();
+        let budget = largest.unwrap_or(0).saturating_mul(slurm.cpus as u64);
+        let rows = BYTES_PER_RUN * tasks.iter().map(Vec::len).sum::<usize>() as u64;
+        let bytes = budget.saturating_add(budget / 2).saturating_add(rows);
+
+        let mut script = self.header("", seconds.fold(0.0, f64::max), bytes);
+        let throttle = slurm
+            .concurrency
+            .map_or(String::new(), |it| format!("%{it}"));
+        script += &format!(
+            "#SBATCH --cpus-per-task={}\n#SBATCH --array=0-{}{throttle}\n\
+             #SBATCH --output=%A_%a.log\n\ncase \"$SLURM_ARRAY_TASK_ID\" in\n",
+            slurm.cpus,
+            tasks.len() - 1,
+        );
+        for (index, task) in tasks.iter().enumerate() {
+            let runs: Vec<_> = task.iter().map(|run| quote(&run.name)).collect();
+            script += &format!("    {index}) set -- --run {} ;;\n", runs.join(" "));
+        }
+        let kibibytes = budget.div_ceil(1024).max(1);
+        script
+            + &format!(
+                "    *) exit 2 ;;\nesac\n{THREADS}\n\
+                 exec {program} run {arguments} --memory {kibibytes}K --no-report \"$@\"\n"
+            )
+    }
+
+    pub fn collect(&self, experiment: &Experiment) -> String {
+        let (nodes, runs) = (
+            experiment.grid().nodes() as u64,
+            experiment.runs().len() as u64,
+        );
+        let seconds = (nodes * runs) as f64 * COLLECT_SECONDS_PER_VALUE;
+        let bytes = SPARE_BYTES + nodes * COLLECT_BYTES_PER_NODE + runs * BYTES_PER_RUN;
+        let (
+            header,
+            Self {
+                program, arguments, ..
+            },
+        ) = (self.header("-collect", seconds, bytes), self);
+        format!(
+            "{header}#SBATCH --cpus-per-task=1\n#SBATCH --output=%j-collect.log\n\n\
+             {THREADS}\nexec {program} collect {arguments}\n"
+        )
+    }
+
+    fn header(&self, suffix: &str, seconds: f64, bytes: u64) -> String {
+        let minutes = ((seconds * self.slurm.time_factor + SPARE_SECONDS) / 60.0).ceil();
+        let mebibytes = bytes.saturating_add(SPARE_BYTES).div_ceil(1 << 20);
+        let mut options = vec![format!("job-name={}{suffix}", self.job_name)];
+        options.extend(
+            self.slurm
+                .partition
+                .iter()
+                .map(|it| format!("partition={it}")),
+        );
+        options.extend(self.slurm.account.iter().map(|it| format!("account={it}")));
+        options.extend([format!("time={minutes}"), format!("mem={mebibytes}M")]);
+        options.extend(["ntasks=1", "requeue", "open-mode=append"].map(String::from));
+        let lines = options.iter().map(|option| format!("#SBATCH --{option}\n"));
+        format!("#!/bin/sh\n{}", lines.collect::<String>())
+    }
+}
+
+const THREADS: &str = "export RAYON_NUM_THREADS=\"${SLURM_CPUS_PER_TASK:-1}\"";
+
+/// Graham's bound on the time that a greedy schedule takes.
+fn duration(runs: &[&Run], cpus: usize) -> f64 {
+    let seconds = || runs.iter().map(|run| run.seconds);
+    let longest = seconds().fold(0.0, f64::max);
+    longest + (seconds().sum::<f64>() - longest) / cpus as f64
+}
+
+fn quote_path(path: &Path) -> Result<String, Error> {
+    let absolute = std::path::absolute(path).map_err(Error::io("locate", path))?;
+    let not_text = || Error::Input(format!("{} is not valid Unicode", path.display()));
+    absolute.to_str().map(quote).ok_or_else(not_text)
+}
+
+/// Within single quotes a shell takes everything as it is, but for a single quote.
+fn quote(text: &str) -> String {
+    format!("'{}'", text.replace('\'', r"'\''"))
+}
