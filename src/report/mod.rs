@@ -1,1 +1,64 @@
-//! Tables, figures and the HTML report.
+//! Tables, figures and the HTML page of an experiment, and the check of its numbers.
+//!
+//! Everything here is drawn from [`Results`]: nothing solves a wave equation.
+
+mod check;
+mod error;
+mod figures;
+mod groups;
+mod numbers;
+mod page;
+pub mod paper;
+mod plot;
+mod scores;
+mod summary;
+mod table;
+
+use std::path::Path;
+
+use rayon::prelude::*;
+
+pub use check::{Drift, check, dropped_runs, write_tolerances};
+pub use error::Error;
+pub use figures::draw_picture;
+
+use crate::experiment::{Results, write_atomically};
+
+/// The most rows of a table in a document, and on a terminal. The CSV files hold them all.
+const MAX_DOCUMENT_ROWS: usize = 300;
+const MAX_TERMINAL_ROWS: usize = 40;
+
+/// Writes `summary.csv`, `scores.csv`, `tables.md`, `tables.tex`, `figures/` and `report.html`
+/// into `folder`. All but `report.html`, which holds timings, repeat byte for byte.
+pub fn write(results: &Results, folder: &Path) -> Result<(), Error> {
+    summary::table(results).save_csv(&folder.join(summary::FILE))?;
+    scores::with_ranges_apart(results).save_csv(&folder.join("scores.csv"))?;
+    let tables = scores::tables(results, MAX_DOCUMENT_ROWS);
+    table::save_documents(&results.name, &tables, folder)?;
+
+    let render = |exhibit: &figures::Exhibit| {
+        let rendered = exhibit.figure.render()?;
+        rendered.save(&folder.join("figures").join(&exhibit.file))?;
+        Ok(page::figure(exhibit, &rendered))
+    };
+    let exhibits = figures::all(results)?;
+    let figures: Vec<String> = exhibits
+        .par_iter()
+        .map(render)
+        .collect::<Result<_, Error>>()?;
+    let page = page::html(results, &tables, &figures);
+    Ok(write_atomically(
+        &folder.join("report.html"),
+        page.as_bytes(),
+    )?)
+}
+
+/// The scores in aligned columns, for a terminal. A long table is cut short, and says so.
+pub fn table(results: &Results) -> String {
+    let table = scores::by_model(results);
+    let more = match table.row_count().saturating_sub(MAX_TERMINAL_ROWS) {
+        0 => String::new(),
+        hidden => format!("... and {hidden} more rows in scores.csv\n"),
+    };
+    table.capped(MAX_TERMINAL_ROWS).text() + &more
+}

@@ -1,0 +1,162 @@
+//! How far each number may move, from runs that differ by rounding alone.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use super::Sheet;
+use crate::experiment::{Finished, Results, Summary};
+use crate::invalid;
+use crate::report::Error;
+use crate::report::groups::{self, grouped};
+use crate::report::numbers::Spread;
+use crate::report::summary::Quantity;
+use crate::report::table::Table;
+
+const FILE: &str = "tolerances.csv";
+
+/// A tolerance over the deviation measured. A few perturbed runs understate what another
+/// processor can do, and one check compares hundreds of numbers.
+const SAFETY: f64 = 4.0;
+
+/// The tolerance of a number that rounding does not disturb.
+pub(super) fn tight(quantity: &str, value: f64) -> f64 {
+    // The scores are ratios of order one that a perfect result takes to zero, give or take
+    // rounding. The gradient has units, and so no such floor.
+    let floor = if quantity == "gradient_norm" {
+        0.0
+    } else {
+        1e-12
+    };
+    (1e-7 * value.abs()).max(floor)
+}
+
+pub(super) fn read(folder: &Path) -> Result<Option<Sheet>, Error> {
+    let path = folder.join(FILE);
+    path.exists().then(|| Sheet::read(&path)).transpose()
+}
+
+/// Writes into `folder` how far each number of `results` moved in the `perturbed` repeats of the
+/// experiment (`deviations.csv`), and how far [`check`](super::check) lets it (`tolerances.csv`).
+///
+/// A tolerance is four times the largest deviation of its own run, or if that is more, of the
+/// median run of the same method and noise level, in proportion to the values.
+pub fn write_tolerances(
+    results: &Results,
+    perturbed: &[Results],
+    folder: &Path,
+) -> Result<(), Error> {
+    let mut repeats: HashMap<&str, Vec<&Summary>> = HashMap::new();
+    for each in perturbed.iter().flat_map(|repeat| &repeat.finished) {
+        repeats
+            .entry(&each.run.name)
+            .or_default()
+            .push(&each.summary);
+    }
+    let runs = &results.finished;
+    let is_repeated = |each: &Finished| {
+        repeats
+            .get(&*each.run.name)
+            .is_some_and(|found| found.len() == perturbed.len())
+    };
+    invalid::require(
+        results.unfinished.is_empty() && runs.iter().all(is_repeated),
+        "perturbed",
+        || "must hold at least one repeat, and every run must have finished in each".into(),
+    )?;
+
+    let mut deviations = Table::default();
+    deviations.column("run", runs, |each| &*each.run.name);
+    let mut tolerances = deviations.clone();
+    for quantity in Quantity::all() {
+        let moves: Vec<_> = runs
+            .iter()
+            .map(|each| Move::measure(each, &repeats[&*each.run.name], quantity))
+            .collect();
+        deviations.column(quantity.name, &moves, |each| {
+            each.as_ref().map(|each| two_digits(each.deviation))
+        });
+        tolerances.column(quantity.name, allowances(&moves), |allowed| {
+            allowed.map(two_digits)
+        });
+    }
+    deviations.save_csv(&folder.join("deviations.csv"))?;
+    tolerances.save_csv(&folder.join(FILE))
+}
+
+/// How far one number of one run moved.
+struct Move {
+    /// Runs with the same treatment amplify rounding alike.
+    treatment: String,
+    size: f64,
+    deviation: f64,
+}
+
+impl Move {
+    fn measure(finished: &Finished, repeats: &[&Summary], quantity: Quantity) -> Option<Self> {
+        let value = (quantity.value)(&finished.summary)?;
+        let others = repeats.iter().filter_map(|repeat| (quantity.value)(repeat));
+        Some(Self {
+            treatment: groups::treatment(&finished.run),
+            size: value.abs(),
+            deviation: others
+                .map(|other| (other - value).abs())
+                .fold(0.0, f64::max),
+        })
+    }
+}
+
+fn allowances(moves: &[Option<Move>]) -> Vec<Option<f64>> {
+    let sized = moves.iter().flatten().filter(|each| each.size > 0.0);
+    let typical: HashMap<&String, Option<Spread>> = grouped(sized, |each| &each.treatment)
+        .into_iter()
+        .map(|(treatment, peers)| {
+            (
+                treatment,
+                Spread::of(peers.iter().map(|each| each.deviation / each.size)),
+            )
+        })
+        .collect();
+    let allowance = |each: &Move| {
+        let share = typical.get(&each.treatment).copied().flatten();
+        SAFETY
+            * each
+                .deviation
+                .max(share.map_or(0.0, |share| share.median * each.size))
+    };
+    moves
+        .iter()
+        .map(|each| each.as_ref().map(allowance))
+        .collect()
+}
+
+fn two_digits(value: f64) -> f64 {
+    format!("{value:.1e}").parse().unwrap_or(value)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_run_that_was_steady_by_luck_borrows_from_its_own_method_only() {
+        let moved = |treatment: &str, size, deviation| {
+            let treatment = treatment.to_owned();
+            Some(Move {
+                treatment,
+                size,
+                deviation,
+            })
+        };
+        let moves = [
+            moved("pls", 2.0, 0.0),
+            moved("pls", 1.0, 0.25),
+            moved("pls", 1.0, 0.5),
+            moved("fwi", 1.0, 0.0),
+            None,
+        ];
+        assert_eq!(
+            allowances(&moves),
+            [Some(2.0), Some(1.0), Some(2.0), Some(0.0), None]
+        );
+    }
+}

@@ -1,0 +1,129 @@
+//! Maps of what the runs found.
+
+use super::Exhibit;
+use super::maps::{Maps, velocity_scale};
+use super::selection::{Case, Selection, Shown};
+use crate::experiment::Model;
+use crate::report::plot::{ColourScale, Figure, Mark, Panel};
+
+/// The truth, or where that is unknown the starting model.
+fn reference(model: &Model) -> &[f64] {
+    model
+        .truth
+        .as_ref()
+        .map_or(&model.background, |truth| &truth.velocity)
+}
+
+fn outline(maps: &Maps, model: &Model) -> Vec<Mark> {
+    model
+        .truth
+        .as_ref()
+        .map(|truth| maps.true_outline(&truth.salt))
+        .unwrap_or_default()
+}
+
+/// A row for each case, or two columns where each has a single panel.
+fn arranged(maps: &Maps, rows: Vec<Vec<Panel>>) -> Figure {
+    match rows.iter().map(Vec::len).max() {
+        Some(1) => maps.figure(vec![rows.into_iter().flatten().collect()], 2),
+        Some(4) => maps.figure(rows, 2),
+        _ => maps.figure(rows, 3),
+    }
+}
+
+/// Each run's velocity with the true outline, after the panel that `first` gives its case.
+pub(in crate::report) fn velocities(
+    selection: &Selection,
+    first: impl Fn(&Maps, &Case) -> Option<Panel>,
+) -> Figure {
+    let maps = Maps::new(&selection.grid);
+    let row = |case: &Case| {
+        let outline = outline(&maps, &case.model);
+        let found = case.shown.iter().map(|shown| {
+            let velocity = &shown.details.outcome.velocity;
+            maps.panel(case.title(shown), |node| velocity[node])
+                .marks(outline.clone())
+        });
+        first(&maps, case).into_iter().chain(found).collect()
+    };
+    let references = selection.cases.iter().map(|case| reference(&case.model));
+    let found = selection
+        .runs()
+        .map(|(_, shown)| &*shown.details.outcome.velocity);
+    arranged(&maps, selection.cases.iter().map(row).collect())
+        .scale(velocity_scale(references.chain(found)))
+}
+
+/// The map of a case's true or starting model.
+pub(in crate::report) fn reference_panel(maps: &Maps, case: &Case) -> Panel {
+    let kind = if case.model.truth.is_some() {
+        "true model"
+    } else {
+        "starting model"
+    };
+    let velocity = reference(&case.model);
+    maps.panel(format!("{}: {kind}", case.model_name), |node| {
+        velocity[node]
+    })
+}
+
+pub(super) fn reconstructions(selection: &Selection) -> Option<Exhibit> {
+    selection.cases.first()?;
+    let figure = velocities(selection, |maps, case| Some(reference_panel(maps, case)));
+    let caption = "The velocity that each method found.";
+    Some(selection.exhibit("Reconstructions", caption, figure))
+}
+
+pub(super) fn differences(selection: &Selection) -> Option<Exhibit> {
+    let difference = |case: &Case, shown: &Shown| {
+        let pairs = shown
+            .details
+            .outcome
+            .velocity
+            .iter()
+            .zip(reference(&case.model));
+        Some(pairs.map(|(found, reference)| found - reference).collect())
+    };
+    let (figure, largest) = fields(selection, difference)?;
+    let figure = figure.scale(ColourScale::diverging("Difference (m/s)", largest));
+    let caption =
+        "The velocity found minus the true one, or without a truth, minus the starting one.";
+    Some(selection.exhibit("Differences", caption, figure))
+}
+
+pub(super) fn uncertainty(selection: &Selection) -> Option<Exhibit> {
+    let on_boundary = |_: &Case, shown: &Shown| {
+        let deviations = shown.details.outcome.uncertainty.as_ref()?.iter();
+        Some(
+            deviations
+                .map(|&metres| if metres > 0.0 { metres } else { f64::NAN })
+                .collect(),
+        )
+    };
+    let (figure, largest) = fields(selection, on_boundary)?;
+    let figure = figure.scale(ColourScale::sequential("Deviation (m)", (0.0, largest)));
+    let caption = "The standard deviation of the boundary's position, as the method estimates it.";
+    Some(selection.exhibit("Uncertainty", caption, figure))
+}
+
+/// Maps of the runs that have `field`, and the largest size of any value in them.
+fn fields(
+    selection: &Selection,
+    field: impl Fn(&Case, &Shown) -> Option<Vec<f64>>,
+) -> Option<(Figure, f64)> {
+    let maps = Maps::new(&selection.grid);
+    let (mut rows, mut largest) = (Vec::new(), 0.0);
+    for case in &selection.cases {
+        let panel = |shown| {
+            let values = field(case, shown)?;
+            largest = values
+                .iter()
+                .map(|value| value.abs())
+                .fold(largest, f64::max);
+            Some(maps.panel(case.title(shown), |node| values[node]))
+        };
+        rows.push(case.shown.iter().filter_map(panel).collect::<Vec<_>>());
+    }
+    rows.iter().flatten().next()?;
+    Some((arranged(&maps, rows), largest))
+}

@@ -1,0 +1,237 @@
+//! Scores against a swept setting, against the noise level, and model by model.
+
+use super::Exhibit;
+use super::selection::thinned;
+use crate::experiment::{Finished, Results, Run};
+use crate::report::groups::{self, distinct, grouped, listed};
+use crate::report::numbers::Spread;
+use crate::report::plot::{Axis, Figure, MAX_SERIES, Mark, Panel, Style, series_colour};
+use crate::report::summary::{ERF_SQUARED, IOU, Quantity, RRE};
+
+const MAX_PANELS: usize = 12;
+const MAX_CATEGORIES: usize = 50;
+
+/// A run with its place in a plot.
+struct Sample<'a> {
+    finished: &'a Finished,
+    panel: String,
+    series: String,
+    /// Its value of the plot's variable.
+    at: String,
+    quantity: Quantity,
+}
+
+pub(super) fn all(results: &Results) -> Vec<Exhibit> {
+    let has_truth = results
+        .finished
+        .iter()
+        .any(|each| each.summary.metrics.rre.is_some());
+    let score = if has_truth { RRE } else { ERF_SQUARED };
+    let swept = groups::swept_names(results.finished.iter().map(|each| &each.run));
+    let sweeps = swept.into_iter().map(|name| sweep(results, score, name));
+    sweeps
+        .chain([noise(results, score), models(results, score)])
+        .flatten()
+        .collect()
+}
+
+/// A panel for each model or family; `place` gives a run its series and its value, if it has one.
+fn samples(
+    results: &Results,
+    quantity: Quantity,
+    place: impl Fn(&Run) -> Option<(String, String)>,
+) -> Vec<Sample<'_>> {
+    let samples = results.finished.iter().filter_map(|finished| {
+        (quantity.value)(&finished.summary)?;
+        let (series, at) = place(&finished.run)?;
+        let panel = groups::subject(&finished.run).to_owned();
+        Some(Sample {
+            finished,
+            panel,
+            series,
+            at,
+            quantity,
+        })
+    });
+    samples.collect()
+}
+
+fn sweep(results: &Results, score: Quantity, name: &str) -> Option<Exhibit> {
+    let samples = samples(results, score, |run| {
+        let others = groups::assignments(run.swept.iter().filter(|setting| setting.name != name));
+        let series = listed([
+            run.label.clone(),
+            others,
+            groups::noise(run),
+            groups::refinement(run),
+        ]);
+        Some((series, groups::swept_value(run, name)?.to_owned()))
+    });
+    let label = match name {
+        "spacing" => "RBF spacing (m)",
+        _ => name,
+    };
+    let title = format!("{} against {name}", score.heading);
+    Plot::new(samples, Some(label)).exhibit(format!("sweep-{name}"), title)
+}
+
+fn noise(results: &Results, score: Quantity) -> Option<Exhibit> {
+    let samples = samples(results, score, |run| {
+        let series = listed([groups::variant(run), groups::refinement(run)]);
+        Some((series, run.noise?.snr_db.to_string()))
+    });
+    let title = format!("{} against the noise level", score.heading);
+    Plot::new(samples, Some("Signal-to-noise ratio (dB)")).exhibit("noise".into(), title)
+}
+
+fn models(results: &Results, score: Quantity) -> Option<Exhibit> {
+    let place = |run: &Run| Some((groups::treatment(run), run.model.clone()));
+    let samples = [score, IOU]
+        .into_iter()
+        .flat_map(|quantity| samples(results, quantity, place));
+    let plot = Plot::new(
+        samples
+            .map(|sample| Sample {
+                panel: String::new(),
+                ..sample
+            })
+            .collect(),
+        None,
+    );
+    // With a sweep or many noise levels, their own plots say it better.
+    (!plot.omits_series).then(|| plot.exhibit("models".into(), "Scores by model".into()))?
+}
+
+/// Medians with their ranges: along lines over a number, or as rows of dots over names.
+struct Plot<'a> {
+    samples: Vec<Sample<'a>>,
+    series: Vec<String>,
+    values: Vec<String>,
+    /// The axis of the variable, if all its values are numbers.
+    numeric: Option<Axis>,
+    omits_series: bool,
+    omits_values: bool,
+}
+
+impl<'a> Plot<'a> {
+    /// Without a `label`, the values are names even if they look like numbers.
+    fn new(samples: Vec<Sample<'a>>, label: Option<&str>) -> Self {
+        let series = distinct(samples.iter().map(|sample| sample.series.clone()));
+        let values = distinct(samples.iter().map(|sample| sample.at.clone()));
+        let numbers: Option<Vec<f64>> = values.iter().map(|value| value.parse().ok()).collect();
+        let numeric = label
+            .zip(numbers)
+            .map(|(label, numbers)| Axis::fitting(label, numbers));
+        let omits_values = numeric.is_none() && values.len() > MAX_CATEGORIES;
+        Self {
+            samples,
+            omits_series: series.len() > MAX_SERIES,
+            series: thinned(series, MAX_SERIES),
+            values: if omits_values {
+                thinned(values, MAX_CATEGORIES)
+            } else {
+                values
+            },
+            numeric,
+            omits_values,
+        }
+    }
+
+    fn exhibit(&self, file: String, title: String) -> Option<Exhibit> {
+        self.values.get(1)?;
+        let panels = grouped(&self.samples, |sample| {
+            (&sample.panel, sample.quantity.name)
+        });
+        let mut caption = "Dots are medians over noise seeds and random shapes; bars span the lowest to the highest.".to_owned();
+        if self.omits_series || self.omits_values || panels.len() > MAX_PANELS {
+            caption += " This is an even sample of what there is; summary.csv has it all.";
+        }
+        let panels = thinned(panels, MAX_PANELS)
+            .into_iter()
+            .map(|(_, samples)| self.panel(&samples));
+        let row = 12.0 + 3.0 * self.series.len() as f64;
+        let height = match self.numeric {
+            Some(_) => 200.0,
+            None => (row * self.values.len() as f64).max(100.0),
+        };
+        let figure = Figure::new(panels.collect(), 2, (340.0, height));
+        Some(Exhibit {
+            file,
+            title,
+            caption,
+            figure,
+        })
+    }
+
+    fn panel(&self, samples: &[&Sample]) -> Panel {
+        let Sample {
+            panel, quantity, ..
+        } = samples[0];
+        let alike = self
+            .samples
+            .iter()
+            .filter(|sample| sample.quantity.name == quantity.name);
+        let scores = Axis::fitting(
+            quantity.heading,
+            alike.filter_map(|sample| (quantity.value)(&sample.finished.summary)),
+        );
+        let marks = (0..self.series.len()).flat_map(|series| self.marks(samples, series));
+        match &self.numeric {
+            Some(variable) => Panel::new(panel, variable.clone(), scores),
+            None => Panel::new(panel, scores, Axis::categories(&self.values)),
+        }
+        .marks(marks)
+    }
+
+    fn marks(&self, samples: &[&Sample], series: usize) -> Vec<Mark> {
+        let name = &self.series[series];
+        let own = samples.iter().filter(|sample| sample.series == *name);
+        let spread = |(value, samples): (&String, Vec<&&Sample>)| {
+            let runs: Vec<_> = samples.iter().map(|sample| sample.finished).collect();
+            Some((
+                self.position(value, series)?,
+                samples[0].quantity.spread(&runs)?,
+            ))
+        };
+        let mut spreads: Vec<(f64, Spread)> = grouped(own, |sample| &sample.at)
+            .into_iter()
+            .filter_map(spread)
+            .collect();
+        spreads.sort_by(|a, b| a.0.total_cmp(&b.0));
+
+        let point = |at, score| {
+            if self.numeric.is_some() {
+                (at, score)
+            } else {
+                (score, at)
+            }
+        };
+        let mark = |style, points| Mark::new(style, series_colour(series), points);
+        let bar = |&(at, Spread { low, high, .. })| {
+            mark(Style::Line, vec![point(at, low), point(at, high)])
+        };
+        let medians: Vec<_> = spreads
+            .iter()
+            .map(|&(at, spread)| point(at, spread.median))
+            .collect();
+        let line = self
+            .numeric
+            .is_some()
+            .then(|| mark(Style::Line, medians.clone()));
+        let dots = (!medians.is_empty()).then(|| mark(Style::Dots, medians).label(name));
+        let bars = spreads
+            .iter()
+            .filter(|(_, spread)| spread.low < spread.high)
+            .map(bar);
+        bars.chain(line).chain(dots).collect()
+    }
+
+    /// Where a value lies on its axis. Within a row of dots, each series has its own level.
+    fn position(&self, value: &str, series: usize) -> Option<f64> {
+        if self.numeric.is_some() {
+            return value.parse().ok();
+        }
+        let row = self.values.iter().position(|name| name == value)?;
+        Some(row as f64 + 0.6 * ((series as f64 + 0.5) / self.series.len() as f64 - 0.5))
+    }
+}

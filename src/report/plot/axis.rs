@@ -1,0 +1,190 @@
+//! Linear, logarithmic and categorical axes, with their ticks.
+
+use std::ops::Range;
+
+use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
+
+use crate::report::numbers::extent;
+
+/// An axis that runs from `from`, at the left or the bottom, to `to`.
+#[derive(Debug, Clone, PartialEq)]
+pub(in crate::report) struct Axis {
+    pub(super) label: String,
+    pub(super) ticks: Vec<(f64, String)>,
+    from: f64,
+    to: f64,
+    logarithmic: bool,
+}
+
+impl Axis {
+    /// A linear axis with at most `steps` intervals between round ticks.
+    pub fn linear(label: impl Into<String>, (from, to): (f64, f64), steps: usize) -> Self {
+        let size = from.abs().max(to.abs());
+        let (from, to) = match to - from {
+            span if !span.is_finite() || size < 1e-200 => (0.0, 1.0),
+            span if span.abs() <= 1e-9 * size => (from - 0.1 * size, to + 0.1 * size),
+            _ => (from, to),
+        };
+        Self {
+            label: label.into(),
+            ticks: round_ticks(from.min(to), from.max(to), steps),
+            from,
+            to,
+            logarithmic: false,
+        }
+    }
+
+    /// A linear axis that holds `values`, with a margin.
+    pub fn around(label: impl Into<String>, values: impl IntoIterator<Item = f64>) -> Self {
+        let (low, high) = extent(values).unwrap_or((0.0, 1.0));
+        let margin = 0.05 * (high - low);
+        Self::linear(label, (low - margin, high + margin), 7)
+    }
+
+    /// An axis that holds `values`: logarithmic if all are positive and they span a factor of 30.
+    pub fn fitting(label: impl Into<String>, values: impl IntoIterator<Item = f64>) -> Self {
+        match extent(values) {
+            Some((low, high)) if low > 0.0 && high >= 30.0 * low => {
+                Self::logarithmic(label.into(), low, high)
+            }
+            ends => Self::around(label, ends.into_iter().flat_map(<[f64; 2]>::from)),
+        }
+    }
+
+    fn logarithmic(label: String, low: f64, high: f64) -> Self {
+        let (first, last) = (low.log10().floor() as i32, high.log10().ceil() as i32);
+        let (first, last) = (first.max(-300), last.min(300));
+        let stride = ((last - first) as usize).div_ceil(6).max(1);
+        let tick = |power| (10f64.powi(power), power_of_ten(power));
+        Self {
+            label,
+            ticks: (first..=last).rev().step_by(stride).map(tick).collect(),
+            from: 10f64.powi(first),
+            to: 10f64.powi(last),
+            logarithmic: true,
+        }
+    }
+
+    /// A vertical axis with `names` at 0, 1, 2 … from the top.
+    pub fn categories(names: &[String]) -> Self {
+        let tick = |(index, name): (usize, &String)| (index as f64, super::font::fit(name, 170.0));
+        Self {
+            label: String::new(),
+            ticks: names.iter().enumerate().map(tick).collect(),
+            from: names.len() as f64 - 0.4,
+            to: -0.6,
+            logarithmic: false,
+        }
+    }
+
+    /// Where a value lies: 0 at `from` and 1 at `to`. Values beyond the ends lie on them.
+    pub(super) fn share(&self, value: f64) -> f64 {
+        let warp = |value: f64| match self.logarithmic {
+            true => value.max(f64::MIN_POSITIVE).ln(),
+            false => value,
+        };
+        ((warp(value) - warp(self.from)) / (warp(self.to) - warp(self.from))).clamp(0.0, 1.0)
+    }
+}
+
+/// The multiples of a round step between `low` and `high`.
+fn round_ticks(low: f64, high: f64, steps: usize) -> Vec<(f64, String)> {
+    // The slack lets a grid's half-cell margins pass without halving the number of ticks.
+    let least = 0.95 * (high - low) / steps as f64;
+    let decade = 10f64.powf(least.log10().floor());
+    let mut candidates = [1.0, 2.0, 5.0].into_iter().map(|factor| factor * decade);
+    let step = candidates
+        .find(|&step| step >= least)
+        .unwrap_or(10.0 * decade);
+    let decimals = -(step.log10() + 1e-9).floor();
+    let size = low.abs().max(high.abs());
+    let text = |value: f64| match value {
+        0.0 => "0".to_owned(),
+        _ if (1e-3..1e6).contains(&size) => format!("{value:.*}", decimals as usize),
+        _ => format!("{value:.*e}", (size.log10().floor() + decimals) as usize),
+    };
+    let multiples = (low / step - 1e-9).ceil() as i64..=(high / step + 1e-9).floor() as i64;
+    multiples
+        .map(|multiple| multiple as f64 * step)
+        .map(|value| (value, text(value).replace('-', "−")))
+        .collect()
+}
+
+fn power_of_ten(power: i32) -> String {
+    const DIGITS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
+    let raise = |symbol: char| {
+        symbol
+            .to_digit(10)
+            .map_or('⁻', |digit| DIGITS[digit as usize])
+    };
+    format!(
+        "10{}",
+        power.to_string().chars().map(raise).collect::<String>()
+    )
+}
+
+impl Ranged for Axis {
+    type FormatOption = NoDefaultFormatting;
+    type ValueType = f64;
+
+    fn map(&self, value: &f64, (start, end): (i32, i32)) -> i32 {
+        start + (self.share(*value) * f64::from(end - start)).round() as i32
+    }
+
+    fn key_points<Hint: KeyPointHint>(&self, _: Hint) -> Vec<f64> {
+        self.ticks.iter().map(|tick| tick.0).collect()
+    }
+
+    fn range(&self) -> Range<f64> {
+        self.from..self.to
+    }
+}
+
+impl ValueFormatter<f64> for Axis {
+    fn format_ext(&self, value: &f64) -> String {
+        let tick = self.ticks.iter().find(|tick| tick.0 == *value);
+        tick.map(|tick| tick.1.clone()).unwrap_or_default()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn labels(axis: &Axis) -> Vec<&str> {
+        axis.ticks.iter().map(|tick| tick.1.as_str()).collect()
+    }
+
+    #[test]
+    fn ticks_are_round_and_have_only_the_digits_they_need() {
+        assert_eq!(
+            labels(&Axis::linear("", (3.025, -0.025), 3)),
+            ["0", "1", "2", "3"]
+        );
+        assert_eq!(
+            labels(&Axis::linear("", (-0.1, 0.2), 3)),
+            ["−0.1", "0", "0.1", "0.2"]
+        );
+        assert_eq!(
+            labels(&Axis::fitting("", [0.02, 0.9])),
+            ["10⁰", "10⁻¹", "10⁻²"]
+        );
+    }
+
+    #[test]
+    fn an_axis_around_one_value_or_none_still_has_a_length() {
+        for values in [
+            vec![],
+            vec![0.0],
+            vec![4500.0; 2],
+            vec![f64::NAN],
+            vec![-1e308, 1e308],
+        ] {
+            let axis = Axis::fitting("", values);
+            assert!(
+                axis.ticks.len() >= 2 && axis.share(0.5).is_finite(),
+                "{axis:?}"
+            );
+        }
+    }
+}

@@ -1,0 +1,171 @@
+//! The vector part of a figure, on any backend of plotters. The images lie under it.
+
+use plotters::coord::Shift;
+use plotters::element::DottedPathElement;
+use plotters::prelude::*;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
+
+use super::layout::{
+    BELOW, Layout, Placed, Rectangle as Frame, SAMPLE, UNITS_PER_PIXEL, room_beside,
+};
+use super::{Axis, Figure, INK, Mark, Style, font};
+
+type Area<B> = DrawingArea<B, Shift>;
+type Drawn<B> = Result<(), DrawingAreaErrorKind<<B as DrawingBackend>::ErrorType>>;
+
+const GRID_LINES: RGBColor = RGBColor(228, 228, 228);
+
+pub(super) fn units(pixels: f64) -> i32 {
+    (pixels * UNITS_PER_PIXEL).round() as i32
+}
+
+fn at((x, y): (f64, f64)) -> (i32, i32) {
+    (units(x), units(y))
+}
+
+fn pen(colour: RGBColor, width: f64) -> ShapeStyle {
+    colour.stroke_width(units(width) as u32)
+}
+
+pub(super) fn draw<B: DrawingBackend>(backend: B, figure: &Figure, layout: &Layout) -> Drawn<B> {
+    let root = backend.into_drawing_area();
+    for placed in &layout.panels {
+        panel(&root, placed)?;
+    }
+    if let (Some(frame), Some(scale)) = (layout.bar, &figure.scale) {
+        colour_bar(&root, frame, &scale.axis)?;
+    }
+    for entry in &layout.legend {
+        let (x, y) = entry.at;
+        let sample = match entry.mark.style {
+            Style::Line | Style::DottedLine => vec![at((x, y)), at((x + SAMPLE, y))],
+            _ => vec![at((x + SAMPLE - 6.0, y))],
+        };
+        mark(&root, entry.mark, sample)?;
+        text(&root, &entry.text, (x + SAMPLE + 6.0, y))?;
+    }
+    root.present()
+}
+
+fn panel<B: DrawingBackend>(root: &Area<B>, placed: &Placed) -> Drawn<B> {
+    let Placed { panel, frame, .. } = *placed;
+    let beside = if placed.labels_y {
+        room_beside(&panel.y)
+    } else {
+        0.0
+    };
+    let below = if placed.labels_x { BELOW } else { 0.0 };
+    let area = root.clone().shrink(
+        at((frame.left - beside, frame.top)),
+        at((frame.width + beside, frame.height + below)),
+    );
+    let mut chart = ChartBuilder::on(&area)
+        .x_label_area_size(units(below))
+        .y_label_area_size(units(beside))
+        .build_cartesian_2d(panel.x.clone(), panel.y.clone())?;
+    axes(&mut chart, (&panel.x, &panel.y), panel.has_grid_lines)?;
+    for each in &panel.marks {
+        let finite = each.points.iter().filter(|(x, y)| (x + y).is_finite());
+        mark(
+            root,
+            each,
+            finite.map(|point| chart.backend_coord(point)).collect(),
+        )?;
+    }
+    outline(root, frame)?;
+    text(
+        root,
+        &font::fit(&panel.title, frame.width),
+        (frame.left, frame.top - 10.0),
+    )
+}
+
+fn colour_bar<B: DrawingBackend>(root: &Area<B>, frame: Frame, axis: &Axis) -> Drawn<B> {
+    let beside = room_beside(axis);
+    let area = root.clone().shrink(
+        at((frame.left, frame.top)),
+        at((frame.width + beside, frame.height)),
+    );
+    let across = Axis::linear("", (0.0, 1.0), 1);
+    let mut chart = ChartBuilder::on(&area)
+        .right_y_label_area_size(units(beside))
+        .build_cartesian_2d(across.clone(), axis.clone())?;
+    axes(&mut chart, (&across, axis), false)?;
+    outline(root, frame)
+}
+
+fn axes<B: DrawingBackend>(
+    chart: &mut ChartContext<B, Cartesian2d<Axis, Axis>>,
+    (x, y): (&Axis, &Axis),
+    has_grid: bool,
+) -> Drawn<B> {
+    let mut mesh = chart.configure_mesh();
+    if !has_grid {
+        mesh.disable_mesh();
+    }
+    mesh.light_line_style(TRANSPARENT)
+        .bold_line_style(pen(GRID_LINES, 1.0))
+        .axis_style(pen(INK, 0.75))
+        .set_all_tick_mark_size(units(3.5))
+        .label_style(font::style())
+        .axis_desc_style(font::style())
+        .x_desc(&x.label)
+        .y_desc(&y.label)
+        .draw()
+}
+
+fn outline<B: DrawingBackend>(root: &Area<B>, frame: Frame) -> Drawn<B> {
+    let (left, top) = at((frame.left, frame.top));
+    // plotters draws its axes one unit outside the plotting area.
+    let (left, right, bottom) = (
+        left - 1,
+        left + units(frame.width),
+        top + units(frame.height),
+    );
+    let corners = [
+        (left, top),
+        (right, top),
+        (right, bottom),
+        (left, bottom),
+        (left, top),
+    ];
+    root.draw(&PathElement::new(corners, pen(INK, 0.75)))
+}
+
+fn text<B: DrawingBackend>(root: &Area<B>, text: &str, start: (f64, f64)) -> Drawn<B> {
+    let style = font::style().pos(Pos::new(HPos::Left, VPos::Center));
+    root.draw(&Text::new(text, at(start), style))
+}
+
+fn mark<B: DrawingBackend>(root: &Area<B>, mark: &Mark, mut points: Vec<(i32, i32)>) -> Drawn<B> {
+    points.dedup();
+    let colour = mark.colour;
+    let dot = move |centre, radius| Circle::new(centre, units(radius), colour.filled());
+    let plus = |&(x, y): &(i32, i32)| {
+        let arm = units(3.5);
+        let stroke = [
+            (x - arm, y),
+            (x + arm, y),
+            (x, y),
+            (x, y - arm),
+            (x, y + arm),
+        ];
+        root.draw(&PathElement::new(stroke, pen(colour, 1.25)))
+    };
+    match mark.style {
+        Style::Line => root.draw(&PathElement::new(points, pen(colour, 1.5))),
+        Style::DottedLine => root.draw(&DottedPathElement::new(
+            points,
+            0,
+            units(4.0),
+            move |centre| dot(centre, 1.25),
+        )),
+        Style::Dots => points
+            .iter()
+            .try_for_each(|&centre| root.draw(&dot(centre, 3.0))),
+        Style::SmallDots => points
+            .iter()
+            .try_for_each(|&centre| root.draw(&dot(centre, 1.5))),
+        Style::Pluses => points.iter().try_for_each(plus),
+    }
+}

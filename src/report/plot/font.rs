@@ -1,0 +1,68 @@
+//! The embedded font, so that figures need none from the system.
+
+use std::sync::LazyLock;
+
+use ab_glyph::{Font, FontRef, Glyph, ScaleFont, point};
+use plotters::style::{FontStyle, TextStyle, register_font};
+
+use super::INK;
+use super::layout::UNITS_PER_PIXEL;
+use crate::report::table::printable;
+
+/// An SVG viewer without DejaVu falls back on Verdana, which has nearly the same widths.
+const FAMILY: &str = "DejaVu Sans, Verdana, sans-serif";
+/// The size of all text, in CSS pixels.
+const EM: f64 = 12.0;
+/// plotters states a font's size as this many ems.
+const SIZE_PER_EM: f64 = 1.24;
+
+pub(super) static FONT: LazyLock<FontRef<'static>> = LazyLock::new(|| {
+    let bytes = dejavu::sans::regular();
+    let registered = register_font(FAMILY, FontStyle::Normal, bytes).ok();
+    let font = registered.and(FontRef::try_from_slice(bytes).ok());
+    font.expect("the embedded font is valid")
+});
+
+pub(super) fn style() -> TextStyle<'static> {
+    LazyLock::force(&FONT);
+    TextStyle::from((FAMILY, EM * UNITS_PER_PIXEL * SIZE_PER_EM)).color(&INK)
+}
+
+/// The glyphs of `text` along a baseline from the origin, and their width, at `zoom` times the
+/// size in CSS pixels.
+pub(super) fn typeset(text: &str, zoom: f64) -> (Vec<Glyph>, f64) {
+    let ems_high = FONT.height_unscaled() / FONT.units_per_em().unwrap_or(2048.0);
+    let font = FONT.as_scaled((EM * zoom) as f32 * ems_high);
+    let (mut glyphs, mut pen) = (Vec::<Glyph>::new(), 0.0);
+    for character in text.chars() {
+        let id = font.glyph_id(character);
+        pen += glyphs.last().map_or(0.0, |last| font.kern(last.id, id));
+        glyphs.push(id.with_scale_and_position(font.scale(), point(pen, 0.0)));
+        pen += font.h_advance(id);
+    }
+    (glyphs, f64::from(pen))
+}
+
+/// The width of `text` in CSS pixels.
+pub(super) fn width(text: &str) -> f64 {
+    typeset(text, 1.0).1
+}
+
+/// `text` on one line of at most `room` CSS pixels. It loses its middle if it must, because
+/// related names tend to differ at their ends.
+pub(super) fn fit(text: &str, room: f64) -> String {
+    let text = printable(text);
+    if width(&text) <= room {
+        return text;
+    }
+    let characters: Vec<char> = text.chars().collect();
+    let shortened = |kept: usize| -> String {
+        let (head, tail) = (&characters[..kept], &characters[characters.len() - kept..]);
+        head.iter().chain(&['…']).chain(tail).collect()
+    };
+    let candidates = (0..(characters.len() / 2).min(100)).map(shortened);
+    candidates
+        .take_while(|text| width(text) <= room)
+        .last()
+        .unwrap_or_default()
+}

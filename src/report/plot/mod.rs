@@ -1,0 +1,158 @@
+//! Figures as plain descriptions, and their rendering as PNG and SVG by plotters.
+//!
+//! Nothing here knows of experiments: a [`Figure`] is a grid of [`Panel`]s, and a panel is two
+//! axes with an image and marks between them.
+
+mod axis;
+mod canvas;
+mod draw;
+mod encode;
+mod font;
+mod image;
+mod layout;
+
+use plotters::style::RGBColor;
+
+pub(super) use axis::Axis;
+pub(super) use encode::Rendered;
+pub(super) use image::{ColourScale, Image};
+
+/// The colour of outlines.
+pub(super) const RED: RGBColor = RGBColor(240, 20, 20);
+/// The colour of text and frames.
+pub(super) const INK: RGBColor = RGBColor(30, 30, 30);
+
+/// Okabe and Ito's colours, which colour-blind readers can tell apart, then three of Tol's.
+const PALETTE: [RGBColor; 9] = [
+    RGBColor(0, 114, 178),
+    RGBColor(213, 94, 0),
+    RGBColor(0, 158, 115),
+    RGBColor(204, 121, 167),
+    RGBColor(230, 159, 0),
+    RGBColor(86, 180, 233),
+    RGBColor(51, 34, 136),
+    RGBColor(153, 153, 51),
+    RGBColor(136, 34, 85),
+];
+
+/// The most series that one figure can tell apart.
+pub(super) const MAX_SERIES: usize = PALETTE.len();
+
+/// The colour of the series with this index.
+pub(super) fn series_colour(index: usize) -> RGBColor {
+    PALETTE[index % MAX_SERIES]
+}
+
+/// Panels of one size, row by row, under one legend.
+pub(super) struct Figure {
+    /// `None` leaves a gap.
+    panels: Vec<Option<Panel>>,
+    columns: usize,
+    /// The size of a panel's frame, in CSS pixels.
+    frame: (f64, f64),
+    scale: Option<ColourScale>,
+}
+
+impl Figure {
+    pub fn new(panels: Vec<Panel>, columns: usize, frame: (f64, f64)) -> Self {
+        Self::from_groups(vec![panels], columns, frame)
+    }
+
+    /// Starts a new row for each group of panels.
+    pub fn from_groups(groups: Vec<Vec<Panel>>, columns: usize, frame: (f64, f64)) -> Self {
+        let longest = groups.iter().map(Vec::len).max().unwrap_or(1);
+        let columns = columns.min(longest).max(1);
+        let mut panels = Vec::new();
+        for group in groups {
+            panels.extend(group.into_iter().map(Some));
+            panels.resize_with(panels.len().next_multiple_of(columns), || None);
+        }
+        Self {
+            panels,
+            columns,
+            frame,
+            scale: None,
+        }
+    }
+
+    /// Sets the scale of the images, which a colour bar shows unless its label is empty.
+    pub fn scale(mut self, scale: ColourScale) -> Self {
+        self.scale = Some(scale);
+        self
+    }
+}
+
+/// One pair of axes and what they hold.
+pub(super) struct Panel {
+    title: String,
+    x: Axis,
+    y: Axis,
+    /// Fills the frame, under the marks.
+    image: Option<Image>,
+    marks: Vec<Mark>,
+    has_grid_lines: bool,
+}
+
+impl Panel {
+    pub fn new(title: impl Into<String>, x: Axis, y: Axis) -> Self {
+        Self {
+            title: title.into(),
+            x,
+            y,
+            image: None,
+            marks: Vec::new(),
+            has_grid_lines: true,
+        }
+    }
+
+    pub fn image(mut self, image: Image) -> Self {
+        self.image = Some(image);
+        self.without_grid_lines()
+    }
+
+    pub fn without_grid_lines(mut self) -> Self {
+        self.has_grid_lines = false;
+        self
+    }
+
+    pub fn marks(mut self, marks: impl IntoIterator<Item = Mark>) -> Self {
+        self.marks.extend(marks);
+        self
+    }
+}
+
+/// Points in the axes' units, and how to draw them.
+#[derive(Clone)]
+pub(super) struct Mark {
+    style: Style,
+    colour: RGBColor,
+    points: Vec<(f64, f64)>,
+    /// The entry in the legend; marks may share one.
+    label: Option<String>,
+}
+
+impl Mark {
+    pub fn new(style: Style, colour: RGBColor, points: Vec<(f64, f64)>) -> Self {
+        Self {
+            style,
+            colour,
+            points,
+            label: None,
+        }
+    }
+
+    pub fn label(mut self, label: impl Into<String>) -> Self {
+        self.label = Some(label.into());
+        self
+    }
+}
+
+/// How a [`Mark`] is drawn.
+#[derive(Clone, Copy)]
+pub(super) enum Style {
+    Line,
+    DottedLine,
+    Dots,
+    SmallDots,
+    Pluses,
+}
