@@ -1,0 +1,59 @@
+//! The check against the committed results, and the measurement of its tolerances.
+
+use std::path::Path;
+
+use diapir::experiment::{Console, Options};
+use diapir::report;
+
+use crate::Fallible;
+use crate::catalogue::{Entry, Selection};
+
+const COMMITTED: &str = "results";
+
+pub fn check(selection: &Selection) -> Fallible {
+    let mut total = 0;
+    for Entry { place, experiment } in selection.entries()? {
+        let baseline = Path::new(COMMITTED).join(&place);
+        let mut options = Options::new(Path::new("out/check").join(&place));
+        // Without a baseline, fail before the long part.
+        report::dropped_runs(&experiment.status(&options)?, &baseline)?;
+        options.afresh = true;
+        let results = experiment.run(&options, &Console::new())?;
+        report::write(&results, &options.out)?;
+
+        let mut drifts = report::check(&results, &baseline)?;
+        if selection.keeps_experiments_whole() {
+            drifts.extend(report::dropped_runs(&results, &baseline)?);
+        }
+        for drift in &drifts {
+            println!("{}/{drift}", place.display());
+        }
+        if drifts.is_empty() {
+            println!(
+                "{}: no drift (runs checked: {})",
+                place.display(),
+                results.finished.len()
+            );
+        }
+        total += drifts.len();
+    }
+    match total {
+        0 => Ok(()),
+        _ => Err(
+            format!("the check found drift ({total} in all); out/check has the new results").into(),
+        ),
+    }
+}
+
+pub fn tolerances(experiments: &[String], repeats: u64) -> Fallible {
+    for entry in Entry::all(experiments)? {
+        let options = entry.options(Path::new(COMMITTED));
+        let results = entry.experiment.run(&options, &Console::new())?;
+        let perturbed = entry
+            .experiment
+            .run_perturbed(&options, repeats, &Console::new())?;
+        report::write_tolerances(&results, &perturbed, &options.out)?;
+        println!("{}", options.out.join("tolerances.csv").display());
+    }
+    Ok(())
+}

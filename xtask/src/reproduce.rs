@@ -1,0 +1,75 @@
+//! Computing the paper's experiments and the studies, and writing their tables and figures.
+
+use std::path::Path;
+
+use diapir::experiment::{Console, Results};
+use diapir::report;
+use diapir::report::paper::{Published, Reproduction};
+
+use crate::Fallible;
+use crate::catalogue::{Entry, Selection};
+
+pub fn paper() -> Fallible {
+    reproduce(Path::new("experiments"), Path::new(""))
+}
+
+pub fn quick() -> Fallible {
+    eprintln!("This is a reduced problem: its numbers will be far from the paper's.");
+    reproduce(Path::new("experiments/quick"), Path::new("out/quick"))
+}
+
+/// A part of the runs must not replace the tables of the whole.
+pub fn part(selection: &Selection) -> Fallible {
+    show(&selection.entries()?, Path::new("out/selection"))
+}
+
+pub fn studies(names: &[String]) -> Fallible {
+    let entries: Vec<Entry> = names
+        .iter()
+        .map(|name| Entry::study(name))
+        .collect::<Fallible<_>>()?;
+    show(&entries, Path::new("results"))
+}
+
+fn reproduce(experiments: &Path, out: &Path) -> Fallible {
+    let published = Published::read(Path::new("experiments/paper/published.ron"))?;
+    let load = |name: &str| Entry::load(experiments, name.into());
+    let entries: Vec<Entry> = Reproduction::EXPERIMENTS
+        .into_iter()
+        .map(load)
+        .collect::<Fallible<_>>()?;
+    let (tables, figures) = (out.join("results"), out.join("figures"));
+    let results = compute(&entries, &tables)?;
+    let reproduction = Reproduction::new(&results)?;
+    print!("{}", reproduction.write_tables(&published, &tables)?);
+    reproduction.write_figures(&figures)?;
+    eprintln!("Wrote {} and {}", tables.display(), figures.display());
+    Ok(())
+}
+
+fn show(entries: &[Entry], root: &Path) -> Fallible {
+    for (entry, results) in entries.iter().zip(compute(entries, root)?) {
+        println!("{}\n{}", results.name, report::table(&results));
+        eprintln!("Wrote {}", root.join(&entry.place).display());
+    }
+    Ok(())
+}
+
+/// Runs and reports every experiment, and only then fails if a run did.
+fn compute(entries: &[Entry], root: &Path) -> Fallible<Vec<Results>> {
+    let mut all = Vec::new();
+    for entry in entries {
+        let options = entry.options(root);
+        let results = entry.experiment.run(&options, &Console::new())?;
+        report::write(&results, &options.out)?;
+        all.push(results);
+    }
+    match all.iter().map(|results| results.unfinished.len()).sum() {
+        0usize => Ok(all),
+        count => Err(format!(
+            "{count} runs have no result; each summary.csv under {} says why",
+            root.display()
+        )
+        .into()),
+    }
+}
