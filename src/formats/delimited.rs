@@ -37,8 +37,10 @@ fn without_comment(line: &str) -> &str {
         return "";
     }
     line.split_once('#').map_or(line, |(before, comment)| {
-        // A spreadsheet's #N/A or #DIV/0! is a broken cell, which must not shorten its row.
-        let broken = comment.starts_with(char::is_uppercase) && !before.trim().is_empty();
+        // A spreadsheet's #N/A or #DIV/0! is a broken cell, which must not hide the rest of its row.
+        let word = comment.split(is_filler).next().unwrap_or_default();
+        let broken = ["N/A", "NV"].contains(&word)
+            || (word.starts_with(char::is_uppercase) && word.ends_with(['!', '?']));
         if broken { line } else { before }
     })
 }

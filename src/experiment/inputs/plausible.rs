@@ -15,7 +15,9 @@ pub(super) fn velocities(section: &Section, file: &GridFile) -> Result<(), Error
         invalid::velocity("velocity", value).is_err()
     });
     let advice = match (file.units, span.least, span.most) {
-        (None, 0.02.., ..20.0) => "they look like km/s: if so, state `units: KilometresPerSecond`",
+        (None, 0.02.., ..20.0) => {
+            "they look like km/s: state `units: KilometresPerSecond`, or remove any thousands separators"
+        }
         (None, 20.0.., FASTEST_ROCK..30_000.0) => {
             "they look like ft/s: state `units: FeetPerSecond`, or `MetresPerSecond` if they are not"
         }

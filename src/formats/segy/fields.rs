@@ -47,6 +47,7 @@ pub(super) mod file {
     pub const FIXED_LENGTH: Field = Field(3503, 2);
     pub const EXTENDED_TEXTS: Field = Field(3505, 2);
     pub const EXTRA_TRACE_HEADERS: Field = Field(3507, 4);
+    pub const EXTRA_TRACE_HEADERS_SINCE_2_1: Field = Field(3507, 2);
     pub const FIRST_TRACE: Field = Field(3521, 8);
     pub const TRAILERS: Field = Field(3529, 4);
 }

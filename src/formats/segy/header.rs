@@ -55,7 +55,7 @@ impl FileHeader {
             trace_header_bytes: TRACE_HEADER_BYTES as u64,
         };
         // Earlier revisions leave these fields unassigned, and some writers leave rubbish there.
-        if revision(fields) == 2 {
+        if revision(fields).0 == 2 {
             header.extend(fields);
         }
         Ok(header)
@@ -67,7 +67,10 @@ impl FileHeader {
         self.samples = stated(file::EXTENDED_SAMPLES).map_or(self.samples, |count| count as usize);
         self.interval =
             seconds(f64::from_bits(fields.unsigned(file::EXTENDED_INTERVAL))).or(self.interval);
-        self.trace_header_bytes *= 1 + fields.unsigned(file::EXTRA_TRACE_HEADERS);
+        self.trace_header_bytes *= 1 + fields.unsigned(match revision(fields) {
+            (_, 0) => file::EXTRA_TRACE_HEADERS,
+            _ => file::EXTRA_TRACE_HEADERS_SINCE_2_1,
+        });
         self.body.start = stated(file::FIRST_TRACE).unwrap_or(self.body.start);
         let trailers = fields.signed(file::TRAILERS).max(0) as u64;
         self.body.end = self.body.end.saturating_sub(trailers * TEXT_BYTES as u64);
@@ -84,11 +87,11 @@ pub(super) fn seconds(microseconds: f64) -> Option<f64> {
     (microseconds.is_normal() && microseconds > 0.0).then_some(microseconds / 1e6)
 }
 
-/// The major revision. Some little-endian writers swap it with the minor one.
-fn revision(fields: Fields<'_>) -> u8 {
+/// The major and the minor revision. Some little-endian writers swap them.
+fn revision(fields: Fields<'_>) -> (u8, u8) {
     match (&fields.0[file::REVISION.range()], fields.1) {
-        (&[0, major], ByteOrder::Little) => major,
-        (bytes, _) => bytes[0],
+        (&[0, major], ByteOrder::Little) => (major, 0),
+        (bytes, _) => (bytes[0], bytes[1]),
     }
 }
 
@@ -148,7 +151,7 @@ fn end_of_texts(source: &mut impl Read, fields: Fields<'_>, length: u64) -> Resu
             ))
         }
         // Revision 0 does not assign the field.
-        _ if revision(fields) == 0 => Ok(after(0)),
+        _ if revision(fields).0 == 0 => Ok(after(0)),
         count => Err(Error::Content(format!(
             "is truncated or damaged: its {length} bytes cannot hold the {count} extended text headers that it announces"
         ))),

@@ -98,43 +98,62 @@ fn claim_at(
     ))
 }
 
-/// Tries the first trace header's count for all traces, then the binary header's, then each
-/// trace's own. A count that fits by chance is caught, as the last trace header is not in place.
+/// The trace headers are believed if they lead from one to the next up to the end of the file, and
+/// the binary header otherwise. A lone trace confirms nothing, so it is the last resort.
 fn find_layout(
     source: &mut (impl Read + Seek),
     header: &FileHeader,
     first_claim: usize,
 ) -> Result<Layout, Error> {
-    let length = header.body.end - header.body.start;
-    for (samples, last_claims) in [
-        (first_claim, [first_claim; 3]),
-        (header.samples, [0, first_claim, header.samples]),
-    ] {
-        let size = header.trace_bytes(samples);
-        if samples > 0 && length.is_multiple_of(size) {
-            let last = claim_at(source, header, header.body.end - size)?;
-            if last.is_some_and(|claim| last_claims.contains(&claim)) {
-                return Ok(Layout {
-                    traces: (length / size) as usize,
-                    samples: Some(samples),
-                });
-            }
-        }
+    let own = match uniform(source, header, first_claim, &[first_claim])? {
+        None => varying(source, header)?,
+        found => found,
+    };
+    let stated = uniform(
+        source,
+        header,
+        header.samples,
+        &[0, first_claim, header.samples],
+    )?;
+    let layout = own.filter(|layout| layout.traces > 1).or(stated).or(own);
+    layout.ok_or_else(|| Error::Content(diagnose(header, first_claim)))
+}
+
+/// Traces of one length, if they fill the file and the last header states one of `last_claims`.
+fn uniform(
+    source: &mut (impl Read + Seek),
+    header: &FileHeader,
+    samples: usize,
+    last_claims: &[usize],
+) -> Result<Option<Layout>, Error> {
+    let (length, size) = (
+        header.body.end - header.body.start,
+        header.trace_bytes(samples),
+    );
+    if samples == 0 || !length.is_multiple_of(size) {
+        return Ok(None);
     }
+    let last = claim_at(source, header, header.body.end - size)?;
+    let layout = Layout {
+        traces: (length / size) as usize,
+        samples: Some(samples),
+    };
+    Ok(last
+        .is_some_and(|claim| last_claims.contains(&claim))
+        .then_some(layout))
+}
+
+/// Traces that each state their own length, if they fill the file.
+fn varying(source: &mut (impl Read + Seek), header: &FileHeader) -> Result<Option<Layout>, Error> {
     let (mut start, mut traces) = (header.body.start, 0);
     while let Some(claim @ 1..) = claim_at(source, header, start)? {
         start += header.trace_bytes(claim);
         traces += 1;
     }
-    ensure!(
-        start == header.body.end,
-        "{}",
-        diagnose(header, first_claim)
-    );
-    Ok(Layout {
+    Ok((start == header.body.end).then_some(Layout {
         traces,
         samples: None,
-    })
+    }))
 }
 
 /// Why the traces do not fill the file.

@@ -1,0 +1,11 @@
+//! Reading and writing users' files, and bringing them onto a grid.
+
+mod damaged;
+mod fixtures;
+mod gridded;
+mod models;
+mod npy;
+mod public_files;
+mod recordings;
+mod segy;
+mod text;
