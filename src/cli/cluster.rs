@@ -1,0 +1,44 @@
+//! `diapir run --slurm`.
+
+use diapir::experiment::Slurm;
+
+use super::arguments::{Cluster, Run};
+use super::output::{Failure, Outcome, count, note, say};
+
+pub fn submit(arguments: &Run) -> Outcome {
+    let experiment = arguments.selection.apply(&arguments.study.load_runs()?)?;
+    let jobs = experiment.plan_jobs(&arguments.study.options(), &settings(&arguments.cluster)?)?;
+    note(format!(
+        "{}: {} to submit in {}, {} queued already, {} in the store",
+        experiment.name(),
+        count(jobs.runs, "run"),
+        count(jobs.tasks(), "task"),
+        jobs.queued,
+        experiment.runs().len() - jobs.runs - jobs.queued,
+    ));
+    if arguments.cluster.dry_run {
+        return jobs
+            .array_script
+            .iter()
+            .chain([&jobs.collect_script])
+            .try_for_each(say);
+    }
+    let (array, collect) = jobs.submit()?;
+    note(format!("the logs go to {}", jobs.log_folder().display()));
+    if let Some(array) = array {
+        say(format!("array job {array}"))?;
+    }
+    say(format!("collect job {collect}"))
+}
+
+fn settings(cluster: &Cluster) -> Outcome<Slurm> {
+    let lost = |error| Failure::Other(format!("cannot locate the diapir program: {error}"));
+    let mut slurm = Slurm::new(std::env::current_exe().map_err(lost)?);
+    slurm.partition = cluster.partition.clone();
+    slurm.account = cluster.account.clone();
+    slurm.concurrency = cluster.concurrency;
+    slurm.cpus = cluster.cpus.unwrap_or(slurm.cpus);
+    slurm.tasks = cluster.tasks.unwrap_or(slurm.tasks);
+    slurm.time_factor = cluster.time_factor.unwrap_or(slurm.time_factor);
+    Ok(slurm)
+}

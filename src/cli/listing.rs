@@ -1,0 +1,69 @@
+//! The commands that list runs without computing them.
+
+use std::mem::discriminant;
+
+use diapir::experiment::{Bytes, Experiment, Options, Results, Seconds, State};
+
+use super::arguments::Study;
+use super::output::{Outcome, count, note, say};
+
+/// Unfinished runs listed for each state, unless all are asked for.
+const MOST_LISTED: usize = 20;
+
+pub fn check(experiment: &Experiment) -> Outcome {
+    let runs = experiment.runs();
+    let width = runs
+        .iter()
+        .map(|run| run.name.chars().count())
+        .fold(3, usize::max);
+    let mut lines = vec![format!("{:width$}  {:>9}  {:>9}", "run", "time", "memory")];
+    for run in runs {
+        let (time, memory) = (Seconds(run.seconds), Bytes(run.bytes));
+        lines.push(format!("{:width$}  {time:>9}  {memory:>9}", run.name));
+    }
+    let time = Seconds(runs.iter().fold(0.0, |sum, run| sum + run.seconds));
+    let largest = Bytes(runs.iter().map(|run| run.bytes).max().unwrap_or(0));
+    lines.push(format!(
+        "{}: {}, about {time} on one core and up to {largest} a run",
+        experiment.name(),
+        count(runs.len(), "run")
+    ));
+    let budget = Bytes(Options::new("").memory_budget());
+    if largest.0 > budget.0 {
+        note(format!(
+            "warning: a run needs {largest}, over this machine's budget of {budget}"
+        ));
+    }
+    say(lines.join("\n"))
+}
+
+pub fn status(study: &Study, all: bool) -> Outcome {
+    let results = study.load_runs()?.status(&study.options())?;
+    say(format!("{}: {}", results.name, states(&results, all)))
+}
+
+/// A line of counts, then a line for each unfinished run.
+pub fn states(results: &Results, all: bool) -> String {
+    let most = if all { usize::MAX } else { MOST_LISTED };
+    let mut counts = format!("{} finished", results.finished.len());
+    let mut lines = String::new();
+    for (word, state) in [
+        ("running", State::Running),
+        ("failed", State::Failed(String::new())),
+        ("missing", State::Missing),
+    ] {
+        let runs = results.unfinished.iter();
+        let runs: Vec<_> = runs
+            .filter(|it| discriminant(&it.state) == discriminant(&state))
+            .collect();
+        counts += &format!(", {} {word}", runs.len());
+        for unfinished in runs.iter().take(most) {
+            lines += &format!("\n  {}  {}", unfinished.run.name, unfinished.state);
+        }
+        if runs.len() > most {
+            let more = runs.len() - most;
+            lines += &format!("\n  and {more} more {word}; `diapir status --all` lists them");
+        }
+    }
+    counts + &lines
+}

@@ -1,0 +1,85 @@
+//! The commands: a thin layer over `diapir::experiment` and `diapir::report`.
+
+mod arguments;
+mod cluster;
+mod files;
+mod listing;
+mod output;
+mod run;
+
+use std::path::Path;
+use std::process::ExitCode;
+
+use clap::Parser;
+use diapir::experiment::{Experiment, Options};
+
+use self::arguments::{Budget, Command, Selection, Study};
+use self::output::{Failure, Outcome, note};
+
+pub fn main() -> ExitCode {
+    dispatch(Command::parse()).map_or_else(Failure::exit, |()| ExitCode::SUCCESS)
+}
+
+fn dispatch(command: Command) -> Outcome {
+    match command {
+        Command::New { file } => files::new(&file),
+        Command::Info { file, out } => files::info(&file, out),
+        Command::Check { file, selection } => listing::check(&selection.apply(&load(&file)?)?),
+        Command::Status { study, all } => listing::status(&study, all),
+        Command::Run(run) if run.cluster.slurm => cluster::submit(&run),
+        Command::Run(run) => run::run(&run),
+        Command::Simulate { study, budget } => run::simulate(&study, &budget),
+        Command::Collect(study) => run::merge(&study, &[]),
+        Command::Merge { study, folders } => run::merge(&study, &folders),
+        Command::Tolerances {
+            study,
+            budget,
+            repeats,
+        } => run::tolerances(&study, &budget, repeats),
+    }
+}
+
+fn load(file: &Path) -> Outcome<Experiment> {
+    let experiment = Experiment::load(file)?;
+    for warning in experiment.warnings() {
+        note(format!("warning: {warning}"));
+    }
+    Ok(experiment)
+}
+
+impl Study {
+    fn options(&self) -> Options {
+        let named = || Path::new("out").join(self.file.file_stem().unwrap_or_default());
+        let mut options = Options::new(self.out.clone().unwrap_or_else(named));
+        options.store = self.store.clone().unwrap_or(options.store);
+        options
+    }
+
+    fn options_within(&self, budget: &Budget) -> Options {
+        let mut options = self.options();
+        options.memory = budget.memory.map(|bytes| bytes.0);
+        options
+    }
+
+    /// The experiment, for a command that has nothing to do without runs.
+    fn load_runs(&self) -> Outcome<Experiment> {
+        let experiment = load(&self.file)?;
+        if experiment.runs().is_empty() {
+            let file = self.file.display();
+            return Err(Failure::BadInput(format!(
+                "{file}: `methods` is missing or empty"
+            )));
+        }
+        Ok(experiment)
+    }
+}
+
+impl Selection {
+    fn apply(&self, experiment: &Experiment) -> Outcome<Experiment> {
+        let named = experiment.select(&self.models, &self.methods)?;
+        let named = named.select_runs(&self.runs)?;
+        Ok(self
+            .shard
+            .map_or_else(|| named.clone(), |shard| named.shard(shard)))
+    }
+}

@@ -1,0 +1,65 @@
+//! Results on standard output, all else on standard error, and the exit status.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use diapir::{experiment, report};
+
+/// Why a command did not succeed.
+pub enum Failure {
+    BadInput(String),
+    Other(String),
+}
+
+pub type Outcome<T = ()> = Result<T, Failure>;
+
+impl Failure {
+    fn new(is_bad_input: bool, error: impl Display) -> Self {
+        match is_bad_input {
+            true => Self::BadInput(error.to_string()),
+            false => Self::Other(error.to_string()),
+        }
+    }
+
+    pub fn exit(self) -> ExitCode {
+        let (status, message) = match self {
+            Self::BadInput(message) => (2, message),
+            Self::Other(message) => (1, message),
+        };
+        note(format!("error: {message}"));
+        ExitCode::from(status)
+    }
+}
+
+impl From<experiment::Error> for Failure {
+    fn from(error: experiment::Error) -> Self {
+        Self::new(error.is_bad_input(), error)
+    }
+}
+
+impl From<report::Error> for Failure {
+    fn from(error: report::Error) -> Self {
+        Self::new(error.is_bad_input(), error)
+    }
+}
+
+/// Prints a result. A reader that has seen enough, like `head`, is no failure.
+pub fn say(text: impl Display) -> Outcome {
+    match writeln!(io::stdout(), "{}", text.to_string().trim_end()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Failure::Other(format!("cannot write the output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Prints progress or a warning, if it can.
+pub fn note(text: impl Display) {
+    let _ = writeln!(io::stderr(), "{text}");
+}
+
+/// `1 run`, `2 runs`.
+pub fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}

@@ -1,0 +1,136 @@
+//! The commands that compute or gather results.
+
+use std::path::{Path, PathBuf};
+
+use diapir::experiment::{Console, Options, Results};
+use diapir::report;
+
+use super::arguments::{Budget, Run, Study};
+use super::output::{Failure, Outcome, count, note, say};
+use super::{listing, load};
+
+pub fn run(arguments: &Run) -> Outcome {
+    let whole = arguments.study.load_runs()?;
+    let selected = arguments.selection.apply(&whole)?;
+    let is_whole = selected.runs().len() == whole.runs().len();
+    let mut options = arguments.study.options_within(&arguments.budget);
+    options.afresh = arguments.afresh || arguments.check.is_some();
+    if let Some(baseline) = &arguments.check {
+        check_baseline(baseline, &options)?;
+    }
+
+    let results = selected.run(&options, &Console::new())?;
+    if !arguments.no_report && arguments.selection.shard.is_none() {
+        // A selection adds to the tables; it does not replace them.
+        match is_whole {
+            true => write_report(&results, &options)?,
+            false => write_report(&whole.collect(&options)?, &options)?,
+        }
+    }
+    say(report::table(&results))?;
+    require_finished(&results)?;
+    match &arguments.check {
+        Some(baseline) => compare(&results, baseline, is_whole),
+        None => Ok(()),
+    }
+}
+
+/// Refuses before the work what would spoil the comparison after it.
+fn check_baseline(baseline: &Path, options: &Options) -> Outcome {
+    let shown = baseline.display();
+    if !baseline.join("summary.csv").is_file() {
+        return Err(Failure::BadInput(format!(
+            "{shown} holds no summary.csv; `--check` takes the output folder of an earlier run"
+        )));
+    }
+    if baseline.canonicalize().ok() == options.out.canonicalize().ok() {
+        return Err(Failure::BadInput(format!(
+            "the output would overwrite the baseline {shown}; give another folder with `--out`"
+        )));
+    }
+    Ok(())
+}
+
+fn compare(results: &Results, baseline: &Path, is_whole: bool) -> Outcome {
+    let mut drifts = report::check(results, baseline)?;
+    if is_whole {
+        drifts.extend(report::dropped_runs(results, baseline)?);
+    }
+    drifts.iter().try_for_each(say)?;
+    match drifts.len() {
+        0 => say(format!("no drift from {}", baseline.display())),
+        found => Err(Failure::Other(format!(
+            "{} from {}",
+            count(found, "difference"),
+            baseline.display()
+        ))),
+    }
+}
+
+fn require_finished(results: &Results) -> Outcome {
+    let Some(first) = results.unfinished.first() else {
+        return Ok(());
+    };
+    let (failed, name, state) = (
+        count(results.unfinished.len(), "run"),
+        &first.run.name,
+        &first.state,
+    );
+    Err(Failure::Other(format!(
+        "{failed} did not finish; the same command tries again. The first, {name}, {state}"
+    )))
+}
+
+fn write_report(results: &Results, options: &Options) -> Outcome {
+    report::write(results, &options.out)?;
+    note(format!(
+        "tables, figures and report.html are in {}",
+        options.out.display()
+    ));
+    Ok(())
+}
+
+/// Without folders, this is `collect`.
+pub fn merge(study: &Study, folders: &[PathBuf]) -> Outcome {
+    let (experiment, options) = (study.load_runs()?, study.options());
+    for folder in folders {
+        let copied = count(experiment.merge(&options, folder)?, "result");
+        note(format!("{copied} from {}", folder.display()));
+    }
+    let results = experiment.collect(&options)?;
+    if !results.unfinished.is_empty() {
+        note(format!(
+            "warning: the study is incomplete: {}",
+            listing::states(&results, false)
+        ));
+    }
+    // Empty tables would replace those that a clone, or an older diapir, left in the folder.
+    if results.finished.is_empty() {
+        return Err(Failure::Other(format!(
+            "{} holds no result of these settings and this numerical code",
+            options.store.display()
+        )));
+    }
+    write_report(&results, &options)?;
+    say(report::table(&results))
+}
+
+pub fn simulate(study: &Study, budget: &Budget) -> Outcome {
+    let mut printed = Ok(());
+    load(&study.file)?.simulate(&study.options_within(budget), |path| {
+        printed = say(path.display());
+    })?;
+    printed
+}
+
+pub fn tolerances(study: &Study, budget: &Budget, repeats: u64) -> Outcome {
+    let (experiment, options) = (study.load_runs()?, study.options_within(budget));
+    let console = Console::new();
+    let results = experiment.run(&options, &console)?;
+    write_report(&results, &options)?;
+    require_finished(&results)?;
+    let perturbed = experiment.run_perturbed(&options, repeats, &console)?;
+    perturbed.iter().try_for_each(require_finished)?;
+    report::write_tolerances(&results, &perturbed, &options.out)?;
+    say(options.out.join("tolerances.csv").display())
+}
