@@ -18,6 +18,11 @@ const FILE: &str = "tolerances.csv";
 /// processor can do, and one check compares hundreds of numbers.
 const SAFETY: f64 = 4.0;
 
+/// Another processor's rounding can be this many times the perturbation. A deviation that is still
+/// small grows in proportion to its cause; one that has reached `SMALL` of the value no longer does.
+const HARSHER_ROUNDING: f64 = 1000.0;
+const SMALL: f64 = 1e-3;
+
 /// The tolerance of a number that rounding does not disturb.
 pub(super) fn tight(quantity: &str, value: f64) -> f64 {
     // The scores are ratios of order one that a perfect result takes to zero, give or take
@@ -38,8 +43,9 @@ pub(super) fn read(folder: &Path) -> Result<Option<Sheet>, Error> {
 /// Writes into `folder` how far each number of `results` moved in the `perturbed` repeats of the
 /// experiment (`deviations.csv`), and how far [`check`](super::check) lets it (`tolerances.csv`).
 ///
-/// A tolerance is four times the largest deviation of its own run, or if that is more, of the
-/// median run of the same method and noise level, in proportion to the values.
+/// A number's deviation counts as no less than the median, in proportion to the values, among the
+/// runs of the same method and noise level. The tolerance is 4 times that deviation, or up to 1000
+/// times while that stays within 0.1% of the value.
 pub fn write_tolerances(
     results: &Results,
     perturbed: &[Results],
@@ -118,10 +124,10 @@ fn allowances(moves: &[Option<Move>]) -> Vec<Option<f64>> {
         .collect();
     let allowance = |each: &Move| {
         let share = typical.get(&each.treatment).copied().flatten();
-        SAFETY
-            * each
-                .deviation
-                .max(share.map_or(0.0, |share| share.median * each.size))
+        let deviation = each
+            .deviation
+            .max(share.map_or(0.0, |share| share.median * each.size));
+        (SAFETY * deviation).max((HARSHER_ROUNDING * deviation).min(SMALL * each.size))
     };
     moves
         .iter()
@@ -137,16 +143,17 @@ fn two_digits(value: f64) -> f64 {
 mod tests {
     use super::*;
 
+    fn moved(treatment: &str, size: f64, deviation: f64) -> Option<Move> {
+        let treatment = treatment.to_owned();
+        Some(Move {
+            treatment,
+            size,
+            deviation,
+        })
+    }
+
     #[test]
     fn a_run_that_was_steady_by_luck_borrows_from_its_own_method_only() {
-        let moved = |treatment: &str, size, deviation| {
-            let treatment = treatment.to_owned();
-            Some(Move {
-                treatment,
-                size,
-                deviation,
-            })
-        };
         let moves = [
             moved("pls", 2.0, 0.0),
             moved("pls", 1.0, 0.25),
@@ -157,6 +164,15 @@ mod tests {
         assert_eq!(
             allowances(&moves),
             [Some(2.0), Some(1.0), Some(2.0), Some(0.0), None]
+        );
+    }
+
+    #[test]
+    fn a_small_deviation_leaves_room_for_harsher_rounding_but_stays_small() {
+        let allowed = |deviation| allowances(&[moved("pls", 1.0, deviation)])[0].map(two_digits);
+        assert_eq!(
+            [1e-14, 1e-5, 1e-2].map(allowed),
+            [Some(1e-11), Some(1e-3), Some(4e-2)]
         );
     }
 }

@@ -75,7 +75,7 @@ pub(super) fn data_fit(selection: &Selection, survey: &Survey) -> Option<Exhibit
         .filter_map(|case| fit_panel(selection, case, survey));
     let panels: Vec<Panel> = panels.collect();
     panels.first()?;
-    let caption = "The real part of one shot, as observed and as each result predicts it, over the largest observed size.";
+    let caption = "The real part of one shot, as observed and as each result predicts it, over the largest observed value.";
     Some(selection.exhibit("Data fit", caption, Figure::new(panels, 2, FRAME)))
 }
 
@@ -90,7 +90,7 @@ fn fit_panel(selection: &Selection, case: &Case, survey: &Survey) -> Option<Pane
     let largest = shot
         .observed
         .iter()
-        .map(|value| value.norm())
+        .map(|value| value.re.abs())
         .fold(f64::MIN_POSITIVE, f64::max);
     let curve = |values: &[crate::Complex64]| {
         sparse(

@@ -149,7 +149,7 @@ impl<'a> Plot<'a> {
         let panels = thinned(panels, MAX_PANELS)
             .into_iter()
             .map(|(_, samples)| self.panel(&samples));
-        let row = 12.0 + 3.0 * self.series.len() as f64;
+        let row = 12.0 + 6.0 * self.series.len() as f64;
         let height = match self.numeric {
             Some(_) => 200.0,
             None => (row * self.values.len() as f64).max(100.0),
@@ -232,6 +232,6 @@ impl<'a> Plot<'a> {
             return value.parse().ok();
         }
         let row = self.values.iter().position(|name| name == value)?;
-        Some(row as f64 + 0.6 * ((series as f64 + 0.5) / self.series.len() as f64 - 0.5))
+        Some(row as f64 + 0.55 * ((series as f64 + 0.5) / self.series.len() as f64 - 0.5))
     }
 }

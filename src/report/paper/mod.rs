@@ -11,7 +11,6 @@ use rayon::prelude::*;
 pub use comparison::Published;
 
 use super::figures::curves;
-use super::figures::selection::Selection;
 use super::plot::Figure;
 use super::{Error, scores, table};
 use crate::experiment::Results;
@@ -74,7 +73,8 @@ impl<'a> Reproduction<'a> {
 
     /// Writes the paper's ten figures and the convergence curves into `folder`, as PNG and SVG.
     pub fn write_figures(&self, folder: &Path) -> Result<(), Error> {
-        let [clean, noisy, joint] = [self.noise_free, self.noisy, self.joint].map(Selection::of);
+        let [clean, noisy, joint] =
+            [self.noise_free, self.noisy, self.joint].map(outcomes::selection);
         let (clean, noisy, joint) = (clean?, noisy?, joint?);
         let (grid, model) = (&clean.grid, &clean.cases[0].model);
         let convergence = |selection| curves::convergence(selection).map(|exhibit| exhibit.figure);

@@ -10,6 +10,21 @@ use crate::report::figures::selection::{Case, Selection};
 use crate::report::groups::{grouped, swept_value};
 use crate::report::plot::{ColourScale, Figure, Panel};
 
+/// The runs of an inversion experiment, with the methods named as in the paper.
+pub(super) fn selection(results: &Results) -> Result<Selection, Error> {
+    let mut selection = Selection::of(results)?;
+    for shown in selection.cases.iter_mut().flat_map(|case| &mut case.shown) {
+        let name = match &*shown.variant {
+            "fwi" => "FWI",
+            "pls" => "PLS-FWI",
+            "joint-pls" => "joint PLS-FWI",
+            _ => continue,
+        };
+        shown.variant = name.into();
+    }
+    Ok(selection)
+}
+
 /// Figure 3: the default RBF at each rule for the Heaviside's width.
 pub(super) fn shape_fits(results: &Results) -> Result<Figure, Error> {
     let rbf = format!("{:?}", ShapeFit::default().rbf);

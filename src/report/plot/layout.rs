@@ -10,7 +10,7 @@ pub(super) const SAMPLE: f64 = 22.0;
 pub(super) const BELOW: f64 = 40.0;
 
 const MARGIN: f64 = 8.0;
-const GAP: f64 = 16.0;
+const GAP: f64 = 22.0;
 const TITLE: f64 = 20.0;
 const LEGEND_LINE: f64 = 18.0;
 
