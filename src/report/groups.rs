@@ -41,11 +41,12 @@ pub(super) fn listed<T: ToString>(parts: impl IntoIterator<Item = T>) -> String 
 
 /// Such as `kappa = 0.1, rbf = Gaussian`.
 pub(super) fn assignments<'a>(settings: impl IntoIterator<Item = &'a Setting>) -> String {
-    listed(
-        settings
-            .into_iter()
-            .map(|setting| format!("{} = {}", setting.name, setting.value)),
-    )
+    let assignment = |setting: &Setting| format!("{} = {}", setting.name, value(setting));
+    listed(settings.into_iter().map(assignment))
+}
+
+fn value(setting: &Setting) -> &str {
+    setting.value.strip_suffix(".0").unwrap_or(&setting.value)
 }
 
 /// The family of random models that the run's belongs to, or else the model itself.
@@ -86,7 +87,7 @@ pub(super) fn case(run: &Run) -> String {
 /// The value of a swept setting in this run.
 pub(super) fn swept_value<'a>(run: &'a Run, name: &str) -> Option<&'a str> {
     let setting = run.swept.iter().find(|setting| setting.name == name)?;
-    Some(&setting.value)
+    Some(value(setting))
 }
 
 /// The names of the settings that any of the runs sweeps.

@@ -6,7 +6,7 @@ use super::groups::{self, distinct, grouped, listed};
 use super::plot::Rendered;
 use super::table::Table;
 use super::table::html::{escape, section};
-use crate::experiment::{Provenance, Results};
+use crate::experiment::{Provenance, Results, Seconds};
 
 const STYLE: &str = include_str!("page.css");
 
@@ -125,8 +125,8 @@ fn runs(results: &Results) -> Table {
         Some(each.summary.iterations as f64)
     });
     table.column("Bands stopped by", rows, |each| listed(&each.summary.stops));
-    table.column("Seconds", rows, |each| {
-        Some((each.provenance.seconds * 10.0).round() / 10.0)
+    table.column("Time", rows, |each| {
+        Seconds(each.provenance.seconds).to_string()
     });
     table.column("Finished (UTC)", rows, |each| &*each.provenance.finished_at);
     table.column("Key", rows, |each| abbreviated(&each.provenance.key));

@@ -1,7 +1,7 @@
 //! How the misfit fell, and how well the results fit the data.
 
 use super::Exhibit;
-use super::selection::{Case, Selection};
+use super::selection::{Case, Selection, Shown};
 use crate::experiment::Gather;
 use crate::inversion::BandLog;
 use crate::model::Point;
@@ -24,24 +24,19 @@ fn line(selection: &Selection, variant: &str, points: Vec<Point>) -> Mark {
 }
 
 pub(in crate::report) fn convergence(selection: &Selection) -> Option<Exhibit> {
-    let all = || {
-        selection
-            .runs()
-            .flat_map(|(_, shown)| histories(&shown.details.outcome.bands))
-            .flatten()
-    };
-    let last = all().map(|point| point.0).reduce(f64::max)?;
+    let points = |shown: &Shown| histories(&shown.details.outcome.bands).concat();
+    let all = selection.runs().flat_map(|(_, shown)| points(shown));
+    let last = all.map(|point| point.0).reduce(f64::max)?;
     let x = Axis::linear("Iteration", (0.0, last.max(5.0)), 6);
-    let y = Axis::fitting(
-        "Relative misfit",
-        all().map(|point| point.1).filter(|&misfit| misfit > 0.0),
-    );
     let panel = |case: &Case| {
+        // On an axis shared with clean data, the curves of noisy data would look flat.
+        let misfits = case.shown.iter().flat_map(points).map(|point| point.1);
+        let y = Axis::fitting("Relative misfit", misfits.filter(|&misfit| misfit > 0.0));
         let lines = case.shown.iter().flat_map(|shown| {
             let curves = histories(&shown.details.outcome.bands).into_iter();
             curves.map(|curve| line(selection, &shown.variant, curve))
         });
-        Panel::new(&case.name, x.clone(), y.clone()).marks(lines)
+        Panel::new(&case.name, x.clone(), y).marks(lines)
     };
     let figure = Figure::new(selection.cases.iter().map(panel).collect(), 2, FRAME);
     let caption = "The objective after each iteration, over the misfit of all-zero data. Each band has its own curve.";

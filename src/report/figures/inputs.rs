@@ -26,9 +26,9 @@ pub fn draw_picture(picture: &Picture, path: &Path) -> Result<(), Error> {
     let y = match picture.times {
         Some((first, interval)) => {
             let time = |row: f64| first + row * interval;
-            Axis::linear(&picture.y_label, (time(height - 0.5), time(-0.5)), 6)
+            Axis::linear("time (s)", (time(height - 0.5), time(-0.5)), 6)
         }
-        None => Axis::linear(&picture.y_label, (height + 0.5, 0.5), rows.min(6)),
+        None => Axis::linear(&picture.y_label, (height + 0.5, 0.5), rows.min(8)),
     };
     // A model gets square cells as far as the page allows; recordings have no natural aspect.
     let (scale, frame_height) = match picture.signed {

@@ -8,7 +8,7 @@ use serde::Deserialize;
 use crate::experiment::Results;
 use crate::report::Error;
 use crate::report::groups::distinct;
-use crate::report::summary::Quantity;
+use crate::report::summary::{ERF_SQUARED, Quantity};
 use crate::report::table::Table;
 
 /// The numbers in the paper's tables. They are only ever compared with.
@@ -41,10 +41,13 @@ impl Published {
     }
 
     pub(super) fn beside(&self, title: &str, columns: &[Column], results: &Results) -> Table {
-        let caption = format!(
-            "Each of our values stands before that of {}. The paper's ERF column holds the square of its formula.",
-            self.source
-        );
+        let mut caption = format!("Each of our values stands before that of {}.", self.source);
+        if columns
+            .iter()
+            .any(|column| column.quantity == ERF_SQUARED.name)
+        {
+            caption += " What the paper tabulates as ERF is the square of its formula.";
+        }
         let models = &distinct(results.finished.iter().map(|each| &*each.run.model));
         let mut table = Table::new(title, caption);
         table.column("Model", models, |&model| model);

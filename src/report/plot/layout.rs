@@ -91,7 +91,10 @@ impl<'a> Layout<'a> {
         let bar_height = total_height.clamp(110.0, 280.0);
         let bar = scale.map(|_| Rectangle {
             left: left + total_width + GAP,
-            top: top + ((total_height - bar_height) / 2.0).max(0.0).round(),
+            top: top
+                + ((total_height - bar_height) / 2.0)
+                    .clamp(0.0, 200.0)
+                    .round(),
             width: 12.0,
             height: bar_height,
         });

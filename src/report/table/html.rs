@@ -1,6 +1,6 @@
 //! Tables as HTML.
 
-use super::{Table, printable};
+use super::{MAX_UNWRAPPED, Table, printable};
 use crate::report::numbers::rounded;
 
 impl Table {
@@ -9,14 +9,11 @@ impl Table {
         let numeric = self.numeric();
         let row = |(index, cells): (usize, &Vec<String>)| {
             let tag = if index == 0 { "th" } else { "td" };
-            let cell = |(cell, &numeric): (&String, &bool)| {
-                let class = if numeric { " class=\"number\"" } else { "" };
-                format!("<{tag}{class}>{cell}</{tag}>")
-            };
-            format!(
-                "<tr>{}</tr>\n",
-                cells.iter().zip(&numeric).map(cell).collect::<String>()
-            )
+            let cells = cells.iter().zip(&numeric);
+            let cells: String = cells
+                .map(|(text, &numeric)| cell(tag, text, numeric))
+                .collect();
+            format!("<tr>{cells}</tr>\n")
         };
         let rows: String = self
             .lines(escape, rounded)
@@ -26,6 +23,18 @@ impl Table {
             .collect();
         let heading = section(&self.title, &self.caption);
         format!("{heading}<div class=\"wide\"><table>\n{rows}</table></div>\n")
+    }
+}
+
+/// A number's range or unit goes on a second line, and only long text wraps.
+fn cell(tag: &str, text: &str, numeric: bool) -> String {
+    match text.split_once(" (") {
+        Some((number, aside)) if numeric => {
+            format!("<{tag} class=\"number\">{number} <small>({aside}</small></{tag}>")
+        }
+        _ if numeric => format!("<{tag} class=\"number\">{text}</{tag}>"),
+        _ if text.len() > MAX_UNWRAPPED => format!("<{tag} class=\"long\">{text}</{tag}>"),
+        _ => format!("<{tag}>{text}</{tag}>"),
     }
 }
 

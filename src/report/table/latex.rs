@@ -1,10 +1,7 @@
 //! Tables as a LaTeX document for pdfLaTeX.
 
-use super::{Table, printable};
+use super::{MAX_UNWRAPPED, Table, printable};
 use crate::report::numbers::rounded;
-
-/// Columns with longer text than this wrap.
-const MAX_UNWRAPPED: usize = 60;
 
 const PREAMBLE: &str = r"\documentclass{article}
 \usepackage[T1]{fontenc}

@@ -15,6 +15,9 @@ use super::Error;
 use super::numbers::{Spread, rounded};
 use crate::experiment::write_atomically;
 
+/// Longer text than this may wrap, in the formats that can.
+const MAX_UNWRAPPED: usize = 60;
+
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(super) enum Cell {
     #[default]
