@@ -45,7 +45,7 @@ fn the_studies_of_the_papers_method_are_valid() {
     }
 }
 
-/// Ten iterations amplify rounding to about 1e-10 at most, so four digits hold on any processor.
+/// `diapir tolerances` finds that rounding moves these runs by under 1e-11, so four decimals hold.
 fn snapshot_line(Finished { run, summary, .. }: &Finished) -> String {
     let mut line = format!("{:42}", run.name);
     let metrics = summary.metrics;
