@@ -118,7 +118,48 @@ pub(super) fn thinned<T>(items: Vec<T>, most: usize) -> Vec<T> {
 
 #[cfg(test)]
 mod tests {
-    use super::thinned;
+    use super::*;
+    use crate::report::figures::gallery;
+
+    /// One run on a 41 × 21 grid, with this uncertainty.
+    fn selection(uncertainty: Option<Vec<f64>>) -> Selection {
+        let grid = Grid {
+            nx: 41,
+            nz: 21,
+            dx: 50.0,
+            dz: 50.0,
+        };
+        let mut details = Details::default();
+        details.outcome.uncertainty = uncertainty;
+        let case = Case {
+            name: "A".into(),
+            model_name: "A".into(),
+            model: Model {
+                background: Vec::new(),
+                salt_velocity: 4500.0,
+                truth: None,
+            },
+            shown: vec![Shown {
+                variant: "method".into(),
+                details,
+            }],
+        };
+        Selection {
+            grid,
+            cases: vec![case],
+            total: 1,
+        }
+    }
+
+    #[test]
+    fn uncertainty_is_drawn_only_where_a_method_gives_it_and_on_its_own_scale() {
+        assert!(gallery::uncertainty(&selection(None)).is_none());
+        let mut deviations = vec![0.0; 41 * 21];
+        (0..=30).for_each(|step| deviations[415 + step] = 4.0 * step as f64);
+        let exhibit = gallery::uncertainty(&selection(Some(deviations))).unwrap();
+        let rendered = exhibit.figure.render().unwrap();
+        assert!(rendered.svg.contains("Deviation (m)") && rendered.svg.contains("\n120\n"));
+    }
 
     #[test]
     fn thinning_keeps_both_ends_and_all_of_a_short_list() {
