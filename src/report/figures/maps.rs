@@ -51,7 +51,7 @@ impl Maps {
         let ((left, top), (right, bottom)) =
             (self.scaled(self.corners.0), self.scaled(self.corners.1));
         let (width, height) = self.frame();
-        let steps = |length: f64, room: f64| ((length / room) as usize).max(1);
+        let steps = |length: f64, room: f64| ((length / room) as usize).max(2);
         let x = Axis::linear(format!("x ({unit})"), (left, right), steps(width, 55.0));
         let z = Axis::linear(format!("z ({unit})"), (bottom, top), steps(height, 28.0));
         Panel::new(title, x, z).without_grid_lines()
