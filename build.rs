@@ -29,7 +29,10 @@ const NUMERICAL_CRATES: &[&str] = &[
 ];
 
 fn main() -> io::Result<()> {
-    println!("cargo::rustc-env=DIAPIR_NUMERICS={}", numerics_hash()?);
+    println!(
+        "cargo::rustc-env=DIAPIR_NUMERICS={}",
+        numerics_hash(Path::new("."))?
+    );
     let commit = packaged_commit().or_else(checkout_commit);
     let commit = commit.unwrap_or_default();
     println!("cargo::rustc-env=DIAPIR_COMMIT={commit}");
@@ -45,10 +48,12 @@ fn watch(path: &str) {
     }
 }
 
-fn numerics_hash() -> io::Result<String> {
+/// The hash of the numerical code of the package in the folder `root`.
+pub fn numerics_hash(root: &Path) -> io::Result<String> {
     let mut files = Vec::new();
-    list_sources(Path::new("src"), &mut files)?;
-    let under = |file: &Path, folders: &[&str]| folders.iter().any(|it| file.starts_with(it));
+    list_sources(&root.join("src"), &mut files)?;
+    let under =
+        |file: &Path, folders: &[&str]| folders.iter().any(|it| file.starts_with(root.join(it)));
     files.retain(|file| under(file, NUMERICAL) || !under(file, NOT_NUMERICAL));
     files.sort();
 
@@ -58,7 +63,7 @@ fn numerics_hash() -> io::Result<String> {
         let text = fs::read_to_string(file)?.replace("\r\n", "\n");
         hasher.update(blake3::hash(text.as_bytes()).as_bytes());
     }
-    hasher.update(locked_versions().as_bytes());
+    hasher.update(locked_versions(root).as_bytes());
     Ok(hasher.finalize().to_hex()[..32].to_owned())
 }
 
@@ -75,8 +80,8 @@ fn list_sources(folder: &Path, files: &mut Vec<PathBuf>) -> io::Result<()> {
 }
 
 /// The `name` and `version` lines of the numerical crates in `Cargo.lock`.
-fn locked_versions() -> String {
-    let lock = fs::read_to_string("Cargo.lock").unwrap_or_default();
+fn locked_versions(root: &Path) -> String {
+    let lock = fs::read_to_string(root.join("Cargo.lock")).unwrap_or_default();
     let is_numerical = |line: &str| {
         line.strip_prefix("name = \"")
             .is_some_and(|name| NUMERICAL_CRATES.iter().any(|it| name.starts_with(it)))

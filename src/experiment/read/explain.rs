@@ -42,10 +42,16 @@ fn reword(code: &Error) -> String {
         } => unknown("choice", found, expected),
         Error::MissingStructField { field, .. } => format!("the field `{field}` is missing"),
         Error::DuplicateStructField { field, .. } => format!("the field `{field}` is given twice"),
+        Error::SuggestRawIdentifier(found) if found.starts_with(|it: char| it.is_numeric()) => {
+            "expected a field's name before this number".into()
+        }
+        Error::SuggestRawIdentifier(found) => format!("`{found}` is no valid name"),
         Error::ExpectedFloat => "expected a number".into(),
         Error::ExpectedInteger | Error::IntegerOutOfBounds | Error::InvalidIntegerDigit { .. } => {
             "expected a whole number, not negative and of sensible size".into()
         }
+        Error::ExpectedIdentifier => "expected a name".into(),
+        Error::ExpectedMapColon => "expected a colon after the field's name".into(),
         Error::ExpectedString => "expected text in double quotes".into(),
         Error::ExpectedArray => "expected a list in square brackets".into(),
         Error::ExpectedComma => "expected a comma or a closing bracket".into(),
@@ -64,17 +70,17 @@ fn reword(code: &Error) -> String {
 /// The likely slip, from the text on either side of the error.
 fn hint(code: &Error, before: &str, after: &str) -> Option<&'static str> {
     let after_digit = before.ends_with(|letter: char| letter.is_ascii_digit());
+    let before_number = before.trim_end_matches(|letter: char| letter.is_ascii_digit());
+    let after_comma = before_number.ends_with(',');
     Some(match (code, after.chars().next()) {
+        (Error::SuggestRawIdentifier(_), _) if after_comma => "decimals follow a point",
+        (Error::ExpectedIdentifier, Some('"')) => "fields and choices have no quotes",
         (Error::InvalidEscape(_), _) => "write a path with / or with \\\\",
-        (Error::ExpectedIdentifier, Some('0'..='9')) if before.ends_with(',') => {
-            "decimals follow a point, not a comma"
-        }
         (_, Some('.')) if after_digit => "this number must be whole",
         (_, Some('“' | '”' | '„' | '‘' | '’' | '\'')) => "quote text with the plain \"",
         (_, Some('−' | '–')) => "write a minus sign as the plain -",
         (_, Some('\u{a0}')) => "this is a no-break space; type a plain one",
         (_, Some('#' | '%')) => "a comment starts with //",
-        (_, Some('=')) => "a colon follows a field's name",
         _ => return None,
     })
 }

@@ -188,3 +188,33 @@ impl Entry<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The bodies of version 1, which every later release must read. Never edit them.
+    #[test]
+    fn the_first_version_still_opens() {
+        let band = r#"{"frequencies":[2.5],"misfits":[0.5,0.25],"stop":"Iterations"}"#;
+        let pause = format!(
+            r#"{{"checkpoint":{{"unknowns":[1.0],"bands":[{band}],"evaluations":2}},"seconds":1.5}}"#
+        );
+        let pause: Pause = serde_json::from_str(&pause).unwrap();
+        assert_eq!(pause.checkpoint.bands()[0].misfits, [0.5, 0.25]);
+
+        let details = format!(
+            r#"{{"outcome":{{"velocity":[1500.0],"level_set":[-1.0],"bands":[{band}]}},"gathers":
+            [{{"frequency":2.5,"source":0,"receivers":[3],"observed":[[1.0,2.0]],"predicted":[[1.0,2.5]]}}]}}"#
+        );
+        let details: Details = serde_json::from_str(&details).unwrap();
+        assert_eq!(details.outcome.level_set, Some(vec![-1.0]));
+        assert_eq!(details.gathers[0].predicted[0].im, 2.5);
+
+        let record = r#"{"summary":{"metrics":{"rre":0.1},"stops":["Converged"],
+            "warnings":["SaltVanished"]},"provenance":{"version":"0.1.0","seconds":3.0}}"#;
+        let record: Record = serde_json::from_str(record).unwrap();
+        assert_eq!(record.summary.metrics.rre, Some(0.1));
+        assert_eq!(record.provenance.seconds, 3.0);
+    }
+}

@@ -1,0 +1,35 @@
+//! Which edits to diapir itself make the store compute again.
+
+#[expect(dead_code, reason = "cargo calls the rest of the build script")]
+#[path = "../../build.rs"]
+mod build;
+
+use crate::project::Project;
+
+#[test]
+fn numerical_sources_and_crates_count_and_styling_does_not() {
+    let package = Project::new("");
+    let changes_key = |file: &str, text: &str| {
+        let hash = || build::numerics_hash(&package.path("")).unwrap();
+        let before = hash();
+        package.write(file, text);
+        hash() != before
+    };
+    package.write("src/helmholtz/stencil.rs", "one\ntwo\n");
+    assert!(!changes_key("src/helmholtz/stencil.rs", "one\r\ntwo\r\n"));
+    assert!(changes_key("src/helmholtz/stencil.rs", "one\nthree\n"));
+    assert!(changes_key("src/novel/mod.rs", "new"));
+    assert!(changes_key("src/experiment/compute/mod.rs", "new"));
+    assert!(changes_key("src/experiment/inputs/shots.rs", "new"));
+    assert!(!changes_key("src/report/figures/maps.rs", "new"));
+    assert!(!changes_key("src/experiment/console.rs", "new"));
+
+    let lock = |faer, plotters| {
+        format!(
+            "name = \"faer\"\nversion = \"{faer}\"\nname = \"plotters\"\nversion = \"{plotters}\"\n"
+        )
+    };
+    package.write("Cargo.lock", lock(1, 1));
+    assert!(!changes_key("Cargo.lock", &lock(1, 2)));
+    assert!(changes_key("Cargo.lock", &lock(2, 2)));
+}
