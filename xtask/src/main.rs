@@ -2,8 +2,11 @@
 
 mod catalogue;
 mod mutants;
+mod package;
+mod process;
 mod regression;
 mod reproduce;
+mod slurm;
 
 use std::error::Error;
 use std::path::Path;
@@ -51,6 +54,10 @@ enum Task {
     },
     /// Plant faults in a copy of the source, and require the check to catch each
     Mutants,
+    /// Install the last commit from its package and from a git URL, and run the starter with each
+    Package,
+    /// Start a single-node Slurm on loopback, and require a study on it to equal a local one
+    Slurm,
 }
 
 impl Task {
@@ -71,6 +78,8 @@ impl Task {
                 repeats,
             } => regression::tolerances(&experiments, repeats),
             Self::Mutants => mutants::run(),
+            Self::Package => package::run(),
+            Self::Slurm => slurm::run(),
         }
     }
 }

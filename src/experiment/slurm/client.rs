@@ -65,7 +65,7 @@ impl Client {
     }
 
     pub fn submit_array(&self, script: &str, tasks: &[Vec<String>]) -> Result<u64, Error> {
-        let job = self.submit(script, &[])?;
+        let job = self.submit(script, "%A_%a.log", &[])?;
         let tasks = tasks.to_vec();
         let receipt = serde_json::json!(Receipt { version: 1, tasks });
         write_atomically(&self.receipt_path(job), receipt.to_string().as_bytes())?;
@@ -73,14 +73,19 @@ impl Client {
     }
 
     /// The job starts once the `awaited` ones have ended, well or not.
-    pub fn submit(&self, script: &str, awaited: &[u64]) -> Result<u64, Error> {
+    pub fn submit_collector(&self, script: &str, awaited: &[u64]) -> Result<u64, Error> {
+        self.submit(script, "%j-collect.log", awaited)
+    }
+
+    fn submit(&self, script: &str, log: &str, awaited: &[u64]) -> Result<u64, Error> {
+        let log = format!("--output={}/{log}", self.folder_as_pattern()?);
         write_atomically(&self.folder.join(".gitignore"), b"*\n")?;
         let stdin = tempfile::tempfile_in(&self.folder).and_then(|mut file| {
             file.write_all(script.as_bytes())?;
             file.rewind().map(|()| file)
         });
         let mut command = Command::new("sbatch");
-        command.arg("--parsable").current_dir(&self.folder);
+        command.args(["--parsable", &log]).current_dir(&self.folder);
         command.stdin(stdin.map_err(Error::io("write in", &self.folder))?);
         if !awaited.is_empty() {
             let ids: Vec<_> = awaited.iter().map(u64::to_string).collect();
@@ -91,6 +96,19 @@ impl Client {
         let id = |line: &str| line.split(';').next()?.trim().parse().ok();
         let job = answer.lines().rev().find_map(id);
         job.ok_or_else(|| Error::Failed(format!("sbatch gave no job id: {answer}")))
+    }
+
+    /// Slurm reads the whole path of a log as a pattern, in which a backslash cannot be written.
+    fn folder_as_pattern(&self) -> Result<String, Error> {
+        let folder =
+            std::path::absolute(&self.folder).map_err(Error::io("locate", &self.folder))?;
+        let folder = folder.to_string_lossy();
+        if folder.contains('\\') {
+            return Err(Error::Input(format!(
+                "Slurm cannot write logs to {folder}, which has a backslash; choose another `--store`"
+            )));
+        }
+        Ok(folder.replace('%', "%%"))
     }
 
     /// Empty for a job that is not ours.

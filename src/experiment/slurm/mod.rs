@@ -137,7 +137,11 @@ impl Submission {
         let submit = |script: &String| self.client.submit_array(script, &self.tasks);
         let array = self.array_script.as_ref().map(submit).transpose()?;
         let awaited: Vec<u64> = self.earlier_jobs.iter().copied().chain(array).collect();
-        Ok((array, self.client.submit(&self.collect_script, &awaited)?))
+        Ok((
+            array,
+            self.client
+                .submit_collector(&self.collect_script, &awaited)?,
+        ))
     }
 }
 

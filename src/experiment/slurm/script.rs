@@ -60,7 +60,7 @@ impl<'a> Scripts<'a> {
             .map_or(String::new(), |it| format!("%{it}"));
         script += &format!(
             "#SBATCH --cpus-per-task={}\n#SBATCH --array=0-{}{throttle}\n\
-             #SBATCH --output=%A_%a.log\n\ncase \"$SLURM_ARRAY_TASK_ID\" in\n",
+             \ncase \"$SLURM_ARRAY_TASK_ID\" in\n",
             slurm.cpus,
             tasks.len() - 1,
         );
@@ -90,7 +90,7 @@ impl<'a> Scripts<'a> {
             },
         ) = (self.header("-collect", seconds, bytes), self);
         format!(
-            "{header}#SBATCH --cpus-per-task=1\n#SBATCH --output=%j-collect.log\n\n\
+            "{header}#SBATCH --cpus-per-task=1\n\n\
              {THREADS}\nexec {program} collect {arguments}\n"
         )
     }
