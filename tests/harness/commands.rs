@@ -25,7 +25,7 @@ fn run_writes_a_row_and_a_velocity_for_each_run() {
     let velocity = npy::read_real(&project.bytes("o/runs/dome_pls/velocity.npy")).unwrap();
     assert_eq!(velocity.shape, [21, 41]);
     assert!((velocity.values[20 * 41] - 2300.0).abs() < 1e-6);
-    assert!(velocity.values.iter().any(|v| (v - 4500.0).abs() < 1e-6));
+    assert!((velocity.values[9 * 41 + 18] - 4500.0).abs() < 1e-6);
     assert!(project.path("o/report.html").is_file());
 }
 

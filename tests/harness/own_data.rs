@@ -50,7 +50,7 @@ fn recorded_data_give_the_same_model_and_no_scores_that_need_a_truth() {
 fn a_gridded_model_gives_the_results_of_the_shape_that_it_holds() {
     let project = Project::new("");
     let sediment = |_, z: f64| 1500.0 + 0.8 * z;
-    let is_salt = |x: f64, z: f64| (x - 1000.0).hypot(z - 500.0) <= 260.0;
+    let is_salt = |x: f64, z: f64| (x - 900.0).hypot(z - 450.0) <= 260.0;
     project.write_grid("start.npy", sediment);
     project.write_grid("true.npy", |x, z| {
         if is_salt(x, z) {

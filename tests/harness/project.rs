@@ -24,7 +24,7 @@ pub const TINY: &str = r#"Experiment(
             name: "dome",
             background: Linear(surface: 1500.0, slope: 0.8),
             velocity: 4500.0,
-            shape: Disc(centre: (1000.0, 500.0), radius: 260.0),
+            shape: Disc(centre: (900.0, 450.0), radius: 260.0),
         ),
     ],
     noise: [Clean, White(snr_db: 10.0, seeds: [1])],
@@ -33,7 +33,7 @@ pub const TINY: &str = r#"Experiment(
 "#;
 
 pub const METHODS: &str = "Fwi(iterations: 3), Pls(iterations: 3)";
-pub const SHAPE: &str = "Disc(centre: (1000.0, 500.0), radius: 260.0)";
+pub const SHAPE: &str = "Disc(centre: (900.0, 450.0), radius: 260.0)";
 
 /// [`TINY`] with each text replaced once.
 pub fn tiny_with(edits: &[(&str, &str)]) -> String {

@@ -12,7 +12,7 @@ const MASK: &str = r#"Mask(path: "mask.npy", spacing: (50, 50))"#;
 
 fn write_mask(project: &Project, radius: f64) {
     project.write_grid("mask.npy", |x, z| {
-        f64::from((x - 1000.0).hypot(z - 500.0) < radius)
+        f64::from((x - 900.0).hypot(z - 450.0) < radius)
     });
 }
 

@@ -45,7 +45,9 @@ fn survives(signal: &str, method: &str) {
         ("Clean, ", ""),
         ("[[2.5], [3.0, 3.5]]", &format!("{bands:?}")),
     ]));
-    project.diapir("run x.ron --out unbroken");
+    // Without salt there would be no state to lose.
+    let unbroken = project.diapir("run x.ron --out unbroken");
+    assert!(!unbroken.stderr.contains("vanished"));
 
     let status = || project.diapir("status x.ron --out o").stdout;
     let mut child = frozen_midway(&project, "o");
