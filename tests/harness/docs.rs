@@ -3,6 +3,7 @@
 use crate::project::{METHODS, Project, assert_mentions, tiny_with};
 
 const TUTORIAL: &str = include_str!("../../docs/tutorial.md");
+const OUTPUTS: &str = include_str!("../../docs/outputs.md");
 const REFERENCE: &str = include_str!("../../docs/reference.md");
 
 /// Follows a page: saves each RON block under the name on its first line, and gives each `diapir`
@@ -109,6 +110,8 @@ fn the_reference_has_every_command_option_and_column() {
     }
     project.diapir("run x.ron --out o");
     for column in project.summary("o")[0].keys() {
-        assert_mentions(REFERENCE, &[&format!("`{column}`")]);
+        // A numbered series is listed by its ends.
+        let stem = column.trim_end_matches(char::is_numeric);
+        assert_mentions(OUTPUTS, &[&format!("`{stem}")]);
     }
 }
