@@ -5,7 +5,10 @@ use crate::model::Grid;
 use crate::survey::Survey;
 
 /// The memory within which one solver keeps its factorisations, unless a single one needs more.
-pub(super) const MEMORY_BUDGET: u64 = 5 << 30;
+pub(super) const MEMORY_BUDGET: u64 = 6 << 30;
+
+/// The workspaces that two threads have in use, about.
+const WORKSPACES: f64 = 6.0;
 
 /// The cost of one frequency's misfit and gradient.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -51,9 +54,8 @@ impl Work {
         let update = b * b / 2.0 + b * (sources + receivers) + sources * receivers;
         self.condense += count * p * (p * p / 6.0 + p * rest + update);
         self.sweep += count * p * (p * rest / 2.0 + 2.0 * update);
-        // Copying the fields and reading five entries a pivot off them run at a third of the
-        // products' rate.
-        self.substitute += count * 2.0 * (p * rest + 3.0 * (rest + 5.0 * p));
+        // Five entries a pivot are read off the fields, at half the products' rate.
+        self.substitute += count * 2.0 * p * (rest + 10.0);
         self.factor += count * p * rest;
     }
 
@@ -69,7 +71,7 @@ impl Cost {
         let (width, depth) = (grid.nx as f64 + 10.0, grid.nz as f64 + 10.0);
         let (mut columns, mut rows) = (1.0, 1.0);
         let mut work = Work::default();
-        let mut scratch: f64 = 0.0;
+        let mut slots = 0.0;
         while (width / columns) * (depth / rows) > 4.0 {
             let (w, h) = (width / columns, depth / rows);
             let boundary = 2.0 * (h * (1.0 - 1.0 / columns) + w * (1.0 - 1.0 / rows));
@@ -84,14 +86,14 @@ impl Cost {
                     receivers: receivers * share,
                 });
             }
-            let front = pivots + boundary + (sources + receivers) / columns;
-            scratch += 3.0 * (front * (pivots + boundary) + sources * receivers / columns.powi(2));
+            slots += pivots;
             if w >= h { columns *= 2.0 } else { rows *= 2.0 }
         }
-        let per_node = 100.0 * width * depth;
+        let workspace = (slots + sources + receivers) * 1.2 * slots + sources * receivers;
+        let plan = 150.0 * width * depth;
         Self {
             flops: 8.0 * (work.condense + work.down(survey.sources.len())),
-            bytes: (16.0 * (work.factor + scratch) + per_node) as u64,
+            bytes: memory(work.factor, workspace) + plan as u64,
         }
     }
 
@@ -105,11 +107,12 @@ impl Cost {
 }
 
 impl Plan {
-    /// The memory of one frequency's factorisation; work space and kept updates add about half
-    /// to the factor.
+    /// The memory of one frequency's factorisation.
     pub(super) fn bytes(&self) -> u64 {
-        let root = &self.fronts[self.root()];
-        (24 * root.subtree.factor + 96 * root.sizes.update()) as u64
+        memory(
+            self.root().subtree.factor as f64,
+            self.workspace_size() as f64,
+        )
     }
 
     /// Whether the gradient costs less by substitution for each source than by the sweep: so it
@@ -117,10 +120,13 @@ impl Plan {
     pub(super) fn prefers_substitution(&self) -> bool {
         let mut work = Work::default();
         for front in &self.fronts {
-            let sizes = front.sizes;
-            let [pivots, boundary, sources, receivers] =
-                [sizes.pivots, sizes.boundary, sizes.sources, sizes.receivers]
-                    .map(|size| size as f64);
+            let sizes = [
+                front.pivots,
+                front.boundary,
+                front.sources.all().len(),
+                front.receivers.all().len(),
+            ];
+            let [pivots, boundary, sources, receivers] = sizes.map(|size| size as f64);
             work.add(Fronts {
                 count: 1.0,
                 pivots,
@@ -131,4 +137,10 @@ impl Plan {
         }
         work.down(self.system.sources) < work.sweep
     }
+}
+
+/// Bytes for a factor and its workspaces, from their numbers of values. Kept updates add about a
+/// third to the factor.
+fn memory(factor: f64, workspace: f64) -> u64 {
+    (16.0 * (1.3 * factor + WORKSPACES * workspace)) as u64
 }

@@ -42,21 +42,32 @@ impl Rectangle {
     }
 
     /// The best cut, or `None` for a leaf.
-    pub fn cut(&self, _domain: &Rectangle) -> Option<Cut> {
+    ///
+    /// A side on the domain's edge adds no boundary, so the half next to it is cheaper and gets
+    /// more unknowns. The top is the exception: it usually carries the survey.
+    pub fn cut(&self, domain: &Rectangle) -> Option<Cut> {
         if self.area() <= LEAF {
             return None;
         }
-        let split = |range: &Range<usize>| {
-            let at = range.start + range.len() / 2;
+        let open = [
+            self.x.start == 0,
+            self.x.end == domain.x.end,
+            false,
+            self.z.end == domain.z.end,
+        ];
+        let [left, right, top, bottom] = open.map(usize::from);
+        let shift = self.x.len().min(self.z.len()) / 6;
+        let split = |range: &Range<usize>, before: usize, after: usize| {
+            let at = range.start + range.len() / 2 + before * shift - after * shift;
             [range.start..at, at..at + 1, at + 1..range.end]
         };
         let [first, separator, second] = if self.x.len() >= self.z.len() {
-            split(&self.x).map(|x| Rectangle {
+            split(&self.x, left, right).map(|x| Rectangle {
                 x,
                 z: self.z.clone(),
             })
         } else {
-            split(&self.z).map(|z| Rectangle {
+            split(&self.z, top, bottom).map(|z| Rectangle {
                 x: self.x.clone(),
                 z,
             })

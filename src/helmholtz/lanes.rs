@@ -4,7 +4,7 @@
 //! values: even the smallest front fills the vector unit, and no index is computed twice.
 
 use bytemuck::Pod;
-use faer::{MatMut, MatRef};
+use faer::MatRef;
 use num_complex::Complex64;
 
 /// An instruction set. A value holds `COUNT` real parts, then `COUNT` imaginary parts.
@@ -36,13 +36,12 @@ pub(super) trait Lanes: Copy + Send + Sync + 'static {
     /// The sum of the real parts less the sum of the imaginary parts.
     fn signed_sum(self, a: Self::Value) -> f64;
 
-    /// The matrix as faer's kernels take it, if values are plain complex numbers.
-    fn for_faer(_: MatRef<'_, Self::Value>) -> Option<MatRef<'_, Complex64>> {
-        None
-    }
+    /// Asks for an address to be brought into the second-level cache. Any address will do.
+    #[inline(always)]
+    fn prefetch(self, _address: usize) {}
 
-    /// As [`Self::for_faer`].
-    fn for_faer_mut(_: MatMut<'_, Self::Value>) -> Option<MatMut<'_, Complex64>> {
+    /// The matrix as faer's kernels take it, if values are plain complex numbers.
+    fn as_complex(_: MatRef<'_, Self::Value>) -> Option<MatRef<'_, Complex64>> {
         None
     }
 
@@ -100,6 +99,11 @@ impl Lanes for Single {
 
     #[inline(always)]
     fn run<R>(self, work: impl FnOnce() -> R) -> R {
+        // Old SSE code runs slowly after faer's wide kernels, so even this uses AVX if it can.
+        #[cfg(target_arch = "x86_64")]
+        if let Some(avx2) = pulp::x86::V3::try_new() {
+            return avx2.vectorize(work);
+        }
         work()
     }
     #[inline(always)]
@@ -138,17 +142,14 @@ impl Lanes for Single {
     fn signed_sum(self, a: Complex64) -> f64 {
         a.re - a.im
     }
-    fn for_faer(matrix: MatRef<'_, Complex64>) -> Option<MatRef<'_, Complex64>> {
-        Some(matrix)
-    }
-    fn for_faer_mut(matrix: MatMut<'_, Complex64>) -> Option<MatMut<'_, Complex64>> {
+    fn as_complex(matrix: MatRef<'_, Complex64>) -> Option<MatRef<'_, Complex64>> {
         Some(matrix)
     }
 }
 
 #[cfg(target_arch = "x86_64")]
 mod x86 {
-    use std::arch::x86_64::{__m128d, __m256d, __m512d};
+    use std::arch::x86_64::{__m128d, __m256d, __m512d, _MM_HINT_T1};
 
     use bytemuck::{cast, cast_ref};
     use pulp::x86::{V3, V4};
@@ -199,6 +200,11 @@ mod x86 {
             self.avx._mm256_permute2f128_pd::<1>(a, a)
         }
         #[inline(always)]
+        fn prefetch(self, address: usize) {
+            self.sse
+                ._mm_prefetch::<_MM_HINT_T1>(std::ptr::without_provenance(address));
+        }
+        #[inline(always)]
         fn signed_sum(self, a: __m256d) -> f64 {
             let [re0, re1, im0, im1]: [f64; 4] = cast(a);
             (re0 - im0) + (re1 - im1)
@@ -247,6 +253,11 @@ mod x86 {
         #[inline(always)]
         fn swap(self, a: __m512d) -> __m512d {
             self.avx512f._mm512_shuffle_f64x2::<0b01_00_11_10>(a, a)
+        }
+        #[inline(always)]
+        fn prefetch(self, address: usize) {
+            self.sse
+                ._mm_prefetch::<_MM_HINT_T1>(std::ptr::without_provenance(address));
         }
         #[inline(always)]
         fn signed_sum(self, a: __m512d) -> f64 {

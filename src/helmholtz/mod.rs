@@ -4,20 +4,25 @@
 //! | --- | --- |
 //! | `axis`, `stencil`, `points` | The discretisation: matrix A and survey weights W |
 //! | `dissection`, `plan` | The tree of fronts, which depends on grid and survey alone |
+//! | `buffer`, `workspace`, `view` | The memory that fronts live in |
 //! | `lanes`, `product`, `dense` | Dense kernels, on several frequencies at once |
 //! | `condense` | Up the tree: the data Wᵀ A⁻¹ W, without a wavefield |
 //! | `sweep`, `substitute` | Down the tree: the gradient, and wavefields |
+//! | `growth`, `pivoted` | The watch for a resonant box, and the fallback |
 //! | `batch`, `solver` | Frequencies in batches, within a memory budget |
 
 mod axis;
 mod batch;
+mod buffer;
 mod condense;
 mod cost;
 mod dense;
 mod dissection;
+mod growth;
 mod lanes;
 mod marks;
 mod physics;
+mod pivoted;
 mod plan;
 mod points;
 mod product;
@@ -28,6 +33,8 @@ mod sweep;
 mod system;
 #[cfg(test)]
 mod tests;
+mod view;
+mod workspace;
 
 use std::sync::Arc;
 

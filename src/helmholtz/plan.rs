@@ -1,9 +1,15 @@
 //! The symbolic factorisation: the tree of fronts of the bordered matrix [A W; Wᵀ 0].
 //!
 //! A front's variables are, in this order, its pivots, its boundary, and the sources and the
-//! receivers that touch its subtree. Each group keeps the global order, so a child's lower
-//! triangle lands in its parent's. Fronts are stored children first, so every subtree owns one
-//! contiguous range of fronts, of entries and of factor values.
+//! receivers that touch its subtree. Each group keeps the order of elimination.
+//!
+//! The unknowns that are in play at one time are the pivots of a front and of its ancestors: a
+//! few hundred. Each has a *slot*, as on a stack that grows downwards from the root's pivots, and
+//! the survey points have the slots above. So one small matrix, indexed by slots, holds every
+//! front in play, and nothing is copied between a front and its parent.
+//!
+//! Fronts are stored children first, so every subtree owns one contiguous range of fronts, of
+//! entries and of factor values.
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -11,32 +17,12 @@ use std::ops::Range;
 use super::LinearSystem;
 use super::dissection::Rectangle;
 use super::stencil::Weights;
+use super::view::{Ascending, Picks};
 
-/// The sizes of a front's groups of variables.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Sizes {
-    pub pivots: usize,
-    pub boundary: usize,
-    pub sources: usize,
-    pub receivers: usize,
-}
-
-impl Sizes {
-    /// The variables that remain after the elimination.
-    pub fn rest(&self) -> usize {
-        self.boundary + self.sources + self.receivers
-    }
-
-    /// Values in the pivot columns.
-    pub fn panel(&self) -> usize {
-        (self.pivots + self.rest()) * self.pivots
-    }
-
-    /// Values in the update: the boundary's columns, then the (source, receiver) block.
-    pub fn update(&self) -> usize {
-        self.rest() * self.boundary + self.sources * self.receivers
-    }
-}
+/// Subtrees of at least this many unknowns are worth a thread and a workspace of their own.
+const PIECE: usize = 2500;
+/// The most such pieces in a tree.
+const PIECES: usize = 16;
 
 /// An entry of A in a front's pivot columns, on or below the diagonal.
 #[derive(Debug, Clone, Copy)]
@@ -51,22 +37,48 @@ pub(super) struct Entry {
 
 #[derive(Debug)]
 pub(super) struct Front {
-    pub sizes: Sizes,
+    pub pivots: usize,
+    pub boundary: usize,
+    /// The slot of each variable.
+    slots: Ascending,
+    /// The sources and the receivers among the variables, by their numbers in the survey.
+    pub sources: Ascending,
+    pub receivers: Ascending,
     pub children: Option<[usize; 2]>,
-    /// For each remaining variable, its place among the parent's variables.
-    pub in_parent: Vec<u32>,
-    /// How many boundary variables are pivots of the parent; they come first.
-    pub parent_pivots: usize,
+    /// Whether the children may run side by side. It is no function of the number of threads,
+    /// as it fixes the order of sums.
+    pub forks: bool,
     pub entries: Range<usize>,
     /// The entries of W in the pivot columns, as (row, column, weight).
     pub survey_entries: Vec<(u32, u32, f64)>,
-    /// The survey points among the variables.
-    pub points: Vec<u32>,
-    pub pivots: Rectangle,
+    /// Where the pivots lie.
+    pub area: Rectangle,
     /// The grid nodes on which the subtree's entries depend.
     pub nodes: Rectangle,
-    /// Totals over the subtree.
     pub subtree: Totals,
+}
+
+impl Front {
+    /// The number of variables that remain after the elimination.
+    pub fn rest(&self) -> usize {
+        self.slots().len() - self.pivots
+    }
+
+    pub fn slots(&self) -> Picks<'_> {
+        self.slots.all()
+    }
+
+    /// The slots of the pivots, of the boundary and of the survey points.
+    pub fn groups(&self) -> [Picks<'_>; 3] {
+        let (pivots, rest) = self.slots().split_at(self.pivots);
+        let (boundary, survey) = rest.split_at(self.boundary);
+        [pivots, boundary, survey]
+    }
+
+    /// The slots of the boundary and the survey points.
+    pub fn rest_slots(&self) -> Picks<'_> {
+        self.slots().split_at(self.pivots).1
+    }
 }
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -84,6 +96,8 @@ pub(crate) struct Plan {
     pub(super) entries: Vec<Entry>,
     /// The distinct stencil weights, a few hundred.
     pub(super) stencils: Vec<Weights>,
+    /// The slots for unknowns. Survey point i has the slot `depth + i`.
+    pub(super) depth: usize,
 }
 
 impl Plan {
@@ -92,8 +106,6 @@ impl Plan {
             x: 0..system.x.unknowns(),
             z: 0..system.z.unknowns(),
         };
-        let mut rank = vec![0; system.unknowns()];
-        rank_unknowns(&domain, &domain, &mut rank, &mut 0);
         let mut touching: HashMap<usize, Vec<(u32, f64)>> = HashMap::new();
         for (point, weights) in system.weights().iter().enumerate() {
             for &(unknown, weight) in weights {
@@ -103,123 +115,126 @@ impl Plan {
                     .push((point as u32, weight));
             }
         }
+        let depth = stack_depth(&domain, &domain);
         let mut builder = Builder {
-            local: vec![0; system.unknowns()],
+            slots: vec![None; system.unknowns()],
             plan: Plan {
                 system,
                 fronts: Vec::new(),
                 entries: Vec::new(),
                 stencils: Vec::new(),
+                depth,
             },
             stencil_index: HashMap::new(),
             domain: domain.clone(),
-            rank,
             touching,
         };
-        builder.add_subtree(&domain);
+        builder.add_subtree(&domain, depth);
         builder.plan
     }
 
-    pub(super) fn root(&self) -> usize {
-        self.fronts.len() - 1
+    pub(super) fn root(&self) -> &Front {
+        &self.fronts[self.fronts.len() - 1]
+    }
+
+    pub(super) fn children(&self, front: &Front) -> Option<[&Front; 2]> {
+        front
+            .children
+            .map(|pair| pair.map(|child| &self.fronts[child]))
     }
 
     pub(super) fn entries_of(&self, front: &Front) -> &[Entry] {
         &self.entries[front.entries.clone()]
     }
+
+    /// The number of slots, for unknowns and survey points.
+    pub(super) fn slots(&self) -> usize {
+        self.depth + self.system.nearest.len()
+    }
 }
 
-/// Numbers the unknowns in the order of their elimination.
-fn rank_unknowns(area: &Rectangle, domain: &Rectangle, rank: &mut [u32], next: &mut u32) {
-    let pivots = area.cut(domain).map_or(area.clone(), |cut| {
-        cut.halves
-            .iter()
-            .for_each(|half| rank_unknowns(half, domain, rank, next));
-        cut.separator
-    });
-    for unknown in pivots.unknowns(domain.x.end) {
-        rank[unknown] = *next;
-        *next += 1;
-    }
+/// The most pivots on a path from this rectangle's front to a leaf.
+fn stack_depth(area: &Rectangle, domain: &Rectangle) -> usize {
+    area.cut(domain).map_or(area.area(), |cut| {
+        let [first, second] = cut.halves.map(|half| stack_depth(&half, domain));
+        cut.separator.area() + first.max(second)
+    })
 }
 
 struct Builder {
     plan: Plan,
     domain: Rectangle,
-    rank: Vec<u32>,
-    /// Each unknown's place in the front being built.
-    local: Vec<u32>,
+    /// The slot of each unknown that is in play.
+    slots: Vec<Option<u32>>,
     /// The (survey point, weight) pairs on each unknown that has any.
     touching: HashMap<usize, Vec<(u32, f64)>>,
     stencil_index: HashMap<[u16; 2], u16>,
 }
 
 impl Builder {
-    /// Adds the fronts of a rectangle; returns its root's index and boundary.
-    fn add_subtree(&mut self, area: &Rectangle) -> (usize, Vec<usize>) {
+    /// Adds the fronts of a rectangle, whose pivots get slots below `free`. Returns its root.
+    fn add_subtree(&mut self, area: &Rectangle, free: usize) -> usize {
         let cut = area.cut(&self.domain);
-        let children = cut
+        let pivot_area = cut
             .as_ref()
-            .map(|cut| cut.halves.each_ref().map(|half| self.add_subtree(half)));
-        let pivot_area = cut.map_or(area.clone(), |cut| cut.separator);
+            .map_or(area.clone(), |cut| cut.separator.clone());
         let pivots: Vec<usize> = pivot_area.unknowns(self.domain.x.end).collect();
-        let boundary = self.boundary(area);
-        for (place, &unknown) in pivots.iter().chain(&boundary).enumerate() {
-            self.local[unknown] = place as u32;
+        let first = free - pivots.len();
+        for (slot, &pivot) in (first..).zip(&pivots) {
+            self.slots[pivot] = Some(slot as u32);
         }
+        let children = cut.map(|cut| cut.halves.map(|half| self.add_subtree(&half, first)));
 
-        let children_indices = children.as_ref().map(|pair| [pair[0].0, pair[1].0]);
-        let points = self.points(&pivots, children_indices);
-        let first_point = pivots.len() + boundary.len();
-        let place_of =
-            |point: &u32| (first_point + points.partition_point(|other| other < point)) as u32;
-        let sources = points.partition_point(|&point| (point as usize) < self.plan.system.sources);
-        let sizes = Sizes {
-            pivots: pivots.len(),
-            boundary: boundary.len(),
-            sources,
-            receivers: points.len() - sources,
-        };
+        let mut slots: Vec<u32> = (first as u32..free as u32)
+            .chain(self.boundary(area))
+            .collect();
+        let boundary = slots.len() - pivots.len();
+        let (points, depth) = (self.points(&pivots, children), self.plan.depth as u32);
+        slots.extend(points.iter().map(|point| depth + point));
+        let row_of = |slot: u32| slots.partition_point(|&other| other < slot) as u32;
 
-        let entries = self.add_entries(&pivots);
+        let entries = self.add_entries(&pivots, row_of);
+        let survey_entries = (0..).zip(&pivots).flat_map(|(column, pivot)| {
+            let pairs = self.touching.get(pivot).into_iter().flatten();
+            pairs.map(move |&(point, weight)| (row_of(depth + point), column, weight))
+        });
+        let factor = (slots.len() - pivots.len()) * pivots.len();
         let mut subtree = Totals {
             fronts: 1,
             entries: entries.len(),
-            factor: sizes.rest() * sizes.pivots,
+            factor,
         };
-        for (child, child_boundary) in children.iter().flatten() {
-            let child = &mut self.plan.fronts[*child];
-            let places = child_boundary.iter().map(|&unknown| self.local[unknown]);
-            child.in_parent = places.chain(child.points.iter().map(place_of)).collect();
-            child.parent_pivots = child
-                .in_parent
-                .partition_point(|&place| (place as usize) < pivots.len());
-            subtree.fronts += child.subtree.fronts;
-            subtree.entries += child.subtree.entries;
-            subtree.factor += child.subtree.factor;
+        for child in children
+            .iter()
+            .flatten()
+            .map(|&child| self.plan.fronts[child].subtree)
+        {
+            subtree.fronts += child.fronts;
+            subtree.entries += child.entries;
+            subtree.factor += child.factor;
         }
-        let survey_entries = pivots.iter().flat_map(|pivot| {
-            let pairs = self.touching.get(pivot).into_iter().flatten();
-            pairs.map(|(point, weight)| (place_of(point), self.local[*pivot], *weight))
-        });
-        let front = Front {
-            sizes,
-            children: children_indices,
-            in_parent: Vec::new(),
-            parent_pivots: 0,
-            entries,
+        let count = self.plan.system.sources as u32;
+        let (sources, receivers) = points.split_at(points.partition_point(|&point| point < count));
+        self.plan.fronts.push(Front {
+            pivots: pivots.len(),
+            boundary,
             survey_entries: survey_entries.collect(),
-            points,
-            pivots: pivot_area,
+            slots: Ascending::new(slots),
+            sources: Ascending::new(sources.to_vec()),
+            receivers: Ascending::new(receivers.iter().map(|point| point - count).collect()),
+            children,
+            forks: area.area() >= (2 * PIECE).max(3 * self.domain.area() / (2 * PIECES)),
+            entries,
+            area: pivot_area,
             nodes: self.nodes_under(&area.with_ring(&self.domain)),
             subtree,
-        };
-        self.plan.fronts.push(front);
-        (self.plan.root(), boundary)
+        });
+        pivots.iter().for_each(|&pivot| self.slots[pivot] = None);
+        self.plan.fronts.len() - 1
     }
 
-    /// The ring around a rectangle, in the order of elimination.
-    fn boundary(&self, area: &Rectangle) -> Vec<usize> {
+    /// The slots of the ring around a rectangle, ascending.
+    fn boundary(&self, area: &Rectangle) -> Vec<u32> {
         let outer = area.with_ring(&self.domain);
         let sides = [
             Rectangle {
@@ -239,12 +254,12 @@ impl Builder {
                 z: area.z.clone(),
             },
         ];
-        let mut ring: Vec<usize> = sides
+        let ring = sides
             .iter()
-            .flat_map(|side| side.unknowns(self.domain.x.end))
-            .collect();
-        ring.sort_unstable_by_key(|&unknown| self.rank[unknown]);
-        ring
+            .flat_map(|side| side.unknowns(self.domain.x.end));
+        let mut slots: Vec<u32> = ring.filter_map(|unknown| self.slots[unknown]).collect();
+        slots.sort_unstable();
+        slots
     }
 
     /// The survey points that touch the pivots or the children's subtrees, ascending.
@@ -253,21 +268,17 @@ impl Builder {
             .iter()
             .filter_map(|pivot| self.touching.get(pivot))
             .flatten();
-        let inherited = children
-            .iter()
-            .flatten()
-            .flat_map(|&child| &self.plan.fronts[child].points);
-        let mut points: Vec<u32> = own
-            .map(|(point, _)| point)
-            .chain(inherited)
-            .copied()
-            .collect();
+        let mut points: Vec<u32> = own.map(|&(point, _)| point).collect();
+        for &child in children.iter().flatten() {
+            let [_, _, survey] = self.plan.fronts[child].groups();
+            points.extend(survey.iter().map(|slot| slot - self.plan.depth as u32));
+        }
         points.sort_unstable();
         points.dedup();
         points
     }
 
-    fn add_entries(&mut self, pivots: &[usize]) -> Range<usize> {
+    fn add_entries(&mut self, pivots: &[usize], row_of: impl Fn(u32) -> u32) -> Range<usize> {
         let Plan {
             system,
             entries,
@@ -275,22 +286,25 @@ impl Builder {
             ..
         } = &mut self.plan;
         let start = entries.len();
-        for &pivot in pivots {
-            for other in system
-                .neighbours(pivot)
-                .filter(|&other| self.rank[other] >= self.rank[pivot])
-            {
+        for (column, &pivot) in (0..).zip(pivots) {
+            for other in system.neighbours(pivot) {
+                // Unknowns that are out of play, or in an earlier slot, have their own entry.
+                let Some(slot) = self.slots[other].filter(|&slot| Some(slot) >= self.slots[pivot])
+                else {
+                    continue;
+                };
                 let (a, b) = (system.place(other), system.place(pivot));
                 let kind = [system.x.kind(a.0, b.0), system.z.kind(a.1, b.1)];
                 let stencil = *self.stencil_index.entry(kind).or_insert_with(|| {
                     stencils.push(system.stencil(other, pivot));
                     (stencils.len() - 1) as u16
                 });
+                let nodes = [other, pivot].map(|unknown| system.node(unknown) as u32);
                 entries.push(Entry {
-                    row: self.local[other],
-                    column: self.local[pivot] as u16,
+                    row: row_of(slot),
+                    column,
                     stencil,
-                    nodes: [other, pivot].map(|unknown| system.node(unknown) as u32),
+                    nodes,
                 });
             }
         }

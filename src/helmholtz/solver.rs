@@ -150,7 +150,7 @@ impl Solver {
         m: &[f64],
         count: usize,
         (nodes, points): (&[usize], &[usize]),
-        visit: &mut dyn FnMut(usize, &mut [Complex32]),
+        visit: &mut dyn FnMut(usize, &[Complex32]),
     ) {
         let mut rows = vec![None; m.len()];
         for (row, &node) in nodes.iter().enumerate() {
@@ -166,10 +166,10 @@ impl Solver {
         {
             let batch = &mut self.slots[number % slots].batch;
             batch.factorise(frequencies, m);
-            for (index, mut fields) in
+            for (index, fields) in
                 (number * lanes..count).zip(batch.fields(points, &rows, &self.wanted))
             {
-                visit(index, &mut fields);
+                visit(index, &fields);
             }
         }
     }

@@ -6,17 +6,20 @@
 //! F₂₂′ = U′        F₂₁′ = U′ X        F₁₁′ = Xᵀ U′ X
 //! ```
 //!
-//! and each child reads its own U′ out of F′. No wavefield is formed.
+//! F′ goes into the workspace, both triangles, where the children find their own U′. No wavefield
+//! is formed.
 
-use faer::reborrow::{Reborrow, ReborrowMut};
+use faer::reborrow::{IntoConst, Reborrow, ReborrowMut};
 use faer::{MatMut, MatRef};
 
-use super::condense::{Room, row_groups};
+use super::condense::row_groups;
 use super::lanes::Lanes;
 use super::marks::Marks;
-use super::plan::{Entry, Front, Plan, Sizes};
+use super::plan::{Entry, Front, Plan};
 use super::product::{ADD, SET, SET_LOWER, product};
 use super::stencil::Weights;
+use super::view::{View, ViewMut};
+use super::workspace::{Parts, Pool, Workspace};
 
 /// The derivatives of the misfit with respect to an entry's m₁ + m₂ and m₁² + m₂².
 pub(super) type EntrySlopes = [f64; 2];
@@ -58,91 +61,128 @@ pub(super) fn add_to_gradient(
 pub(super) struct Sweeper<'a, L: Lanes> {
     pub lanes: L,
     pub plan: &'a Plan,
-    pub room: &'a Room,
+    pub pool: &'a Pool<L::Value>,
     pub stencils: &'a [Weights<L::Value>],
+    /// U′ on the (source, receiver) block.
+    pub seed: MatRef<'a, L::Value>,
     /// The nodes whose gradient is wanted; subtrees without any are skipped.
     pub wanted: &'a Marks,
 }
 
 impl<L: Lanes> Sweeper<'_, L> {
-    /// Fills `out` with the slopes of a subtree's entries, given the U′ of its root.
+    /// Fills `out` with the slopes of a subtree's entries, given its U′ in the workspace.
     pub fn subtree(
         &self,
-        index: usize,
+        front: &Front,
         factor: &[L::Value],
-        derivative: &[L::Value],
-        scratch: &mut [L::Value],
+        workspace: &mut Workspace<L::Value>,
         out: &mut [EntrySlopes],
     ) {
-        let front = &self.plan.fronts[index];
-        let (factor, x) = factor.split_at(factor.len() - front.sizes.rest() * front.sizes.pivots);
+        if !self.wanted.any_in(&front.nodes) {
+            return;
+        }
+        let (factor, x) = factor.split_at(factor.len() - front.rest() * front.pivots);
         let (out, own) = out.split_at_mut(out.len() - front.entries.len());
-        let (panel, scratch) = scratch.split_at_mut(front.sizes.panel());
-        self.front(front, x, derivative, panel, own);
-        let Some([a, b]) = front.children else { return };
-
-        let first = &self.plan.fronts[a].subtree;
-        let (factor_a, factor_b) = factor.split_at(first.factor);
-        let (out_a, out_b) = out.split_at_mut(first.entries);
-        let descend = |index: usize, factor, scratch: &mut [L::Value], out| {
-            let child = &self.plan.fronts[index];
-            if self.wanted.any_in(&child.nodes) {
-                let (own, scratch) = scratch.split_at_mut(child.sizes.update());
-                self.lanes.run(
-                    #[inline(always)]
-                    || gather(child, front.sizes, panel, derivative, own),
-                );
-                self.subtree(index, factor, own, scratch, out);
-            }
+        self.front(front, x, workspace.parts(), own);
+        let Some([a, b]) = self.plan.children(front) else {
+            return;
         };
-        if self.room.forks[index] {
-            let (scratch_a, scratch_b) =
-                scratch.split_at_mut(self.plan.fronts[a].sizes.update() + self.room.needs[a]);
-            rayon::join(
-                || descend(b, factor_b, scratch_b, out_b),
-                || descend(a, factor_a, scratch_a, out_a),
+
+        let (factor_a, factor_b) = factor.split_at(a.subtree.factor);
+        let (out_a, out_b) = out.split_at_mut(a.subtree.entries);
+        if front.forks && rayon::current_num_threads() > 1 {
+            let mut other = self.pool.take(self.plan);
+            let (rows, columns) = (a.rest_slots(), a.groups()[1]);
+            let from = View::pick(workspace.parts().fronts.into_const(), rows, columns);
+            copy(
+                self.lanes,
+                from,
+                ViewMut::pick(other.parts().fronts, rows, columns),
             );
+            rayon::join(
+                || self.subtree(b, factor_b, workspace, out_b),
+                || self.subtree(a, factor_a, &mut other, out_a),
+            );
+            self.pool.give_back(other);
         } else {
             // The second child's factor is the fresher in the cache.
-            descend(b, factor_b, scratch, out_b);
-            descend(a, factor_a, scratch, out_a);
+            self.subtree(b, factor_b, workspace, out_b);
+            self.subtree(a, factor_a, workspace, out_a);
         }
     }
 
-    /// Computes the pivot columns of F′ in `panel`, and reads the slopes off them.
+    /// Computes the pivot columns of F′, and reads the slopes off them.
     fn front(
         &self,
         front: &Front,
         x: &[L::Value],
-        derivative: &[L::Value],
-        panel: &mut [L::Value],
+        parts: Parts<'_, L::Value>,
         out: &mut [EntrySlopes],
     ) {
-        let (lanes, sizes) = (self.lanes, front.sizes);
-        let (p, b) = (sizes.pivots, sizes.boundary);
-        let x = MatRef::from_row_major_slice(x, sizes.rest(), p);
+        let Parts {
+            mut fronts,
+            scratch: panel,
+            ..
+        } = parts;
+        let (lanes, p, rest) = (self.lanes, front.pivots, front.rest());
+        let [pivots, boundary, survey] = front.groups();
+        let x = MatRef::from_row_major_slice(x, rest, p);
         let [x_boundary, x_survey, x_sources, x_receivers] =
-            row_groups(x, sizes).map(MatRef::transpose);
-        let (columns, data) = derivative.split_at(sizes.rest() * b);
-        let [u_boundary, u_survey, ..] = row_groups(
-            MatRef::from_row_major_slice(columns, sizes.rest(), b),
-            sizes,
+            row_groups(x, front).map(MatRef::transpose);
+        let mut columns =
+            MatMut::from_row_major_slice_mut(&mut panel[..(p + rest) * p], p + rest, p);
+        let (mut f11, mut f21) = columns.rb_mut().split_at_row_mut(p);
+
+        product(
+            lanes,
+            SET.fetching(x, -1),
+            f21.rb_mut(),
+            View::pick(fronts.rb(), front.rest_slots(), boundary),
+            x_boundary,
         );
-        let data = MatRef::from_row_major_slice(data, sizes.sources, sizes.receivers);
-
-        let (f11, mut f21) =
-            MatMut::from_row_major_slice_mut(panel, p + sizes.rest(), p).split_at_row_mut(p);
-        let (mut f_boundary, mut f_survey) = f21.rb_mut().split_at_row_mut(b);
-        product(lanes, SET, f_boundary.rb_mut(), u_boundary, x_boundary);
-        if !front.points.is_empty() {
-            product(lanes, ADD, f_boundary, u_survey.transpose(), x_survey);
-            product(lanes, SET, f_survey.rb_mut(), u_survey, x_boundary);
-            let (f_sources, f_receivers) = f_survey.split_at_row_mut(sizes.sources);
-            product(lanes, ADD, f_sources, data, x_receivers);
-            product(lanes, ADD, f_receivers, data.transpose(), x_sources);
+        if !survey.is_empty() {
+            let (f_boundary, f_survey) = f21.rb_mut().split_at_row_mut(front.boundary);
+            let (f_sources, f_receivers) = f_survey.split_at_row_mut(x_sources.ncols());
+            let seed = View::pick(self.seed, front.sources.all(), front.receivers.all());
+            product(
+                lanes,
+                ADD,
+                f_boundary,
+                View::pick(fronts.rb(), survey, boundary).transpose(),
+                x_survey,
+            );
+            product(lanes, ADD, f_sources, seed, x_receivers);
+            product(lanes, ADD, f_receivers, seed.transpose(), x_sources);
         }
-        product(lanes, SET_LOWER, f11, f21.rb().transpose(), x.transpose());
+        product(
+            lanes,
+            SET_LOWER,
+            f11.rb_mut(),
+            f21.rb().transpose(),
+            x.transpose(),
+        );
 
+        if front.children.is_some() {
+            lanes.run(
+                #[inline(always)]
+                || {
+                    (0..p).for_each(|row| {
+                        (0..row).for_each(|column| f11[(column, row)] = f11[(row, column)])
+                    })
+                },
+            );
+            let mirrored = columns.rb().subrows(p, front.boundary).transpose();
+            copy(
+                lanes,
+                columns.rb().into(),
+                ViewMut::pick(fronts.rb_mut(), front.slots(), pivots),
+            );
+            copy(
+                lanes,
+                mirrored.into(),
+                ViewMut::pick(fronts, pivots, boundary),
+            );
+        }
         lanes.run(
             #[inline(always)]
             || {
@@ -155,51 +195,15 @@ impl<L: Lanes> Sweeper<'_, L> {
     }
 }
 
-/// Copies a child's U′ out of its parent's F′, which is the `panel` of pivot columns and the
-/// parent's own U′. The boundary block gets both triangles.
-#[inline(always)]
-fn gather<V: Copy>(child: &Front, parent: Sizes, panel: &[V], rest: &[V], out: &mut [V]) {
-    let (p, b, shared) = (parent.pivots, child.sizes.boundary, child.parent_pivots);
-    let (on_pivots, on_boundary) = child.in_parent[..b].split_at(shared);
-    let copy_row = |target: &mut [V], places: &[u32], first: usize, from: &[V]| {
-        for (target, &place) in target.iter_mut().zip(places) {
-            *target = from[place as usize - first];
-        }
-    };
-    let (columns, data) = out.split_at_mut(child.sizes.rest() * b);
-    for (i, (target, &row)) in columns
-        .chunks_exact_mut(b)
-        .zip(&child.in_parent)
-        .enumerate()
-    {
-        let row = row as usize;
-        if i < shared {
-            copy_row(target, &on_pivots[..i], 0, &panel[row * p..]);
-            for (target, &below) in target[i..].iter_mut().zip(&child.in_parent[i..]) {
-                *target = panel[below as usize * p + row];
+fn copy<L: Lanes>(lanes: L, from: View<'_, L::Value>, mut to: ViewMut<'_, L::Value>) {
+    lanes.run(
+        #[inline(always)]
+        move || {
+            for row in 0..from.shape().0 {
+                for (to, from) in to.row_mut(row).zip(from.row(row)) {
+                    *to = *from;
+                }
             }
-        } else {
-            copy_row(target, on_pivots, 0, &panel[row * p..]);
-            copy_row(
-                &mut target[shared..],
-                on_boundary,
-                p,
-                &rest[(row - p) * parent.boundary..],
-            );
-        }
-    }
-    let (sources, receivers) = child.in_parent[b..].split_at(child.sizes.sources);
-    let (parent_data, first_source) = (
-        &rest[parent.rest() * parent.boundary..],
-        p + parent.boundary,
+        },
     );
-    for (i, &source) in sources.iter().enumerate() {
-        let from = &parent_data[(source as usize - first_source) * parent.receivers..];
-        copy_row(
-            &mut data[i * receivers.len()..],
-            receivers,
-            first_source + parent.sources,
-            from,
-        );
-    }
 }

@@ -7,7 +7,19 @@ use super::{Loss, Problem};
 /// Rounds of reweighting in which a robust source estimate must settle.
 const REWEIGHTINGS: usize = 200;
 
+/// A response beside its data, seen as a weighted least-squares fit: a robust loss counts as a
+/// further weight on each trace.
+pub(super) struct Match {
+    /// G.
+    pub response: Vec<Complex64>,
+    /// The weighted residual.
+    pub residual: Vec<Complex64>,
+    /// The size of the weighted residual's derivative in G.
+    pub weights: Vec<f64>,
+}
+
 pub(super) struct Comparison<'a> {
+    pub frequency: f64,
     observed: &'a [Complex64],
     weights: Option<&'a [f64]>,
     loss: Loss,
@@ -23,6 +35,7 @@ impl<'a> Comparison<'a> {
         let observed = problem.observed.at(index);
         let frequency = problem.observed.frequencies()[index];
         let mut comparison = Self {
+            frequency,
             observed,
             weights: problem
                 .weights
@@ -72,6 +85,25 @@ impl<'a> Comparison<'a> {
             *value = influence * weight * residual.conj() * source;
         }
         misfit
+    }
+
+    pub fn matched(&self, response: &[Complex64]) -> Match {
+        let source = self.source(response);
+        let strength = source.norm();
+        let traces = response
+            .iter()
+            .zip(self.data())
+            .map(|(value, (weight, datum))| {
+                let residual = weight * (source * value - datum);
+                let root = self.penalty(residual.norm_sqr()).1.sqrt();
+                (root * residual, root * weight * strength)
+            });
+        let (residual, weights) = traces.unzip();
+        Match {
+            response: response.to_vec(),
+            residual,
+            weights,
+        }
     }
 
     /// The source's strength s: the wavelet's, or the one that fits this response best.

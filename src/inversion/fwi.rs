@@ -41,10 +41,10 @@ impl Fwi {
     pub(super) fn invert(&self, schedule: Schedule<'_>) -> Result<Outcome, Error> {
         let problem = schedule.problem;
         let budget = schedule::budget(self.iterations, self.memory)?;
-        let bounds = (self.bounds.1.powi(-2), self.bounds.0.powi(-2));
         let mut m = model::squared_slowness(&problem.background.velocity(&problem.grid));
         let mut by_node = vec![0.0; m.len()];
         let water = problem.water_nodes();
+        let bounds = vec![(self.bounds.1.powi(-2), self.bounds.0.powi(-2)); m.len() - water];
 
         let state = schedule.run(m[water..].to_vec(), self.iterations, |band| {
             let unit = band.misfit.of_silence();
@@ -66,7 +66,7 @@ impl Fwi {
             schedule::record(projected_quasi_newton(
                 &mut objective,
                 band.unknowns,
-                bounds,
+                &bounds,
                 budget,
                 band.observer,
             ))

@@ -27,7 +27,7 @@ pub struct JointPls {
     /// See [`Pls::spacing`].
     pub spacing: Option<f64>,
     /// See [`Pls::support`].
-    pub support: f64,
+    pub support: Option<f64>,
     /// See [`Pls::heaviside`].
     pub heaviside: Heaviside,
     /// See [`Pls::width`].

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use serde::{Deserialize, Serialize};
 
 use super::schedule::Schedule;
-use super::{Checkpoint, Error, Event, Fwi, JointPls, Outcome, Pls, Problem};
+use super::{Checkpoint, Error, Event, Fwi, JointPls, NewtonPls, Outcome, Pls, Problem, TvFwi};
 use crate::helmholtz::Cost;
 use crate::invalid::Invalid;
 use crate::model::{Background, Grid};
@@ -34,6 +34,10 @@ pub enum Method {
     Pls(Pls),
     /// The paper's level-set method, with the background's slope unknown too.
     JointPls(JointPls),
+    /// Gauss-Newton on a regularised level set, with topology moves.
+    NewtonPls(NewtonPls),
+    /// FWI within bounds, with a penalty on total variation.
+    TvFwi(TvFwi),
 }
 
 impl Method {
@@ -43,6 +47,8 @@ impl Method {
             Self::Fwi(_) => "fwi",
             Self::Pls(_) => "pls",
             Self::JointPls(_) => "joint-pls",
+            Self::NewtonPls(_) => "newton-pls",
+            Self::TvFwi(_) => "tv-fwi",
         }
     }
 
@@ -53,6 +59,8 @@ impl Method {
             Self::Fwi(fwi) => fwi.validate(),
             Self::Pls(pls) => pls.validate(grid),
             Self::JointPls(joint) => joint.validate(grid, background),
+            Self::NewtonPls(newton) => newton.validate(grid, background),
+            Self::TvFwi(tv) => tv.validate(),
         }
     }
 
@@ -80,6 +88,8 @@ impl Method {
             Self::Fwi(fwi) => fwi.invert(schedule),
             Self::Pls(pls) => pls.invert(schedule),
             Self::JointPls(joint) => joint.invert(schedule),
+            Self::NewtonPls(newton) => newton.invert(schedule),
+            Self::TvFwi(tv) => tv.invert(schedule),
         }
     }
 
@@ -87,13 +97,19 @@ impl Method {
     pub fn estimate(&self, grid: &Grid, survey: &Survey, bands: &[Vec<f64>]) -> Estimate {
         let cost = Cost::estimate(grid, survey);
         let frequencies: usize = bands.iter().map(Vec::len).sum();
-        let widest = bands.iter().map(Vec::len).max().unwrap_or(1);
+        let widest = match self {
+            Self::NewtonPls(_) => frequencies,
+            _ => bands.iter().map(Vec::len).max().unwrap_or(1),
+        };
         // Full-grid gradients for each frequency, and vectors of the grid's size. A level set's
         // gradient costs less than a full one, but its line search tries more points.
         let (gradients, vectors) = match self {
             Self::Fwi(fwi) => (1.1 * fwi.iterations as f64, 2 * fwi.memory + 16),
             Self::Pls(pls) => (0.9 * pls.iterations as f64, 16),
             Self::JointPls(joint) => (0.9 * joint.iterations as f64 + 30.0, 16),
+            // It seldom spends its iterations; the vectors stand for its sampled fields.
+            Self::NewtonPls(newton) => (3.0 * newton.iterations.min(25) as f64, 400),
+            Self::TvFwi(tv) => (1.1 * tv.iterations as f64, 2 * tv.memory + 20),
         };
         let data = 64 * frequencies as u64 * survey.traces() as u64;
         Estimate {

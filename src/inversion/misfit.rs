@@ -2,12 +2,12 @@
 //!
 //! G is the response to a unit source, s the source's strength, w the data weight and ρ the loss.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use num_complex::Complex64;
+use num_complex::{Complex32, Complex64};
 
 use super::Problem;
-use super::comparison::Comparison;
+use super::comparison::{Comparison, Match};
 use crate::helmholtz::{Gradient, LinearSystem, Plan, Solver};
 use crate::invalid::{self, Invalid};
 
@@ -91,14 +91,53 @@ impl<'a> Misfit<'a> {
     }
 
     pub(super) fn evaluate(&mut self, m: &[f64], gradient: Option<Gradient<'_>>) -> f64 {
-        if self.last_m != m {
-            m.clone_into(&mut self.last_m);
-            self.evaluations += self.comparisons.len() as u64;
-        }
+        self.count(m);
         let comparisons = &self.comparisons;
         let compare =
             |index: usize, response: &mut [Complex64]| comparisons[index].differentiate(response);
         self.solver.evaluate(m, &compare, gradient)
+    }
+
+    pub(super) fn problem(&self) -> &'a Problem {
+        self.problem
+    }
+
+    pub(super) fn frequencies(&self) -> Vec<f64> {
+        self.comparisons
+            .iter()
+            .map(|comparison| comparison.frequency)
+            .collect()
+    }
+
+    /// How each frequency's data are matched at `m`.
+    pub(super) fn fits(&mut self, m: &[f64]) -> Vec<Match> {
+        self.count(m);
+        let comparisons = &self.comparisons;
+        let fits: Vec<OnceLock<Match>> = comparisons.iter().map(|_| OnceLock::new()).collect();
+        let keep = |index: usize, response: &mut [Complex64]| {
+            fits[index].get_or_init(|| comparisons[index].matched(response));
+            0.0
+        };
+        self.solver.evaluate(m, &keep, None);
+        fits.into_iter().filter_map(OnceLock::into_inner).collect()
+    }
+
+    /// See [`Solver::fields`].
+    pub(super) fn fields(
+        &mut self,
+        m: &[f64],
+        count: usize,
+        places: (&[usize], &[usize]),
+        visit: &mut dyn FnMut(usize, &[Complex32]),
+    ) {
+        self.solver.fields(m, count, places, visit);
+    }
+
+    fn count(&mut self, m: &[f64]) {
+        if self.last_m != m {
+            m.clone_into(&mut self.last_m);
+            self.evaluations += self.comparisons.len() as u64;
+        }
     }
 
     /// The misfit that all-zero data would have. Methods divide by it, to be free of units.

@@ -10,12 +10,17 @@ mod joint_pls;
 mod method;
 mod metrics;
 mod misfit;
+mod newton;
+mod noise;
 mod outcome;
 mod pls;
 mod problem;
 mod salt;
 mod schedule;
 mod shape_fit;
+#[cfg(test)]
+mod tests;
+mod tv_fwi;
 
 pub use fit::{Fit, Loss};
 pub use fwi::Fwi;
@@ -23,7 +28,9 @@ pub use joint_pls::JointPls;
 pub use method::{Estimate, Method};
 pub use metrics::{Metrics, Truth};
 pub use misfit::Misfit;
+pub use newton::NewtonPls;
 pub use outcome::{BandLog, Checkpoint, Error, Event, Outcome, Stop, Warning};
 pub use pls::Pls;
 pub use problem::Problem;
 pub use shape_fit::ShapeFit;
+pub use tv_fwi::TvFwi;

@@ -15,6 +15,8 @@ use crate::optimize::lbfgs;
 /// The most RBFs, and the most values that K may hold if its columns share none.
 const MAX_RBFS: usize = 1_000_000;
 const MAX_KERNEL_VALUES: f64 = 2e9;
+/// Their starting weights take a dense solve.
+const MAX_GLOBAL_RBFS: usize = 6000;
 
 /// PLS-FWI, the paper's Algorithms 1 and 2: the RBF weights are the unknowns.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -29,8 +31,9 @@ pub struct Pls {
     pub rbf: Rbf,
     /// The distance between RBF nodes. Default 5 grid cells.
     pub spacing: Option<f64>,
-    /// The paper's γ: the RBFs' radius in units of `spacing`. Default 4.
-    pub support: f64,
+    /// The paper's γ: the RBFs' radius in units of `spacing`. Default 4 for a Wendland RBF, and 1
+    /// for a global one, which is then about as wide.
+    pub support: Option<f64>,
     /// The smooth step. Default `Compact`.
     pub heaviside: Heaviside,
     /// The rule for the step's width. Default `Adaptive`.
@@ -50,7 +53,7 @@ impl Default for Pls {
             memory: 20,
             rbf: Rbf::Wendland4,
             spacing: None,
-            support: 4.0,
+            support: None,
             heaviside: Heaviside::Compact,
             width: Width::Adaptive,
             kappa: 0.1,
@@ -70,6 +73,11 @@ impl Pls {
         self.spacing.unwrap_or(5.0 * grid.dx.max(grid.dz))
     }
 
+    fn gamma(&self) -> f64 {
+        self.support
+            .unwrap_or(if self.rbf.is_compact() { 4.0 } else { 1.0 })
+    }
+
     /// φ on the grid before the first iteration.
     pub fn starting_level_set(&self, grid: &Grid) -> Result<Vec<f64>, Invalid> {
         self.validate(grid)?;
@@ -80,7 +88,7 @@ impl Pls {
         schedule::budget(self.iterations, self.memory)?;
         invalid::within("kappa", self.kappa, 1e-9, 1e9)?;
         invalid::within("kappa_decay", self.kappa_decay, 1e-3, 10.0)?;
-        invalid::within("support", self.support, 0.1, 1000.0)?;
+        invalid::within("support", self.gamma(), 0.1, 1000.0)?;
         let spacing = self.spacing_on(grid);
         invalid::positive("spacing", spacing)?;
         invalid::within(
@@ -90,7 +98,7 @@ impl Pls {
             10.0 * grid.width().max(grid.depth()),
         )?;
         let count = self.lattice(grid).count();
-        let covered = (2.0 * self.support * spacing).powi(2) / (grid.dx * grid.dz);
+        let covered = (2.0 * self.gamma() * spacing).powi(2) / (grid.dx * grid.dz);
         let covered = if self.rbf.is_compact() {
             covered.min(grid.nodes() as f64)
         } else {
@@ -107,24 +115,25 @@ impl Pls {
                 )
             },
         )?;
+        invalid::require(
+            self.rbf.is_compact() || count <= MAX_GLOBAL_RBFS,
+            "spacing",
+            || format!("gives {count} RBFs, over the limit of {MAX_GLOBAL_RBFS} for a global kind"),
+        )?;
         let Some(body) = &self.start else {
             return Ok(());
         };
         body.validate()?;
-        let on_grid = |node: &(f64, f64)| grid.contains(*node) && body.contains(*node);
-        invalid::require(
-            self.lattice(grid).nodes().iter().any(on_grid),
-            "start",
-            || {
-                format!(
-                    "covers nothing: it must hold an RBF node on the grid, and these are {spacing} m apart"
-                )
-            },
-        )
+        let phi = self.kernel(grid).level_set(&self.starting_weights(grid));
+        invalid::require(phi.iter().any(|phi| *phi >= 0.0), "start", || {
+            format!(
+                "covers nothing: it must hold a few RBF nodes on the grid, and these are {spacing} m apart"
+            )
+        })
     }
 
     pub(super) fn kernel(&self, grid: &Grid) -> Kernel {
-        let radius = self.support * self.spacing_on(grid);
+        let radius = self.gamma() * self.spacing_on(grid);
         Kernel::new(
             grid,
             self.rbf,
@@ -136,7 +145,13 @@ impl Pls {
     }
 
     pub(super) fn starting_weights(&self, grid: &Grid) -> Vec<f64> {
-        self.lattice(grid).starting_weights(self.start.as_ref())
+        let lattice = self.lattice(grid);
+        let signs = lattice.starting_weights(self.start.as_ref());
+        if self.rbf.is_compact() {
+            signs
+        } else {
+            lattice.imitate_wendland(&signs, self.rbf, self.gamma())
+        }
     }
 
     /// Algorithm 2: Algorithm 1 on each band in turn.

@@ -15,6 +15,19 @@ pub enum Heaviside {
 }
 
 impl Heaviside {
+    /// The φ / ε at which the compact step has this value.
+    pub(crate) fn compact_inverse(value: f64) -> f64 {
+        if value <= 0.0 || value >= 1.0 {
+            return 2.0 * value.clamp(0.0, 1.0) - 1.0;
+        }
+        let closer = |s: f64, halving: i32| {
+            s + 0.5f64
+                .powi(halving)
+                .copysign(value - Self::Compact.step(s, 1.0).0)
+        };
+        (1..50).fold(0.0, closer)
+    }
+
     /// h(φ) and h′(φ) at the width ε. A width of zero gives the sharp step.
     pub fn step(self, phi: f64, epsilon: f64) -> (f64, f64) {
         let s = phi / epsilon;

@@ -92,6 +92,17 @@ impl Kernel {
         }
     }
 
+    /// The number of RBFs.
+    pub fn count(&self) -> usize {
+        self.columns.len()
+    }
+
+    /// One RBF, as (node, value) pairs.
+    pub fn column(&self, index: usize) -> impl Iterator<Item = (usize, f64)> {
+        self.runs(&self.columns[index])
+            .flat_map(|(nodes, values)| nodes.zip(values.iter().copied()))
+    }
+
     /// K α.
     pub fn level_set(&self, alpha: &[f64]) -> Vec<f64> {
         let mut phi = vec![0.0; self.grid.nodes()];
@@ -152,4 +163,44 @@ fn locate(at: f64, reach: f64, spacing: f64, nodes: usize) -> (isize, u64, Range
         ((index - index.floor()) * RESOLUTION) as u64,
         span,
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::levelset::Lattice;
+
+    #[test]
+    fn both_products_follow_the_definition_for_every_rbf() {
+        let grid = Grid {
+            nx: 23,
+            nz: 14,
+            dx: 50.0,
+            dz: 40.0,
+        };
+        for (&rbf, spacing) in Rbf::ALL.iter().flat_map(|rbf| [(rbf, 200.0), (rbf, 137.3)]) {
+            let nodes = Lattice::new(&grid, spacing).nodes();
+            let kernel = Kernel::new(&grid, rbf, nodes.iter().map(|&node| (node, 1.4 * spacing)));
+            let entry = |(x, z): Point, node: Point| {
+                rbf.value((x - node.0).hypot(z - node.1) / (1.4 * spacing))
+            };
+            let [alpha, v] = [nodes.len(), grid.nodes()]
+                .map(|size| Vec::from_iter((0..size).map(|i| (i as f64).cos())));
+            let phi = kernel.level_set(&alpha);
+            for (point, found) in grid.points().zip(&phi) {
+                let expected: f64 = nodes
+                    .iter()
+                    .zip(&alpha)
+                    .map(|(&node, weight)| weight * entry(point, node))
+                    .sum();
+                assert!((found - expected).abs() < 1e-7, "{rbf:?} at {point:?}");
+            }
+            let mut transposed = vec![0.0; nodes.len()];
+            kernel.multiply_transposed(&v, &mut transposed);
+            assert!(
+                (dot(&transposed, &alpha) - dot(&v, &phi)).abs() < 1e-9,
+                "{rbf:?}"
+            );
+        }
+    }
 }

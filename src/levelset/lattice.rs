@@ -1,5 +1,9 @@
 //! The regular arrangement of RBF nodes over a grid.
 
+use faer::linalg::solvers::Solve;
+use faer::{ColRef, Mat};
+
+use super::{Rbf, distance};
 use crate::model::{Grid, Point, Shape};
 
 /// RBF nodes at one spacing on both axes, staggered against the grid's corner and reaching two
@@ -52,5 +56,26 @@ impl Lattice {
         };
         let weight = |node| if covers(node) { 1.0 } else { -1.0 };
         self.nodes().into_iter().map(weight).collect()
+    }
+
+    /// Weights for `rbf` whose φ at the nodes is what the paper's RBF makes of `weights`. A global
+    /// RBF reaches too far for weights of ±1 to outline anything.
+    pub(crate) fn imitate_wendland(&self, weights: &[f64], rbf: Rbf, support: f64) -> Vec<f64> {
+        let nodes = self.nodes();
+        let between = |rbf: Rbf, support: f64| {
+            let value = |i: usize, j: usize| {
+                rbf.value(distance(nodes[i], nodes[j]) / (support * self.spacing))
+            };
+            Mat::from_fn(nodes.len(), nodes.len(), value)
+        };
+        let target = between(Rbf::Wendland4, 4.0) * ColRef::from_slice(weights);
+        // Wide RBFs are nearly dependent; a small ridge keeps their weights finite.
+        let matrix = between(rbf, support) + 1e-6 * Mat::<f64>::identity(nodes.len(), nodes.len());
+        matrix
+            .partial_piv_lu()
+            .solve(target)
+            .iter()
+            .copied()
+            .collect()
     }
 }

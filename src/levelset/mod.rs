@@ -1,10 +1,12 @@
 //! The parametric level set φ = K α: salt is where φ ≥ 0.
 
+mod contour;
 mod heaviside;
 mod kernel;
 mod lattice;
 mod rbf;
 
+pub(crate) use contour::{Contour, distance, regions};
 pub use heaviside::{Heaviside, Width};
 pub(crate) use kernel::Kernel;
 pub use lattice::Lattice;

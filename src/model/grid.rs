@@ -90,6 +90,43 @@ impl Grid {
         }
     }
 
+    /// The up to four nodes that share an edge with a node.
+    pub(crate) fn neighbours(&self, node: usize) -> impl Iterator<Item = usize> + use<> {
+        let (ix, iz) = (node % self.nx, node / self.nx);
+        let before = [(ix > 0).then(|| node - 1), (iz > 0).then(|| node - self.nx)];
+        let after = [
+            (ix + 1 < self.nx).then_some(node + 1),
+            (iz + 1 < self.nz).then_some(node + self.nx),
+        ];
+        before.into_iter().chain(after).flatten()
+    }
+
+    /// A test for the nodes of a coarser lattice of about this `spacing`, and how many nodes each
+    /// of those stands for.
+    pub(crate) fn lattice_test(&self, spacing: f64) -> (impl Fn(usize) -> bool + use<>, usize) {
+        let [across, down] =
+            [self.dx, self.dz].map(|step| (spacing / step).round().max(1.0) as usize);
+        let nx = self.nx;
+        (
+            move |node| (node % nx) % across == across / 2 && (node / nx) % down == down / 2,
+            across * down,
+        )
+    }
+
+    /// The nodes within `radius` of a point.
+    pub(crate) fn disc(&self, (x, z): Point, radius: f64) -> impl Iterator<Item = usize> + use<> {
+        let Self { nx, nz, dx, dz } = *self;
+        let span = |at: f64, reach: f64, step: f64, count: usize| {
+            ((at - reach) / step).ceil() as usize..count.min(((at + reach) / step + 1.0) as usize)
+        };
+        span(z, radius, dz, nz).flat_map(move |iz| {
+            let reach = (radius.powi(2) - (iz as f64 * dz - z).powi(2))
+                .max(0.0)
+                .sqrt();
+            span(x, reach, dx, nx).map(move |ix| iz * nx + ix)
+        })
+    }
+
     /// Checks that `values` has one entry for each node.
     pub(crate) fn check_covers<T>(&self, field: &'static str, values: &[T]) -> Result<(), Invalid> {
         invalid::require(values.len() == self.nodes(), field, || {

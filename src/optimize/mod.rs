@@ -1,6 +1,8 @@
 //! Optimisers that know nothing of waves.
 
 mod bisection;
+mod box_quadratic;
+mod ising;
 mod lbfgs;
 mod line_search;
 mod pairs;
@@ -11,6 +13,8 @@ mod tests;
 use std::ops::ControlFlow;
 
 pub(crate) use bisection::scan_and_bisect;
+pub(crate) use box_quadratic::box_quadratic;
+pub(crate) use ising::Ising;
 pub(crate) use lbfgs::lbfgs;
 pub(crate) use pqn::projected_quasi_newton;
 

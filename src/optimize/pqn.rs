@@ -11,22 +11,31 @@ use super::{
 
 /// SPG iterations on each model.
 const SPG_ITERATIONS: usize = 10;
-/// A steepest-descent step moves no unknown by more than this share of the bounds' interval.
+/// A steepest-descent step moves no unknown by more than this share of the narrowest bounds.
 const FIRST_STEP: f64 = 0.01;
 
-/// Minimises `objective` from `x`, in place, with every unknown between the two `bounds`.
+/// Minimises `objective` from `x`, in place, with each unknown within its (lower, upper) `bounds`.
 pub(crate) fn projected_quasi_newton(
     objective: Objective<'_>,
     x: &mut [f64],
-    (lower, upper): (f64, f64),
+    bounds: &[(f64, f64)],
     budget: Budget,
     observer: Observer<'_>,
 ) -> Descent {
-    x.iter_mut().for_each(|x| *x = x.clamp(lower, upper));
+    let clamp = |x: &mut [f64]| {
+        x.iter_mut()
+            .zip(bounds)
+            .for_each(|(x, &(lower, upper))| *x = x.clamp(lower, upper))
+    };
+    let narrowest = bounds
+        .iter()
+        .map(|(lower, upper)| upper - lower)
+        .fold(f64::INFINITY, f64::min);
+    clamp(x);
     let mut current = Sample::at(x, objective);
     let mut trial = current.clone();
     let mut pairs = Pairs::new(budget.memory);
-    let mut subproblem = Subproblem::new(x.len(), lower, upper);
+    let mut subproblem = Subproblem::new(bounds);
     let mut values = vec![current.value];
     let negligible = GRADIENT_TOLERANCE * subproblem.steepest_free_slope(&current);
     let halt = loop {
@@ -37,7 +46,7 @@ pub(crate) fn projected_quasi_newton(
             break Halt::Iterations;
         }
         let direction = if pairs.is_empty() {
-            subproblem.projected_gradient(&current, FIRST_STEP * (upper - lower) / steepest)
+            subproblem.projected_gradient(&current, FIRST_STEP * narrowest / steepest)
         } else {
             subproblem.minimise(&current, &pairs.compact())
         };
@@ -47,7 +56,7 @@ pub(crate) fn projected_quasi_newton(
         };
         if dot(direction, &current.gradient) < 0.0 && ray.backtrack(objective, &mut trial) {
             // Rounding can leave a full step one bit outside.
-            trial.x.iter_mut().for_each(|x| *x = x.clamp(lower, upper));
+            clamp(&mut trial.x);
             pairs.push(&current, &trial);
             std::mem::swap(&mut current, &mut trial);
             values.push(current.value);
@@ -65,9 +74,8 @@ pub(crate) fn projected_quasi_newton(
 }
 
 /// min q(p) = g · p + ½ p · B p, with x + p within the bounds.
-struct Subproblem {
-    lower: f64,
-    upper: f64,
+struct Subproblem<'a> {
+    bounds: &'a [(f64, f64)],
     step: Vec<f64>,
     /// ∇q at `step`.
     slope: Vec<f64>,
@@ -76,12 +84,11 @@ struct Subproblem {
     bend: Vec<f64>,
 }
 
-impl Subproblem {
-    fn new(size: usize, lower: f64, upper: f64) -> Self {
-        let [step, slope, change, bend] = std::array::from_fn(|_| vec![0.0; size]);
+impl<'a> Subproblem<'a> {
+    fn new(bounds: &'a [(f64, f64)]) -> Self {
+        let [step, slope, change, bend] = std::array::from_fn(|_| vec![0.0; bounds.len()]);
         Self {
-            lower,
-            upper,
+            bounds,
             step,
             slope,
             change,
@@ -91,17 +98,14 @@ impl Subproblem {
 
     /// The largest component of the gradient along which a bound does not block descent.
     fn steepest_free_slope(&self, at: &Sample) -> f64 {
-        let is_free = |(x, g): &(&f64, &f64)| {
-            if **g > 0.0 {
-                **x > self.lower
-            } else {
-                **x < self.upper
-            }
+        let free = |((&x, &g), &(lower, upper)): ((&f64, &f64), &(f64, f64))| {
+            let bound = if g > 0.0 { lower } else { upper };
+            if x == bound { 0.0 } else { g.abs() }
         };
         at.x.iter()
             .zip(&at.gradient)
-            .filter(is_free)
-            .map(|(_, g)| g.abs())
+            .zip(self.bounds)
+            .map(free)
             .fold(0.0, f64::max)
     }
 
@@ -118,15 +122,9 @@ impl Subproblem {
 
     /// Sets `change` to the projected gradient step of this `length`.
     fn project(&mut self, at: &Sample, length: f64) {
-        for (((change, x), step), slope) in self
-            .change
-            .iter_mut()
-            .zip(&at.x)
-            .zip(&self.step)
-            .zip(&self.slope)
-        {
-            let here = x + step;
-            *change = (here - length * slope).clamp(self.lower, self.upper) - here;
+        for (i, (change, &(lower, upper))) in self.change.iter_mut().zip(self.bounds).enumerate() {
+            let here = at.x[i] + self.step[i];
+            *change = (here - length * self.slope[i]).clamp(lower, upper) - here;
         }
     }
 

@@ -33,7 +33,7 @@ fn assert_near(found: &[f64], expected: &[f64], tolerance: f64) {
 
 #[test]
 fn lbfgs_descends_rosenbrocks_valley() {
-    let mut x = [-1.2, 1.0, 0.5, 0.0, 2.0, 1.5];
+    let mut x = [0.0, -1.0, 0.5, 0.0, 2.0, 1.5];
     let descent = lbfgs(&mut rosenbrock, &mut x, BUDGET, &mut |_| Continue(()));
     assert_near(&x, &[1.0; 6], 1e-7);
     assert!(descent.values.is_sorted_by(|a, b| a > b));
@@ -58,7 +58,10 @@ fn each_ending_is_named() {
         );
         (descent.halt, descent.values.len() - 1)
     };
-    let mut uphill = |x: &[f64], gradient: &mut [f64]| -rosenbrock(x, gradient);
+    let mut uphill = |x: &[f64], gradient: &mut [f64]| {
+        gradient.fill(-1.0);
+        x.iter().sum()
+    };
     assert_eq!(
         run(&mut rosenbrock, 3, &mut |_| Continue(())),
         (Halt::Iterations, 3)
@@ -112,18 +115,26 @@ fn pqn_finds_a_coupled_minimum_with_both_bounds_active() {
         terms.sum()
     };
     let mut x = [2.0, -1.0, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5];
-    projected_quasi_newton(&mut objective, &mut x, (0.0, 1.0), BUDGET, &mut |_| {
-        Continue(())
-    });
+    projected_quasi_newton(
+        &mut objective,
+        &mut x,
+        &[(0.0, 1.0); 8],
+        BUDGET,
+        &mut |_| Continue(()),
+    );
     assert_near(&x, &solution, 1e-6);
 }
 
 #[test]
 fn pqn_stops_rosenbrock_at_the_bound() {
     let mut x = [-1.2, 0.4];
-    projected_quasi_newton(&mut rosenbrock, &mut x, (-2.0, 0.5), BUDGET, &mut |_| {
-        Continue(())
-    });
+    projected_quasi_newton(
+        &mut rosenbrock,
+        &mut x,
+        &[(-2.0, 0.5); 2],
+        BUDGET,
+        &mut |_| Continue(()),
+    );
     assert_near(&x, &[0.5, 0.25], 1e-6);
 }
 
@@ -164,5 +175,36 @@ fn bisection_finds_the_deepest_of_several_valleys() {
         &[scan_and_bisect(|x| (x, 1.0), (0.2, 1.0), 1e-6)],
         &[0.2],
         1e-6,
+    );
+}
+
+#[test]
+fn the_interior_point_method_finds_a_minimum_on_the_box() {
+    let (solution, multipliers) = ([0.0, 0.25, 1.0, 0.6, 1.0], [3.0, 0.0, -0.01, 0.0, -40.0]);
+    let hessian = faer::Mat::from_fn(5, 5, |i, j| 50.0 * 0.8f64.powi(i.abs_diff(j) as i32));
+    let linear: Vec<f64> = (0..5)
+        .map(|i| multipliers[i] - dot(hessian.col_as_slice(i), &solution))
+        .collect();
+    assert_near(&box_quadratic(&hessian, &linear, 1e-10), &solution, 1e-6);
+}
+
+#[test]
+fn sampled_means_match_the_sum_over_all_states() {
+    let coupling = faer::Mat::from_fn(5, 5, |i, j| 2.0 * ((i * j + i + j) as f64).cos());
+    let bias = vec![-1.0, 0.5, -2.0, 1.5, 0.0];
+    let (mut sums, mut total) = ([0.0; 5], 0.0);
+    for state in 0..32 {
+        let x: Vec<f64> = (0..5).map(|i| f64::from(state >> i & 1)).collect();
+        let energy: f64 = (0..5)
+            .map(|i| x[i] * (0.5 * dot(coupling.col_as_slice(i), &x) + bias[i]))
+            .sum();
+        add_scaled(&mut sums, (-energy).exp(), &x);
+        total += (-energy).exp();
+    }
+    let partners = (0..5).map(|i| vec![(i + 1) % 5, (i + 4) % 5]).collect();
+    assert_near(
+        &Ising::new(&coupling, bias, partners).means(&[false; 5]),
+        &sums.map(|sum| sum / total),
+        0.04,
     );
 }

@@ -88,7 +88,7 @@ fn the_reference_has_every_field_and_every_setting_with_its_default() {
                 "| `{name}` | `{}` |",
                 value.strip_suffix(".0").unwrap_or(&value)
             );
-            let inherits = section.contains("of `Pls`") && REFERENCE.contains(&row);
+            let inherits = section.contains("of `") && REFERENCE.contains(&row);
             assert!(section.contains(&row) || inherits, "{method} lacks {row}");
         }
     }

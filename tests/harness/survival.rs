@@ -71,6 +71,11 @@ fn pls_survives_kill_9() {
 }
 
 #[test]
+fn newton_pls_survives_kill_9() {
+    survives("KILL", "NewtonPls(iterations: 4)");
+}
+
+#[test]
 fn fwi_survives_kill_9() {
     survives("KILL", "Fwi(iterations: 8)");
 }

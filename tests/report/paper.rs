@@ -35,11 +35,7 @@ fn the_papers_experiments_have_its_models_and_runs() {
 
 #[test]
 fn the_studies_of_the_papers_method_are_valid() {
-    for (name, runs) in [
-        ("noise-level", 16),
-        ("noise-seeds", 20),
-        ("rbf-spacing", 16),
-    ] {
+    for (name, runs) in [("noise-level", 8), ("noise-seeds", 20), ("rbf-spacing", 8)] {
         let study = Experiment::load(shipped(&format!("studies/{name}.ron"))).unwrap();
         assert_eq!((study.name(), study.runs().len()), (name, runs));
     }

@@ -75,7 +75,7 @@ fn shape_fit_estimate(fit: &ShapeFit, grid: &Grid) -> (f64, u64) {
     let spacing = fit.spacing.unwrap_or(5.0 * grid.dx.max(grid.dz));
     let mut per_node = Lattice::new(grid, spacing).count() as f64;
     if fit.rbf.is_compact() {
-        per_node = per_node.min(PI * fit.support.powi(2));
+        per_node = per_node.min(PI * fit.support.unwrap_or(4.0).powi(2));
     }
     let entries = grid.nodes() as f64 * per_node;
     let seconds = fit.iterations as f64 * 20.0 * entries / FLOP_RATE;

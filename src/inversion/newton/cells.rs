@@ -1,0 +1,231 @@
+//! The last stage: deciding the cells along the boundary one by one.
+//!
+//! A smooth boundary cannot say exactly which cells are salt, but the data often can. Around the
+//! current model, the Gauss-Newton matrix makes E a quadratic in those cells' shares of salt θ,
+//! which can be explored without solving for any wave.
+
+use faer::Mat;
+
+use super::curvature::Sample;
+use super::earth::{Column, Earth};
+use super::search::Search;
+use crate::helmholtz::Gradient;
+use crate::inversion::Error;
+use crate::levelset::{Heaviside, distance, regions};
+use crate::optimize::{Ising, add_scaled, box_quadratic};
+
+/// Cells within this many spacings of the boundary are open to decision.
+const BAND: f64 = 2.0;
+/// With more such cells, the smooth boundary stands.
+const MOST_CELLS: usize = 4000;
+const SAMPLE: Sample = Sample(25, 35);
+/// The most Gauss-Newton steps on the shares.
+const RELAXATIONS: usize = 24;
+/// Bodies and holes of fewer cells than this are left out of those steps' start.
+const SPECK: usize = 12;
+/// The prior's two Gaussians' widths in cells, and the weight of their difference in nats a cell.
+const NARROW: f64 = 0.8;
+const WIDE: f64 = 3.0;
+const RAGGED: f64 = 8.0;
+
+/// E in nats, to second order: the data's part ½ θᵀ C θ + b · θ, and the prior's likewise.
+struct Cells {
+    nodes: Vec<usize>,
+    shares: Vec<f64>,
+    data: (Mat<f64>, Vec<f64>),
+    prior: (Mat<f64>, Vec<f64>),
+    /// For each cell, the others next to it or one further.
+    near: Vec<Vec<usize>>,
+}
+
+impl Search<'_, '_> {
+    /// For data without noise. Gauss-Newton steps on shares between 0 and 1 are convex problems,
+    /// and end on the true cells if some choice of cells made the data. Returns whether the choice
+    /// that they end on beats the smooth boundary, and keeps it only then.
+    pub fn match_cells(&mut self) -> Result<bool, Error> {
+        self.reweigh();
+        let (smooth, to_beat, logged) =
+            (self.earth.clone(), self.data_misfit(), self.history.len());
+        // Specks that made up for the boundary's smoothness would hold the steps in a local minimum.
+        for speck in regions(&self.grid(), &smooth.phi)
+            .iter()
+            .filter(|region| region.len() < SPECK)
+        {
+            speck.iter().for_each(|&node| {
+                self.earth.phi[node] = -smooth.phi[node].signum() * self.scales.width
+            });
+        }
+        self.reweigh();
+        for round in 0..RELAXATIONS {
+            let before = self.data_misfit();
+            let Some(Cells {
+                nodes,
+                shares,
+                data: (mut coupling, mut linear),
+                prior,
+                ..
+            }) = self.cells()
+            else {
+                break;
+            };
+            // The prior is concave, so it enters by its tangent.
+            add_scaled(&mut linear, 1.0, &prior.1);
+            for (index, &share) in shares.iter().enumerate() {
+                add_scaled(&mut linear, share, prior.0.col_as_slice(index));
+                // Damping covers the matrix's rounding and sampling errors.
+                let damping = 1e-4 * coupling[(index, index)];
+                coupling[(index, index)] += damping;
+                linear[index] -= damping * share;
+            }
+            let shares = box_quadratic(&coupling, &linear, 1e-2);
+            let is_decided = shares.iter().all(|share| (share - 0.5).abs() > 0.3);
+            let shares: Vec<f64> = shares
+                .iter()
+                .map(|&share| if is_decided { share.round() } else { share })
+                .collect();
+            self.set_shares(&nodes, &shares)?;
+            // Data that no choice of cells made keep most of the smooth boundary's misfit.
+            let has_stalled = self.data_misfit() > 0.9 * before
+                && (is_decided || (round > 1 && before > 0.1 * to_beat));
+            if self.data_misfit() < 1e-9 * to_beat || has_stalled {
+                break;
+            }
+        }
+        self.set_shares(&[], &[])?;
+        let is_better = self.data_misfit() < to_beat;
+        if !is_better {
+            self.earth = smooth;
+            self.history.truncate(logged);
+        }
+        Ok(is_better)
+    }
+
+    /// Gives each cell the share of the posterior's samples in which it is salt. Calling it salt
+    /// where that is over half gives the fewest wrong cells on average.
+    pub fn average_cells(&mut self) -> Result<(), Error> {
+        self.reweigh();
+        let Some(Cells {
+            nodes,
+            shares,
+            mut data,
+            prior,
+            near,
+        }) = self.cells()
+        else {
+            return Ok(());
+        };
+        add_scaled(&mut data.1, 1.0, &prior.1);
+        let start: Vec<bool> = shares.iter().map(|share| *share >= 0.5).collect();
+        self.set_shares(
+            &nodes,
+            &Ising::new(&(data.0 + prior.0), data.1, near).means(&start),
+        )
+    }
+
+    /// Makes φ such that the Heaviside gives these shares, and 0 or 1 at all other nodes.
+    fn set_shares(&mut self, nodes: &[usize], shares: &[f64]) -> Result<(), Error> {
+        let (Earth { phi, .. }, width) = (&mut self.earth, self.scales.width);
+        phi.iter_mut()
+            .for_each(|phi| *phi = if *phi >= 0.0 { width } else { -width });
+        for (&node, &share) in nodes.iter().zip(shares) {
+            phi[node] = width * Heaviside::compact_inverse(share);
+        }
+        self.reweigh();
+        self.record()
+    }
+
+    fn cells(&mut self) -> Option<Cells> {
+        let (grid, m, salt) = (self.grid(), self.blend().m, self.media.salt(&self.earth));
+        let distances = self.reinitialised(self.earth.phi.clone());
+        let share = |node: usize| {
+            Heaviside::Compact
+                .step(self.earth.phi[node], self.scales.width)
+                .0
+        };
+        let is_open = |node: usize| {
+            distances[node].abs() < BAND * grid.dx.max(grid.dz) || (share(node) - 0.5).abs() < 0.49
+        };
+        let wanted: Vec<bool> = (0..grid.nodes())
+            .map(|node| node >= salt.water && is_open(node))
+            .collect();
+        let nodes: Vec<usize> = (0..grid.nodes()).filter(|&node| wanted[node]).collect();
+        let shares: Vec<f64> = nodes.iter().map(|&node| share(node)).collect();
+        if nodes.is_empty() || nodes.len() > MOST_CELLS || !self.nat().is_normal() {
+            return None;
+        }
+
+        let contrast = |node: usize| salt.velocity.powi(-2) - salt.background[node].powi(-2);
+        let columns: Vec<Column> = nodes
+            .iter()
+            .map(|&node| vec![(node, contrast(node))])
+            .collect();
+        let mut gradient = vec![0.0; grid.nodes()];
+        self.misfit.evaluate(
+            &m,
+            Some(Gradient {
+                values: &mut gradient,
+                wanted: Some(&wanted),
+            }),
+        );
+        let coupling = self.misfit.gauss_newton(&m, (&columns, &[]), SAMPLE) / self.nat();
+        let mut linear: Vec<f64> = nodes
+            .iter()
+            .map(|&node| gradient[node] * contrast(node) / self.nat())
+            .collect();
+        for (index, share) in shares.iter().enumerate() {
+            add_scaled(&mut linear, -share, coupling.col_as_slice(index));
+        }
+        let within = |node: usize| {
+            grid.disc(grid.point(node), 2.3 * grid.dx.max(grid.dz))
+                .filter(move |&other| other != node)
+        };
+        let near = nodes
+            .iter()
+            .map(|&node| {
+                within(node)
+                    .filter_map(|other| nodes.binary_search(&other).ok())
+                    .collect()
+            })
+            .collect();
+        Some(Cells {
+            prior: self.cell_prior(&nodes),
+            data: (coupling, linear),
+            nodes,
+            shares,
+            near,
+        })
+    }
+
+    /// Σ w |θᵢ − θⱼ| over pairs of cells. With a Gaussian w of any width, scaled suitably, that is
+    /// the perimeter of a smooth shape, but a wide one overlooks ragged edges. So a narrow one less
+    /// a wide one penalises raggedness without shrinking the salt.
+    fn cell_prior(&self, nodes: &[usize]) -> (Mat<f64>, Vec<f64>) {
+        let grid = self.grid();
+        let cell = grid.dx.max(grid.dz);
+        let perimeter = self.perimeter * cell / self.scales.wavelength;
+        let gaussian = |r: f64, width: f64| {
+            (-0.5 * (r / width).powi(2)).exp() / (width.powi(3) * std::f64::consts::TAU.sqrt())
+        };
+        let density = (grid.dx * grid.dz / (cell * cell)).powi(2);
+        let (mut coupling, mut linear) =
+            (Mat::zeros(nodes.len(), nodes.len()), vec![0.0; nodes.len()]);
+        for (index, &node) in nodes.iter().enumerate() {
+            for other in grid
+                .disc(grid.point(node), 3.5 * WIDE * cell)
+                .filter(|&other| other != node)
+            {
+                let r = distance(grid.point(node), grid.point(other)) / cell;
+                let weight = density
+                    * ((perimeter + RAGGED) * gaussian(r, NARROW) - RAGGED * gaussian(r, WIDE));
+                linear[index] += weight;
+                match nodes.binary_search(&other) {
+                    Ok(row) => coupling[(row, index)] -= 2.0 * weight,
+                    Err(_) => {
+                        linear[index] -= 2.0 * weight * f64::from(self.earth.phi[other] >= 0.0)
+                    }
+                }
+            }
+        }
+        (coupling, linear)
+    }
+}

@@ -1,0 +1,72 @@
+//! Tight snapshots at the paper's size: data, noise, the gradient and the first iterations.
+//!
+//! Rounding moves these by about 1e-12, so seven digits hold on every processor.
+
+use diapir::inversion::Misfit;
+use diapir::model::squared_slowness;
+
+use crate::paper::{self, FIRST_BAND, GRID};
+use crate::small::method;
+
+fn digits(values: impl IntoIterator<Item = f64>) -> String {
+    values
+        .into_iter()
+        .map(|value| format!("{value:.6e}"))
+        .collect::<Vec<_>>()
+        .join(" ")
+}
+
+#[test]
+fn data_noise_and_gradient() {
+    let problem = paper::problem(GRID, 1, &FIRST_BAND);
+    let (clean, noisy) = (
+        &problem.observed,
+        problem.observed.with_white_noise(10.0, 1),
+    );
+    let sample = |values: &[diapir::Complex64]| {
+        digits(
+            values
+                .iter()
+                .step_by(7001)
+                .flat_map(|value| [value.re, value.im]),
+        )
+    };
+    assert!((crate::relative_error(noisy.values(), clean.values()) - 0.1f64.sqrt()).abs() < 1e-12);
+
+    let m = squared_slowness(&problem.background.velocity(&GRID));
+    let mut gradient = vec![0.0; m.len()];
+    let misfit = Misfit::new(&problem, &FIRST_BAND)
+        .unwrap()
+        .value_and_gradient(&m, &mut gradient)
+        .unwrap();
+    insta::assert_snapshot!(format!(
+        "data: {}\nnoisy: {}\nnorm, misfit: {}\ngradient: {}",
+        sample(clean.values()),
+        sample(noisy.values()),
+        digits([clean.norm(), misfit]),
+        digits(gradient.into_iter().step_by(2111)),
+    ));
+}
+
+#[test]
+fn first_iterations() {
+    let problem = paper::problem(GRID, 1, &FIRST_BAND);
+    let history = |text: &str| {
+        let outcome = method(text).invert(&problem).unwrap();
+        format!(
+            "{text}: {} evaluations\n  {}\n",
+            outcome.evaluations,
+            digits(outcome.bands[0].misfits.clone())
+        )
+    };
+    insta::assert_snapshot!(
+        [
+            "Fwi(iterations: 4)",
+            "Pls(iterations: 4)",
+            "JointPls(iterations: 2)",
+            "TvFwi(iterations: 3)"
+        ]
+        .map(history)
+        .concat()
+    );
+}
