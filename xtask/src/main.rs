@@ -1,5 +1,6 @@
 //! Project chores: `cargo xtask --help` lists them.
 
+mod bench;
 mod catalogue;
 mod mutants;
 mod package;
@@ -52,6 +53,8 @@ enum Task {
         #[arg(long, default_value_t = 4, value_parser = clap::value_parser!(u64).range(1..=1000))]
         repeats: u64,
     },
+    /// Time the kernels, and diapir beside other sparse solvers
+    Bench(bench::Options),
     /// Plant faults in a copy of the source, and require the check to catch each
     Mutants,
     /// Install the last commit from its package and from a git URL, and run the starter with each
@@ -77,6 +80,7 @@ impl Task {
                 experiments,
                 repeats,
             } => regression::tolerances(&experiments, repeats),
+            Self::Bench(options) => bench::run(&options),
             Self::Mutants => mutants::run(),
             Self::Package => package::run(),
             Self::Slurm => slurm::run(),

@@ -1,0 +1,58 @@
+/* The few calls to sequential MUMPS that peers.py needs. Its structure's layout changes between
+ * versions, so a compiler has to read it from the header. Indices count from 1. */
+#include <stdlib.h>
+#include <zmumps_c.h>
+
+enum { START = -1, END = -2, ANALYSE = 1, FACTORISE = 2, SOLVE = 3, ALL_PROCESSES = -987654 };
+
+static int call(ZMUMPS_STRUC_C *solver, int job) {
+    solver->job = job;
+    zmumps_c(solver);
+    return solver->infog[0];
+}
+
+/* Analyses the lower triangle of a complex symmetric matrix. `ordering` is ICNTL(7), and
+ * `positions` the ordering itself where that is 1. Returns NULL on failure. */
+ZMUMPS_STRUC_C *analyse(int order, long count, int *rows, int *columns, ZMUMPS_COMPLEX *values,
+                        int ordering, int *positions, double pivot_threshold) {
+    ZMUMPS_STRUC_C *solver = calloc(1, sizeof *solver);
+    solver->par = 1;
+    solver->sym = 2;
+    solver->comm_fortran = ALL_PROCESSES;
+    call(solver, START);
+    solver->icntl[0] = solver->icntl[1] = solver->icntl[2] = -1; /* no output */
+    solver->icntl[5] = 0;                                        /* no matching */
+    solver->icntl[6] = ordering;
+    solver->icntl[7] = 0; /* no scaling */
+    solver->icntl[11] = 1;
+    solver->cntl[0] = pivot_threshold;
+    solver->n = order;
+    solver->nnz = count;
+    solver->irn = rows;
+    solver->jcn = columns;
+    solver->a = values;
+    solver->perm_in = positions;
+    return call(solver, ANALYSE) < 0 ? NULL : solver;
+}
+
+int factorise(ZMUMPS_STRUC_C *solver) { return call(solver, FACTORISE); }
+
+/* Solves for sparse columns, all in one block, into the dense `out`. */
+int solve(ZMUMPS_STRUC_C *solver, int columns, int *starts, int *rows, ZMUMPS_COMPLEX *values,
+          ZMUMPS_COMPLEX *out) {
+    solver->icntl[19] = 1;
+    solver->icntl[26] = columns;
+    solver->nrhs = columns;
+    solver->lrhs = solver->n;
+    solver->nz_rhs = starts[columns] - 1;
+    solver->irhs_ptr = starts;
+    solver->irhs_sparse = rows;
+    solver->rhs_sparse = values;
+    solver->rhs = out;
+    return call(solver, SOLVE);
+}
+
+void release(ZMUMPS_STRUC_C *solver) {
+    call(solver, END);
+    free(solver);
+}

@@ -1,0 +1,222 @@
+//! `cargo xtask bench`: criterion for the kernels, then diapir beside other solvers.
+//!
+//! Every figure of the comparison comes from this one run, and is the best of a few repeats. Each
+//! solver gets a process of its own, so that its peak memory is its own.
+
+mod ours;
+#[path = "../../../tests/support/paper.rs"]
+mod paper;
+mod peers;
+#[path = "../../../tests/support/sparse_lu.rs"]
+mod sparse_lu;
+
+use std::process::Command;
+use std::str::FromStr;
+
+use clap::{Args, ValueEnum};
+use diapir::inversion::Problem;
+use diapir::model::Grid;
+
+use crate::Fallible;
+use peers::Peer;
+
+/// The largest relative difference at which a peer's answer counts as ours.
+const AGREEMENT: f64 = 1e-7;
+
+#[derive(Args)]
+pub struct Options {
+    /// The problems to compare on [default: all]
+    #[arg(long = "size", value_delimiter = ',')]
+    sizes: Vec<Size>,
+    /// Leave out criterion's benchmarks
+    #[arg(long)]
+    no_criterion: bool,
+    /// Time one solver on one size, and print the measurement
+    #[arg(long, hide = true)]
+    child: Option<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Size {
+    /// The paper's grid and survey
+    Paper,
+    /// 10 times the cells
+    Cells10,
+    /// 50 times the cells
+    Cells50,
+    /// 10 times the sources and the receivers
+    Survey10,
+}
+
+impl Size {
+    fn name(self) -> String {
+        self.to_possible_value()
+            .map(|value| value.get_name().to_owned())
+            .unwrap_or_default()
+    }
+
+    fn grid(self) -> Grid {
+        match self {
+            Self::Paper | Self::Survey10 => paper::GRID,
+            Self::Cells10 => Grid {
+                nz: 204,
+                ..paper::GRID.refined(3)
+            },
+            Self::Cells50 => Grid {
+                nz: 438,
+                ..paper::GRID.refined(7)
+            },
+        }
+    }
+
+    fn problem(self, frequencies: usize) -> Problem {
+        let density = if self == Self::Survey10 { 10 } else { 1 };
+        paper::problem(self.grid(), density, &paper::FIRST_BAND[..frequencies])
+    }
+
+    fn repeats(self) -> usize {
+        match self {
+            Self::Paper => 7,
+            Self::Cells10 | Self::Survey10 => 2,
+            Self::Cells50 => 1,
+        }
+    }
+}
+
+/// One solver's misfit and gradient, for one frequency on one thread.
+struct Measurement {
+    seconds: f64,
+    /// Its data against ours.
+    error: f64,
+    mebibytes: u64,
+    setting: String,
+}
+
+impl FromStr for Measurement {
+    type Err = Box<dyn std::error::Error>;
+
+    fn from_str(line: &str) -> Fallible<Self> {
+        let [seconds, error, mebibytes, setting] =
+            line.trim().splitn(4, ' ').collect::<Vec<_>>()[..]
+        else {
+            return Err(format!("`{line}` is not a measurement").into());
+        };
+        Ok(Self {
+            seconds: seconds.parse()?,
+            error: error.parse()?,
+            mebibytes: mebibytes.parse()?,
+            setting: setting.into(),
+        })
+    }
+}
+
+impl Measurement {
+    fn of(command: &mut Command) -> Fallible<Self> {
+        let output = command.output()?;
+        if !output.status.success() {
+            let message = String::from_utf8_lossy(&output.stderr);
+            return Err(message.lines().last().unwrap_or("it was killed").into());
+        }
+        String::from_utf8(output.stdout)?.parse()
+    }
+
+    fn of_child(size: Size, solver: &str) -> Fallible<Self> {
+        let arguments = ["bench", "--size", &size.name(), "--child", solver];
+        Self::of(
+            Command::new(std::env::current_exe()?)
+                .args(arguments)
+                .env("RAYON_NUM_THREADS", "1"),
+        )
+    }
+}
+
+pub fn run(options: &Options) -> Fallible {
+    let sizes = if options.sizes.is_empty() {
+        Size::value_variants()
+    } else {
+        &options.sizes
+    };
+    if let Some(solver) = &options.child {
+        let (seconds, error, setting) = match solver.parse() {
+            Ok(frequencies) => (
+                ours::gradient_seconds(&sizes[0].problem(frequencies), 3 * sizes[0].repeats())?,
+                0.0,
+                format!("band of {frequencies}"),
+            ),
+            Err(_) => peers::faer(sizes[0])?,
+        };
+        println!(
+            "{seconds} {error} {} {setting}",
+            crate::peak_mebibytes().unwrap_or(0)
+        );
+        return Ok(());
+    }
+    if !options.no_criterion
+        && !Command::new(env!("CARGO"))
+            .args(["bench", "--bench", "solver"])
+            .status()?
+            .success()
+    {
+        return Err("criterion's benchmarks failed".into());
+    }
+    let mut peers = Peer::all();
+    for &size in sizes {
+        let fastest_peer = compare(size, &mut peers)?;
+        if size == Size::Paper {
+            ours::report(fastest_peer)?;
+        }
+    }
+    Ok(())
+}
+
+/// Prints one size's table. Returns the fastest peer's seconds.
+fn compare(size: Size, peers: &mut [Peer]) -> Fallible<f64> {
+    let grid = size.grid();
+    println!(
+        "\n{}: {} x {} nodes. Misfit and gradient for one frequency, on one thread.\n",
+        size.name(),
+        grid.nx,
+        grid.nz
+    );
+    println!(
+        "| Solver | Setting | ms | Times ours | Peak MiB | Difference |\n| --- | --- | --- | --- | --- | --- |"
+    );
+    let ours = Measurement::of_child(size, "4")?;
+    let print = |name: &str, found: &Measurement| {
+        let Measurement {
+            seconds,
+            error,
+            mebibytes,
+            setting,
+        } = found;
+        println!(
+            "| {name} | {setting} | {:.1} | {:.1} | {mebibytes} | {error:.0e} |",
+            1e3 * seconds,
+            seconds / ours.seconds
+        );
+    };
+    print("diapir", &ours);
+    print("diapir", &Measurement::of_child(size, "1")?);
+
+    let folder = tempfile::tempdir()?;
+    peers::export(&size.problem(1), folder.path())?;
+    let mut fastest = f64::INFINITY;
+    for peer in peers {
+        match peer.measure(size, folder.path()) {
+            Ok(found) if found.error < AGREEMENT => {
+                print(peer.name, &found);
+                fastest = fastest.min(found.seconds);
+            }
+            Ok(found) => {
+                return Err(
+                    format!("{} differs from diapir by {:.1e}", peer.name, found.error).into(),
+                );
+            }
+            Err(error) => eprintln!(
+                "Left out {}, which needs {}: {error}",
+                peer.name, peer.needs
+            ),
+        }
+    }
+    Ok(fastest)
+}

@@ -1,0 +1,100 @@
+//! diapir's own times: a gradient, whole inversions, two threads, and the processor's limit.
+
+use std::time::Instant;
+
+use diapir::Complex64;
+use diapir::helmholtz::Cost;
+use diapir::inversion::{Method, Misfit, NewtonPls, Pls, Problem};
+use diapir::model::squared_slowness;
+use faer::{Accum, Mat, Par};
+
+use super::{Size, paper};
+use crate::Fallible;
+
+fn timed<T>(work: impl FnOnce() -> T) -> (f64, T) {
+    let start = Instant::now();
+    let result = work();
+    (start.elapsed().as_secs_f64(), result)
+}
+
+fn on_threads<T: Send>(
+    threads: usize,
+    work: impl FnOnce() -> Result<T, diapir::inversion::Error> + Send,
+) -> Fallible<T> {
+    Ok(rayon::ThreadPoolBuilder::new()
+        .num_threads(threads)
+        .build()?
+        .install(work)?)
+}
+
+/// Seconds for one frequency's share of a full-grid misfit and gradient, with nothing to reuse.
+pub fn gradient_seconds(
+    problem: &Problem,
+    repeats: usize,
+) -> Result<f64, diapir::inversion::Error> {
+    let mut misfit = Misfit::new(problem, &problem.bands[0])?;
+    let mut m = squared_slowness(&problem.background.velocity(&problem.grid));
+    let (mut gradient, mut best) = (m.clone(), f64::INFINITY);
+    for _ in 0..repeats {
+        m.iter_mut().for_each(|m| *m *= 1.0 + 1e-9);
+        let (seconds, value) = timed(|| misfit.value_and_gradient(&m, &mut gradient));
+        value?;
+        best = best.min(seconds);
+    }
+    Ok(best / problem.bands[0].len() as f64)
+}
+
+/// faer's floating-point operations a second in a large complex product.
+fn zgemm_rate() -> f64 {
+    const ORDER: usize = 800;
+    let a = Mat::from_fn(ORDER, ORDER, |i, j| Complex64::new(i as f64, j as f64));
+    let mut c = a.clone();
+    let mut once = || {
+        timed(|| {
+            faer::linalg::matmul::matmul(&mut c, Accum::Replace, &a, &a, Complex64::ONE, Par::Seq)
+        })
+        .0
+    };
+    8.0 * (ORDER as f64).powi(3) / (0..8).map(|_| once()).fold(f64::INFINITY, f64::min)
+}
+
+/// Prints the figures at the paper's size, beside the fastest peer's seconds for a gradient.
+pub fn report(peer: f64) -> Fallible {
+    println!();
+    for frequencies in [4, 1] {
+        let problem = Size::Paper.problem(frequencies);
+        let [one, two] =
+            [1, 2].map(|threads| on_threads(threads, || gradient_seconds(&problem, 40)));
+        let (one, two, limit) = (one?, two?, zgemm_rate());
+        let rate = Cost::estimate(&problem.grid, &problem.survey).flops / one;
+        println!(
+            "Band of {frequencies}: {:.1} Gflop/s, {:.0}% of zgemm's {:.1}. Two threads give {:.2} times one.",
+            rate / 1e9,
+            100.0 * rate / limit,
+            limit / 1e9,
+            one / two,
+        );
+    }
+
+    let frequencies: Vec<f64> = (0..16).map(|step| 2.5 + 0.0625 * f64::from(step)).collect();
+    let mut problem = paper::problem(paper::GRID, 1, &frequencies);
+    problem.bands = frequencies.chunks(4).map(<[f64]>::to_vec).collect();
+    for (name, observed) in [
+        ("Noise-free", problem.observed.clone()),
+        ("At 10 dB", problem.observed.with_white_noise(10.0, 1)),
+    ] {
+        problem.observed = observed;
+        let run = |method: Method| timed(|| on_threads(1, || method.invert(&problem)));
+        let ((pls, outcome), (newton, other)) = (
+            run(Method::Pls(Pls::default())),
+            run(Method::NewtonPls(NewtonPls::default())),
+        );
+        let evaluation = pls / other.and(outcome)?.evaluations as f64;
+        println!(
+            "{name}: Pls takes {pls:.1} s, {:.1} ms an evaluation, {:.1} times as fast as the fastest peer. NewtonPls takes {newton:.1} s.",
+            1e3 * evaluation,
+            peer / evaluation,
+        );
+    }
+    Ok(())
+}

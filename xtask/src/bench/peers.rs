@@ -1,0 +1,130 @@
+//! The general sparse solvers. All but faer are optional, and run from `scripts/peers.py`.
+
+use std::path::Path;
+use std::process::Command;
+
+use diapir::Complex64;
+use diapir::formats::npy;
+use diapir::helmholtz::LinearSystem;
+use diapir::inversion::{Misfit, Problem};
+use diapir::model::squared_slowness;
+
+use super::sparse_lu::SparseLu;
+use super::{Measurement, Size};
+use crate::Fallible;
+
+pub struct Peer {
+    pub name: &'static str,
+    pub needs: &'static str,
+    /// Its name in the script.
+    key: Option<&'static str>,
+    /// What was fastest at the paper's size. Trying all on the large sizes would take an hour.
+    best_setting: Option<String>,
+}
+
+impl Peer {
+    pub fn all() -> [Self; 4] {
+        [
+            ("faer sparse LU", "memory", None),
+            ("SciPy SuperLU", "`pip install scipy`", Some("superlu")),
+            ("MKL PARDISO", "`pip install scipy mkl`", Some("pardiso")),
+            (
+                "MUMPS",
+                "scipy, and Debian's libmumps-seq-dev and libopenblas0-serial",
+                Some("mumps"),
+            ),
+        ]
+        .map(|(name, needs, key)| Self {
+            name,
+            needs,
+            key,
+            best_setting: None,
+        })
+    }
+
+    pub(super) fn measure(&mut self, size: Size, folder: &Path) -> Fallible<Measurement> {
+        let Some(key) = self.key else {
+            return Measurement::of_child(size, "faer");
+        };
+        let mut command = Command::new("python3");
+        command.arg("scripts/peers.py").arg(folder).args([
+            key,
+            "--repeats",
+            &size.repeats().to_string(),
+        ]);
+        if let Some(best) = &self.best_setting {
+            // Nested dissection gains on the other orderings as the grid grows.
+            let others = Some("nested dissection").filter(|other| other != best);
+            command.args(
+                [best.as_str()]
+                    .into_iter()
+                    .chain(others)
+                    .flat_map(|setting| ["--setting", setting]),
+            );
+        }
+        let found = Measurement::of(&mut command)?;
+        self.best_setting
+            .get_or_insert_with(|| found.setting.clone());
+        Ok(found)
+    }
+}
+
+/// faer's seconds in its factorisation and solves, its gradient's error, and its setting.
+pub(super) fn faer(size: Size) -> Fallible<(f64, f64, String)> {
+    let problem = size.problem(1);
+    let m = squared_slowness(&problem.background.velocity(&problem.grid));
+    let mut ours = m.clone();
+    Misfit::new(&problem, &problem.bands[0])?.value_and_gradient(&m, &mut ours)?;
+    let lu = SparseLu::new(&problem);
+    let evaluations = (0..size.repeats()).map(|_| lu.evaluate(&m));
+    let best = evaluations
+        .min_by_key(|found| found.solver_time)
+        .unwrap_or_default();
+    let difference: f64 = best
+        .gradient
+        .iter()
+        .zip(&ours)
+        .map(|(a, b)| (a - b).powi(2))
+        .sum();
+    let error = (difference / ours.iter().map(|value| value * value).sum::<f64>()).sqrt();
+    Ok((best.solver_time.as_secs_f64(), error, "COLAMD".into()))
+}
+
+/// Writes the system of a problem's background, and our data for it, as the script reads them.
+pub fn export(problem: &Problem, folder: &Path) -> Fallible {
+    let velocity = problem.background.velocity(&problem.grid);
+    let (m, frequency) = (squared_slowness(&velocity), problem.bands[0][0]);
+    let system = LinearSystem::new(&problem.grid, &problem.survey, &problem.physics)?;
+    let pattern: Vec<f64> = system
+        .pattern()
+        .flat_map(|(row, column)| [row as f64, column as f64])
+        .collect();
+    let points = system.weights().iter().enumerate();
+    let weights: Vec<f64> = points
+        .flat_map(|(point, pairs)| {
+            pairs
+                .iter()
+                .flat_map(move |&(unknown, weight)| [unknown as f64, point as f64, weight])
+        })
+        .collect();
+    let amplitudes: Vec<Complex64> = system.amplitudes(&m, frequency).collect();
+    let (data, wavelet) = (
+        problem.predict(&velocity)?,
+        problem.survey.wavelet.weight(frequency),
+    );
+    let response: Vec<Complex64> = data.values().iter().map(|value| value / wavelet).collect();
+    let matrix = SparseLu::new(problem).matrix(0, &m);
+    for (name, bytes) in [
+        ("pattern", npy::to_bytes(&[pattern.len() / 2, 2], &pattern)?),
+        ("matrix", npy::to_bytes(&[matrix.len()], &matrix)?),
+        ("weights", npy::to_bytes(&[weights.len() / 3, 3], &weights)?),
+        (
+            "amplitudes",
+            npy::to_bytes(&[amplitudes.len()], &amplitudes)?,
+        ),
+        ("data", npy::to_bytes(&data.shape()[1..], &response)?),
+    ] {
+        std::fs::write(folder.join(name).with_extension("npy"), bytes)?;
+    }
+    Ok(())
+}
