@@ -2,6 +2,10 @@
 //!
 //! Lengths are in metres, velocities in m/s and frequencies in Hz; z points down. Values on a
 //! grid are slices in row-major order, shape (nz, nx).
+//!
+//! [`helmholtz::simulate`] makes data. An [`inversion::Problem`] holds them with all else that an
+//! inversion may know, and an [`inversion::Method`] inverts it. [`inversion::Misfit`] serves an
+//! optimiser of your own, and [`experiment`] runs RON files as the `diapir` program does.
 
 mod invalid;
 

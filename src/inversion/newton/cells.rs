@@ -21,6 +21,8 @@ const MOST_CELLS: usize = 4000;
 const SAMPLE: Sample = Sample(25, 35);
 /// The most Gauss-Newton steps on the shares.
 const RELAXATIONS: usize = 24;
+/// Their least damping, which covers the matrix's rounding and sampling errors.
+const LEAST_DAMPING: f64 = 1e-4;
 /// Bodies and holes of fewer cells than this are left out of those steps' start.
 const SPECK: usize = 12;
 /// The prior's two Gaussians' widths in cells, and the weight of their difference in nats a cell.
@@ -38,6 +40,25 @@ struct Cells {
     near: Vec<Vec<usize>>,
 }
 
+impl Cells {
+    /// The shares in [0, 1] that minimise E, rounded if none is in doubt.
+    fn relaxed(&self, damping: f64) -> Vec<f64> {
+        let (mut coupling, mut linear) = self.data.clone();
+        // The prior is concave, so it enters by its tangent.
+        add_scaled(&mut linear, 1.0, &self.prior.1);
+        for (index, &share) in self.shares.iter().enumerate() {
+            add_scaled(&mut linear, share, self.prior.0.col_as_slice(index));
+            linear[index] -= damping * coupling[(index, index)] * share;
+            coupling[(index, index)] *= 1.0 + damping;
+        }
+        let mut shares = box_quadratic(&coupling, &linear, 1e-2);
+        if shares.iter().all(|share| (share - 0.5).abs() > 0.45) {
+            shares.iter_mut().for_each(|share| *share = share.round());
+        }
+        shares
+    }
+}
+
 impl Search<'_, '_> {
     /// For data without noise. Gauss-Newton steps on shares between 0 and 1 are convex problems,
     /// and end on the true cells if some choice of cells made the data. Returns whether the choice
@@ -46,48 +67,20 @@ impl Search<'_, '_> {
         self.reweigh();
         let (smooth, to_beat, logged) =
             (self.earth.clone(), self.data_misfit(), self.history.len());
-        // Specks that made up for the boundary's smoothness would hold the steps in a local minimum.
-        for speck in regions(&self.grid(), &smooth.phi)
-            .iter()
-            .filter(|region| region.len() < SPECK)
-        {
-            speck.iter().for_each(|&node| {
-                self.earth.phi[node] = -smooth.phi[node].signum() * self.scales.width
-            });
-        }
-        self.reweigh();
-        for round in 0..RELAXATIONS {
-            let before = self.data_misfit();
-            let Some(Cells {
-                nodes,
-                shares,
-                data: (mut coupling, mut linear),
-                prior,
-                ..
-            }) = self.cells()
-            else {
-                break;
-            };
-            // The prior is concave, so it enters by its tangent.
-            add_scaled(&mut linear, 1.0, &prior.1);
-            for (index, &share) in shares.iter().enumerate() {
-                add_scaled(&mut linear, share, prior.0.col_as_slice(index));
-                // Damping covers the matrix's rounding and sampling errors.
-                let damping = 1e-4 * coupling[(index, index)];
-                coupling[(index, index)] += damping;
-                linear[index] -= damping * share;
+        self.drop_specks();
+        let (mut damping, mut stalls) = (LEAST_DAMPING, 0);
+        for _ in 0..RELAXATIONS {
+            let (last, before) = (self.earth.clone(), self.data_misfit());
+            let Some(cells) = self.cells() else { break };
+            self.set_shares(&cells.nodes, &cells.relaxed(damping))?;
+            let after = self.data_misfit();
+            if after > before {
+                self.earth = last;
+                self.reweigh();
             }
-            let shares = box_quadratic(&coupling, &linear, 1e-2);
-            let is_decided = shares.iter().all(|share| (share - 0.5).abs() > 0.3);
-            let shares: Vec<f64> = shares
-                .iter()
-                .map(|&share| if is_decided { share.round() } else { share })
-                .collect();
-            self.set_shares(&nodes, &shares)?;
-            // Data that no choice of cells made keep most of the smooth boundary's misfit.
-            let has_stalled = self.data_misfit() > 0.9 * before
-                && (is_decided || (round > 1 && before > 0.1 * to_beat));
-            if self.data_misfit() < 1e-9 * to_beat || has_stalled {
+            damping = LEAST_DAMPING.max(damping * if after > before { 30.0 } else { 0.3 });
+            stalls = if after > 0.9 * before { stalls + 1 } else { 0 };
+            if after < 1e-9 * to_beat || stalls == 3 {
                 break;
             }
         }
@@ -98,6 +91,28 @@ impl Search<'_, '_> {
             self.history.truncate(logged);
         }
         Ok(is_better)
+    }
+
+    /// Specks that made up for the boundary's smoothness would hold the steps in a local minimum.
+    fn drop_specks(&mut self) {
+        let mut without = self.earth.phi.clone();
+        for speck in regions(&self.grid(), &without)
+            .iter()
+            .filter(|region| region.len() < SPECK)
+        {
+            speck
+                .iter()
+                .for_each(|&node| without[node] = -without[node].signum());
+        }
+        let distances = self.reinitialised(without);
+        for (phi, distance) in self.earth.phi.iter_mut().zip(distances) {
+            *phi = if distance.abs() > self.scales.width {
+                distance
+            } else {
+                *phi
+            };
+        }
+        self.reweigh();
     }
 
     /// Gives each cell the share of the posterior's samples in which it is salt. Calling it salt
