@@ -88,9 +88,13 @@ impl<L: Lanes> Product<'_, L> {
                 // SAFETY: B has this row by the assertion above, and `compute` asserted that it
                 // has as many columns as A.
                 let right = unsafe { &*b_k.wrapping_offset(j as isize * b.row_stride()) };
-                let (real, imaginary) = (lanes.real(right), lanes.imaginary(right));
+                // One part after the other, since AVX2 has a register for only one.
+                let real = lanes.real(right);
                 for i in 0..ROWS {
                     by_real[j][i] = lanes.scale_add(left[i], real, by_real[j][i]);
+                }
+                let imaginary = lanes.imaginary(right);
+                for i in 0..ROWS {
                     by_imaginary[j][i] = lanes.scale_add(left[i], imaginary, by_imaginary[j][i]);
                 }
             }
