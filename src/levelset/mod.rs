@@ -5,9 +5,11 @@ mod heaviside;
 mod kernel;
 mod lattice;
 mod rbf;
+mod ripples;
 
 pub(crate) use contour::{Contour, distance, regions};
 pub use heaviside::{Heaviside, Width};
 pub(crate) use kernel::Kernel;
 pub use lattice::Lattice;
 pub use rbf::Rbf;
+pub(crate) use ripples::without_ripples;

@@ -10,6 +10,7 @@ mod shape;
 pub use background::Background;
 pub use grid::{Grid, Point};
 pub use resample::Section;
+pub(crate) use sediment::blurred;
 pub use sediment::{lateral_average, salt_above, smooth, without_salt};
 pub use shape::Shape;
 

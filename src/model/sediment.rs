@@ -38,13 +38,16 @@ pub fn smooth(grid: &Grid, velocity: &[f64], length: f64, water_depth: f64) -> V
         nz: grid.nz - water_rows,
         ..*grid
     };
-    let mut slowness: Vec<f64> = rock.iter().map(|v| v.recip()).collect();
-    along_rows(&below, &mut slowness, |row| blur(row, length / grid.dx));
-    along_columns(&below, &mut slowness, |column| {
-        blur(column, length / grid.dz)
-    });
+    let slowness = blurred(&below, rock.iter().map(|v| v.recip()).collect(), length);
     let rock = slowness.iter().map(|s| s.recip());
     water.iter().copied().chain(rock).collect()
+}
+
+/// Any field under the Gaussian of [`smooth`].
+pub(crate) fn blurred(grid: &Grid, mut values: Vec<f64>, length: f64) -> Vec<f64> {
+    along_rows(grid, &mut values, |row| blur(row, length / grid.dx));
+    along_columns(grid, &mut values, |column| blur(column, length / grid.dz));
+    values
 }
 
 /// The model that has, at each depth, the mean slowness of that depth.

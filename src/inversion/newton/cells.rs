@@ -25,6 +25,9 @@ const RELAXATIONS: usize = 24;
 const LEAST_DAMPING: f64 = 1e-4;
 /// Bodies and holes of fewer cells than this are left out of those steps' start.
 const SPECK: usize = 12;
+/// If whole cells fit worse than the smooth boundary by this many nats each, the data have seen
+/// fractions of a cell.
+const ROUNDING_COST: f64 = 0.1;
 /// The prior's two Gaussians' widths in cells, and the weight of their difference in nats a cell.
 const NARROW: f64 = 0.8;
 const WIDE: f64 = 3.0;
@@ -117,7 +120,10 @@ impl Search<'_, '_> {
 
     /// Gives each cell the share of the posterior's samples in which it is salt. Calling it salt
     /// where that is over half gives the fewest wrong cells on average.
-    pub fn average_cells(&mut self) -> Result<(), Error> {
+    ///
+    /// The samples take each cell for all salt or none. Returns whether the data allow that, and
+    /// keeps the shares only then.
+    pub fn average_cells(&mut self) -> Result<bool, Error> {
         self.reweigh();
         let Some(Cells {
             nodes,
@@ -127,14 +133,22 @@ impl Search<'_, '_> {
             near,
         }) = self.cells()
         else {
-            return Ok(());
+            return Ok(false);
         };
         add_scaled(&mut data.1, 1.0, &prior.1);
         let start: Vec<bool> = shares.iter().map(|share| *share >= 0.5).collect();
-        self.set_shares(
-            &nodes,
-            &Ising::new(&(data.0 + prior.0), data.1, near).means(&start),
-        )
+        let means = Ising::new(&(data.0 + prior.0), data.1, near).means(&start);
+        let rounded: Vec<f64> = means.iter().map(|mean| mean.round()).collect();
+        let (smooth, logged) = (self.earth.clone(), self.history.len());
+        let allowed = self.data_misfit() + ROUNDING_COST * self.nat() * nodes.len() as f64;
+        self.set_shares(&nodes, &rounded)?;
+        self.history.truncate(logged);
+        if self.data_misfit() > allowed {
+            self.earth = smooth;
+            return Ok(false);
+        }
+        self.set_shares(&nodes, &means)?;
+        Ok(true)
     }
 
     /// Makes φ such that the Heaviside gives these shares, and 0 or 1 at all other nodes.

@@ -8,6 +8,7 @@ use crate::helmholtz::Plan;
 use crate::invalid::Invalid;
 use crate::inversion::noise::Levels;
 use crate::inversion::{Error, Misfit, Problem, Stop};
+use crate::levelset::without_ripples;
 use crate::model::Grid;
 
 /// The ratio of the highest frequencies of successive stages.
@@ -168,17 +169,22 @@ fn sharpen(search: &mut Search<'_, '_>, iterations: usize) -> Result<Stop, Error
     let stop = search.descend(iterations.min(SHARPENING), 0.003)?;
     search.prune();
     search.reweigh();
-    if search.levels.is_nearly_noiseless() {
-        return Ok(if search.match_cells()? {
-            Stop::Converged
-        } else {
-            stop
-        });
+    if search.levels.is_nearly_noiseless() && search.match_cells()? {
+        return Ok(Stop::Converged);
     }
-    // Sampling takes the residual for noise. Where it is mostly not, the smooth boundary is safer.
-    if search.levels.excess() < search.levels.noise {
-        search.average_cells()?;
+    search.reweigh();
+    // The errors of the modelling ripple the boundary.
+    let distances = search.reinitialised(search.earth.phi.clone());
+    let mut boundary = without_ripples(&search.grid(), &distances);
+    // Sampling takes the residual for noise, and misleads where it is mostly not.
+    if search.levels.excess() < search.levels.noise && search.average_cells()? {
         search.step_media()?;
+        // The two estimates err differently, so their mean beats both.
+        let sampled = search.reinitialised(search.earth.phi.clone());
+        for (phi, sampled) in boundary.iter_mut().zip(sampled) {
+            *phi = 0.5 * (*phi + sampled);
+        }
     }
+    search.earth.phi = boundary;
     Ok(stop)
 }
