@@ -19,6 +19,9 @@ from typing import Any, ClassVar, Protocol
 
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[variable] = "1"
+# OpenBLAS falls back to narrower vectors on a processor newer than itself, which would slow a peer.
+if os.path.exists("/proc/cpuinfo") and "avx512vl" in Path("/proc/cpuinfo").read_text():
+    os.environ.setdefault("OPENBLAS_CORETYPE", "SkylakeX")
 
 import numpy as np
 from numpy.typing import NDArray

@@ -1,7 +1,8 @@
 //! `cargo xtask bench`: criterion for the kernels, then diapir beside other solvers.
 //!
-//! Every figure of the comparison comes from this one run, and is the best of a few repeats. Each
-//! solver gets a process of its own, so that its peak memory is its own.
+//! Every figure of the comparison comes from this one run, and is the best of a few repeats. The
+//! solvers take turns, since a shared machine's speed drifts from second to second. Each gets a
+//! process of its own, so that its peak memory is its own.
 
 mod ours;
 #[path = "../../../tests/support/paper.rs"]
@@ -10,6 +11,7 @@ mod peers;
 #[path = "../../../tests/support/sparse_lu.rs"]
 mod sparse_lu;
 
+use std::path::Path;
 use std::process::Command;
 use std::str::FromStr;
 
@@ -22,6 +24,11 @@ use peers::Peer;
 
 /// The largest relative difference at which a peer's answer counts as ours.
 const AGREEMENT: f64 = 1e-7;
+/// Our rows of the table, with the frequencies in a band.
+const OURS: [(&str, &str); 2] = [("diapir", "4"), ("diapir, lone frequency", "1")];
+
+/// A solver's name, and its measurement.
+type Row = (&'static str, Measurement);
 
 #[derive(Args)]
 pub struct Options {
@@ -80,6 +87,11 @@ impl Size {
             Self::Cells10 | Self::Survey10 => 2,
             Self::Cells50 => 1,
         }
+    }
+
+    /// How many times each solver has its turn.
+    fn rounds(self) -> usize {
+        if self == Self::Paper { 5 } else { 1 }
     }
 }
 
@@ -171,52 +183,57 @@ pub fn run(options: &Options) -> Fallible {
 
 /// Prints one size's table. Returns the fastest peer's seconds.
 fn compare(size: Size, peers: &mut [Peer]) -> Fallible<f64> {
-    let grid = size.grid();
+    let folder = tempfile::tempdir()?;
+    peers::export(&size.problem(1), folder.path())?;
+    let mut rows = round(size, peers, folder.path())?;
+    for _ in 1..size.rounds() {
+        for (name, found) in round(size, peers, folder.path())? {
+            let is_same = |row: &&mut Row| row.0 == name;
+            if let Some((_, best)) = rows.iter_mut().find(is_same)
+                && found.seconds < best.seconds
+            {
+                *best = found;
+            }
+        }
+    }
+
+    let Grid { nx, nz, .. } = size.grid();
     println!(
-        "\n{}: {} x {} nodes. Misfit and gradient for one frequency, on one thread.\n",
+        "\n{}: {nx} x {nz} nodes. Misfit and gradient for one frequency, on one thread.\n",
         size.name(),
-        grid.nx,
-        grid.nz
     );
     println!(
         "| Solver | Setting | ms | Times ours | Peak MiB | Difference |\n| --- | --- | --- | --- | --- | --- |"
     );
-    let ours = Measurement::of_child(size, "4")?;
-    let print = |name: &str, found: &Measurement| {
-        let Measurement {
-            seconds,
-            error,
-            mebibytes,
-            setting,
-        } = found;
+    for (name, found) in &rows {
         println!(
-            "| {name} | {setting} | {:.1} | {:.1} | {mebibytes} | {error:.0e} |",
-            1e3 * seconds,
-            seconds / ours.seconds
+            "| {name} | {} | {:.1} | {:.1} | {} | {:.0e} |",
+            found.setting,
+            1e3 * found.seconds,
+            found.seconds / rows[0].1.seconds,
+            found.mebibytes,
+            found.error,
         );
-    };
-    print("diapir", &ours);
-    print("diapir", &Measurement::of_child(size, "1")?);
+    }
+    let seconds = rows[OURS.len()..].iter().map(|(_, found)| found.seconds);
+    Ok(seconds.fold(f64::INFINITY, f64::min))
+}
 
-    let folder = tempfile::tempdir()?;
-    peers::export(&size.problem(1), folder.path())?;
-    let mut fastest = f64::INFINITY;
+/// Times every solver once, ours first.
+fn round(size: Size, peers: &mut [Peer], folder: &Path) -> Fallible<Vec<Row>> {
+    let mut rows = Vec::new();
+    for (name, frequencies) in OURS {
+        rows.push((name, Measurement::of_child(size, frequencies)?));
+    }
     for peer in peers {
-        match peer.measure(size, folder.path()) {
-            Ok(found) if found.error < AGREEMENT => {
-                print(peer.name, &found);
-                fastest = fastest.min(found.seconds);
-            }
+        let Peer { name, needs, .. } = *peer;
+        match peer.measure(size, folder) {
+            Ok(found) if found.error < AGREEMENT => rows.push((name, found)),
             Ok(found) => {
-                return Err(
-                    format!("{} differs from diapir by {:.1e}", peer.name, found.error).into(),
-                );
+                return Err(format!("{name} differs from diapir by {:.1e}", found.error).into());
             }
-            Err(error) => eprintln!(
-                "Left out {}, which needs {}: {error}",
-                peer.name, peer.needs
-            ),
+            Err(error) => eprintln!("Left out {name}, which needs {needs}: {error}"),
         }
     }
-    Ok(fastest)
+    Ok(rows)
 }

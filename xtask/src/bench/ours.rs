@@ -63,9 +63,12 @@ pub fn report(peer: f64) -> Fallible {
     println!();
     for frequencies in [4, 1] {
         let problem = Size::Paper.problem(frequencies);
-        let [one, two] =
-            [1, 2].map(|threads| on_threads(threads, || gradient_seconds(&problem, 40)));
-        let (one, two, limit) = (one?, two?, zgemm_rate());
+        let (mut one, mut two, mut limit) = (f64::INFINITY, f64::INFINITY, 0.0_f64);
+        for _ in 0..2 * Size::Paper.rounds() {
+            one = one.min(on_threads(1, || gradient_seconds(&problem, 20))?);
+            two = two.min(on_threads(2, || gradient_seconds(&problem, 20))?);
+            limit = limit.max(zgemm_rate());
+        }
         let rate = Cost::estimate(&problem.grid, &problem.survey).flops / one;
         println!(
             "Band of {frequencies}: {:.1} Gflop/s, {:.0}% of zgemm's {:.1}. Two threads give {:.2} times one.",
