@@ -9,7 +9,6 @@ Prints one line: seconds, relative error of the data against diapir's, peak MiB,
 import argparse
 import ctypes
 import os
-import resource
 import subprocess
 import sys
 import time
@@ -268,6 +267,14 @@ def gradient(solver: Solver, system: System) -> tuple[float, float]:
     return seconds, float(error)
 
 
+def peak_mebibytes() -> int:
+    """This program's own peak, or 0 off Linux. getrusage would include its parent's."""
+    status = Path("/proc/self/status")
+    lines = status.read_text().splitlines() if status.exists() else []
+    peaks = (int(line.split()[1]) for line in lines if line.startswith("VmHWM:"))
+    return next(peaks, 0) // 1024
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
@@ -284,12 +291,7 @@ def main() -> None:
         ]
         del solver
     seconds, error, setting = min(results)
-    print(
-        seconds,
-        error,
-        resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024,
-        setting,
-    )
+    print(seconds, error, peak_mebibytes(), setting)
 
 
 if __name__ == "__main__":
