@@ -40,6 +40,19 @@ pub(super) trait Lanes: Copy + Send + Sync + 'static {
     #[inline(always)]
     fn prefetch(self, _address: usize) {}
 
+    /// The multiplications in a product above which faer's kernels repay the copies that they need.
+    #[inline(always)]
+    fn most_for_tiles(self) -> usize {
+        usize::MAX
+    }
+
+    /// AVX2, if the processor has it and a value fills only half of its register.
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    fn spare_avx2(self) -> Option<pulp::x86::V3> {
+        None
+    }
+
     /// The matrix as faer's kernels take it, if values are plain complex numbers.
     fn as_complex(_: MatRef<'_, Self::Value>) -> Option<MatRef<'_, Complex64>> {
         None
@@ -90,8 +103,23 @@ pub(super) trait Lanes: Copy + Send + Sync + 'static {
 }
 
 /// One frequency at a time, on any processor. Large products go to faer.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Single;
+///
+/// The default is the path of a processor without AVX2.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Single {
+    #[cfg(target_arch = "x86_64")]
+    avx2: Option<pulp::x86::V3>,
+}
+
+impl Single {
+    /// With what this processor offers.
+    pub fn detect() -> Self {
+        Self {
+            #[cfg(target_arch = "x86_64")]
+            avx2: pulp::x86::V3::try_new(),
+        }
+    }
+}
 
 impl Lanes for Single {
     type Value = Complex64;
@@ -101,7 +129,7 @@ impl Lanes for Single {
     fn run<R>(self, work: impl FnOnce() -> R) -> R {
         // Old SSE code runs slowly after faer's wide kernels, so even this uses AVX if it can.
         #[cfg(target_arch = "x86_64")]
-        if let Some(avx2) = pulp::x86::V3::try_new() {
+        if let Some(avx2) = self.avx2 {
             return avx2.vectorize(work);
         }
         work()
@@ -141,6 +169,19 @@ impl Lanes for Single {
     #[inline(always)]
     fn signed_sum(self, a: Complex64) -> f64 {
         a.re - a.im
+    }
+    #[inline(always)]
+    fn most_for_tiles(self) -> usize {
+        #[cfg(target_arch = "x86_64")]
+        if self.avx2.is_some() {
+            return 1 << 22;
+        }
+        1000
+    }
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    fn spare_avx2(self) -> Option<pulp::x86::V3> {
+        self.avx2
     }
     fn as_complex(matrix: MatRef<'_, Complex64>) -> Option<MatRef<'_, Complex64>> {
         Some(matrix)

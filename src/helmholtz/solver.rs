@@ -230,5 +230,5 @@ fn widest_batch(plan: &Arc<Plan>, most: usize) -> (usize, Box<dyn Batch>) {
     }
     #[cfg(not(target_arch = "x86_64"))]
     let _ = most;
-    batch(Single, plan)
+    batch(Single::detect(), plan)
 }

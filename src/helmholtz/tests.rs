@@ -69,10 +69,11 @@ fn gradient<L: Lanes>(lanes: L, by_substitution: bool) -> Vec<f64> {
 
 #[test]
 fn every_instruction_set_and_both_ways_down_agree() {
-    let expected = gradient(Single, false);
-    assert_close(&gradient(Single, true), &expected);
+    let expected = gradient(Single::default(), false);
+    assert_close(&gradient(Single::default(), true), &expected);
     #[cfg(target_arch = "x86_64")]
     for by_substitution in [false, true] {
+        assert_close(&gradient(Single::detect(), by_substitution), &expected);
         let avx2 = pulp::x86::V3::try_new().map(|lanes| gradient(lanes, by_substitution));
         let avx512 = pulp::x86::V4::try_new().map(|lanes| gradient(lanes, by_substitution));
         avx2.iter()

@@ -1,7 +1,7 @@
 //! Submatrices picked by lists of rows and columns, so that a product can read and write the
 //! scattered entries of a front in place.
 //!
-//! This file and the kernel in `product` hold all of the crate's unsafe code.
+//! This file and the kernels in `product` hold all of the crate's unsafe code.
 
 #![allow(
     unsafe_code,

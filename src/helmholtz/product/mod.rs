@@ -3,6 +3,8 @@
 //! Large products are halved by rules that depend on their sizes alone, so that no sum changes
 //! its order with the number of threads.
 
+#[cfg(target_arch = "x86_64")]
+mod pairs;
 mod tiles;
 
 use std::cell::RefCell;
@@ -18,8 +20,6 @@ use super::view::{View, ViewMut};
 /// Multiplications in each lane above which half the work is offered to another thread. The
 /// pieces below it also fit the second-level cache.
 pub(super) const SHARED_WORK: usize = 1 << 18;
-/// Multiplications below which a call to faer costs more than it saves.
-const FAER_LEAST: usize = 1000;
 /// faer packs its operands, which pays best on large pieces.
 const FAER_MOST: usize = 1 << 23;
 /// The longest sum for which a tile's rows of A stay in the first-level cache.
@@ -108,20 +108,19 @@ impl<L: Lanes> Product<'_, L> {
         let ((rows, columns), depth) = (self.c.shape(), self.b.ncols());
         assert!(self.a.shape() == (rows, depth) && self.b.nrows() == columns);
         let work = (rows * columns * depth) >> usize::from(self.mode.lower);
-        let (for_tiles, deepest) = if L::COUNT == 1 {
-            (FAER_LEAST, usize::MAX)
-        } else {
-            (SHARED_WORK, DEPTH)
-        };
+        let suits_faer = work > self.lanes.most_for_tiles();
         if rows == 0 || columns == 0 || (depth == 0 && self.mode.add) {
-        } else if work <= for_tiles && depth <= deepest {
+        } else if suits_faer && (work <= FAER_MOST || rows.max(columns) <= 128) {
+            self.by_faer();
+        } else if work <= SHARED_WORK && depth <= DEPTH {
             self.tiles(work);
         } else {
-            self.large(work);
+            self.in_halves(work, suits_faer);
         }
     }
 
-    fn large(self, work: usize) {
+    /// Halves the sum if it is too long for the cache, and else C.
+    fn in_halves(self, work: usize, suits_faer: bool) {
         let Self {
             lanes,
             mode,
@@ -143,19 +142,7 @@ impl<L: Lanes> Product<'_, L> {
         // A multiple of 12 suits every tile shape.
         let half = rows.max(columns).div_ceil(24) * 12;
         let (first, second) = mode.halves();
-        if L::COUNT == 1 && (work <= FAER_MOST || rows.max(columns) <= 128) {
-            Self {
-                lanes,
-                mode,
-                c,
-                a,
-                b,
-            }
-            .by_faer();
-        } else if L::COUNT > 1
-            && depth > DEPTH
-            && (work <= SHARED_WORK || depth >= rows.max(columns))
-        {
+        if !suits_faer && depth > DEPTH && (work <= SHARED_WORK || depth >= rows.max(columns)) {
             let ((a0, a1), (b0, b1)) = (a.split_columns(depth / 2), b.split_at_col(depth / 2));
             product(lanes, first, c.reborrow(), a0, b0);
             part(

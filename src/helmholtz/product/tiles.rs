@@ -3,10 +3,17 @@
 use super::Product;
 use crate::helmholtz::lanes::Lanes;
 
+/// The addresses of a tile's rows in C and in A.
+pub(super) type Rows<V, const ROWS: usize> = [(*mut V, *mut V); ROWS];
+
 impl<L: Lanes> Product<'_, L> {
     /// Covers C with tiles whose sums fit the registers: 4 × 3 with AVX-512's 32, else 3 × 2.
     #[inline(never)]
     pub(super) fn tiles(&mut self, work: usize) {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(avx2) = self.lanes.spare_avx2() {
+            return self.tiles_of_pairs(avx2);
+        }
         // From here on, `fetch` holds the next address and the stride for each step of a tile.
         self.mode.fetch = match self.mode.fetch {
             (_, 0) => (self.b.as_ptr().addr(), 0),
@@ -33,16 +40,23 @@ impl<L: Lanes> Product<'_, L> {
         );
     }
 
+    /// A strip's rows, and the number of its columns that count.
     #[inline(always)]
-    fn strip<const ROWS: usize>(&mut self, row: usize) {
+    pub(super) fn strip_at<const ROWS: usize>(&self, row: usize) -> (Rows<L::Value, ROWS>, usize) {
         let columns = if self.mode.lower {
             row + ROWS
         } else {
             self.c.shape().1
         };
-        let wide = if L::COUNT == 4 { 3 } else { 2 };
-        let addresses: [_; ROWS] =
+        let addresses =
             std::array::from_fn(|i| (self.c.row_address(row + i), self.a.row_address(row + i)));
+        (addresses, columns)
+    }
+
+    #[inline(always)]
+    fn strip<const ROWS: usize>(&mut self, row: usize) {
+        let (addresses, columns) = self.strip_at::<ROWS>(row);
+        let wide = if L::COUNT == 4 { 3 } else { 2 };
         let mut column = 0;
         while column < columns {
             match (columns - column).min(wide) {
@@ -55,7 +69,7 @@ impl<L: Lanes> Product<'_, L> {
     }
 
     /// Sums a Re(b) and a Im(b) apart, so that the inner loop holds only loads and fused
-    /// multiply-adds. `rows` has the addresses of the tile's rows in C and in A.
+    /// multiply-adds.
     #[inline(always)]
     #[allow(
         unsafe_code,
@@ -67,7 +81,7 @@ impl<L: Lanes> Product<'_, L> {
     )]
     fn tile<const ROWS: usize, const COLUMNS: usize>(
         &mut self,
-        rows: &[(*mut L::Value, *mut L::Value); ROWS],
+        rows: &Rows<L::Value, ROWS>,
         column: usize,
     ) {
         let (lanes, b) = (self.lanes, self.b);
