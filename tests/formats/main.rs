@@ -1,6 +1,7 @@
 //! Reading and writing users' files, and bringing them onto a grid.
 
 mod damaged;
+mod docs;
 mod fixtures;
 mod gridded;
 mod models;
