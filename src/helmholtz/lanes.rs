@@ -40,12 +40,6 @@ pub(super) trait Lanes: Copy + Send + Sync + 'static {
     #[inline(always)]
     fn prefetch(self, _address: usize) {}
 
-    /// The multiplications in a product above which faer's kernels repay the copies that they need.
-    #[inline(always)]
-    fn most_for_tiles(self) -> usize {
-        usize::MAX
-    }
-
     /// AVX2, if the processor has it and a value fills only half of its register.
     #[cfg(target_arch = "x86_64")]
     #[inline(always)]
@@ -169,14 +163,6 @@ impl Lanes for Single {
     #[inline(always)]
     fn signed_sum(self, a: Complex64) -> f64 {
         a.re - a.im
-    }
-    #[inline(always)]
-    fn most_for_tiles(self) -> usize {
-        #[cfg(target_arch = "x86_64")]
-        if self.avx2.is_some() {
-            return 1 << 22;
-        }
-        1000
     }
     #[cfg(target_arch = "x86_64")]
     #[inline(always)]

@@ -20,6 +20,11 @@ use super::view::{View, ViewMut};
 /// Multiplications in each lane above which half the work is offered to another thread. The
 /// pieces below it also fit the second-level cache.
 pub(super) const SHARED_WORK: usize = 1 << 18;
+/// Multiplications below which a call to faer costs more than it saves.
+const FAER_LEAST: usize = 1000;
+/// The same beside the kernel of pairs, which is much faster than plain tiles.
+#[cfg(target_arch = "x86_64")]
+const FAER_LEAST_BESIDE_PAIRS: usize = 1 << 22;
 /// faer packs its operands, which pays best on large pieces.
 const FAER_MOST: usize = 1 << 23;
 /// The longest sum for which a tile's rows of A stay in the first-level cache.
@@ -108,7 +113,7 @@ impl<L: Lanes> Product<'_, L> {
         let ((rows, columns), depth) = (self.c.shape(), self.b.ncols());
         assert!(self.a.shape() == (rows, depth) && self.b.nrows() == columns);
         let work = (rows * columns * depth) >> usize::from(self.mode.lower);
-        let suits_faer = work > self.lanes.most_for_tiles();
+        let suits_faer = L::COUNT == 1 && work > self.least_for_faer();
         if rows == 0 || columns == 0 || (depth == 0 && self.mode.add) {
         } else if suits_faer && (work <= FAER_MOST || rows.max(columns) <= 128) {
             self.by_faer();
@@ -117,6 +122,15 @@ impl<L: Lanes> Product<'_, L> {
         } else {
             self.in_halves(work, suits_faer);
         }
+    }
+
+    #[inline(always)]
+    fn least_for_faer(&self) -> usize {
+        #[cfg(target_arch = "x86_64")]
+        if self.lanes.spare_avx2().is_some() {
+            return FAER_LEAST_BESIDE_PAIRS;
+        }
+        FAER_LEAST
     }
 
     /// Halves the sum if it is too long for the cache, and else C.
