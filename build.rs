@@ -4,6 +4,8 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{fs, io};
 
+use proc_macro2::{Delimiter, TokenStream, TokenTree};
+
 /// Sources that cannot change a result. All others count, so a new module is safe by default.
 const NOT_NUMERICAL: &[&str] = &[
     "src/cli",
@@ -55,16 +57,82 @@ pub fn numerics_hash(root: &Path) -> io::Result<String> {
     let under =
         |file: &Path, folders: &[&str]| folders.iter().any(|it| file.starts_with(root.join(it)));
     files.retain(|file| under(file, NUMERICAL) || !under(file, NOT_NUMERICAL));
+    files.retain(|file| !file.ends_with("tests.rs"));
     files.sort();
 
     let mut hasher = blake3::Hasher::new();
     for file in files {
         // Git may check the same commit out with either line ending.
         let text = fs::read_to_string(file)?.replace("\r\n", "\n");
-        hasher.update(blake3::hash(text.as_bytes()).as_bytes());
+        // The compiler will say what is wrong with a file that has no tokens.
+        let code = text.parse().map_or(text, significant);
+        hasher.update(blake3::hash(code.as_bytes()).as_bytes());
     }
     hasher.update(locked_versions(root).as_bytes());
     Ok(hasher.finalize().to_hex()[..32].to_owned())
+}
+
+/// The tokens that reach the program: without comments, documentation and test items.
+fn significant(stream: TokenStream) -> String {
+    let tokens: Vec<TokenTree> = stream.into_iter().collect();
+    let (mut rest, mut code) = (&tokens[..], String::new());
+    while let Some(token) = rest.first() {
+        if let Some(after) = skip_documentation(rest).or_else(|| skip_test_item(rest)) {
+            rest = after;
+            continue;
+        }
+        code += &match token {
+            TokenTree::Group(group) => {
+                format!("{:?}({}) ", group.delimiter(), significant(group.stream()))
+            }
+            other => format!("{other} "),
+        };
+        rest = &rest[1..];
+    }
+    code
+}
+
+/// The text of the attribute that `tokens` start with, and what follows it.
+fn attribute(tokens: &[TokenTree]) -> Option<(String, &[TokenTree])> {
+    let rest = skip_mark(tokens, '#')?;
+    match skip_mark(rest, '!').unwrap_or(rest) {
+        [TokenTree::Group(group), rest @ ..] if group.delimiter() == Delimiter::Bracket => {
+            Some((group.stream().to_string().replace(' ', ""), rest))
+        }
+        _ => None,
+    }
+}
+
+fn skip_mark(tokens: &[TokenTree], mark: char) -> Option<&[TokenTree]> {
+    match tokens {
+        [TokenTree::Punct(first), rest @ ..] if first.as_char() == mark => Some(rest),
+        _ => None,
+    }
+}
+
+fn skip_documentation(tokens: &[TokenTree]) -> Option<&[TokenTree]> {
+    let (text, rest) = attribute(tokens)?;
+    text.starts_with("doc=").then_some(rest)
+}
+
+/// Skips a module or function that only tests have. Other items are kept, since where they end
+/// takes a parser to tell.
+fn skip_test_item(tokens: &[TokenTree]) -> Option<&[TokenTree]> {
+    let (text, mut item) = attribute(tokens)?;
+    if text != "cfg(test)" && text != "test" {
+        return None;
+    }
+    while let Some((_, rest)) = attribute(item) {
+        item = rest;
+    }
+    let is_last = |token: &TokenTree| match token {
+        TokenTree::Group(group) => group.delimiter() == Delimiter::Brace,
+        other => other.to_string() == ";",
+    };
+    let mut words = item.iter().filter(|it| !matches!(it, TokenTree::Group(_)));
+    let keyword = words.find(|it| it.to_string() != "pub")?.to_string();
+    let end = item.iter().position(is_last)?;
+    ["mod", "fn"].contains(&&*keyword).then(|| &item[end + 1..])
 }
 
 fn list_sources(folder: &Path, files: &mut Vec<PathBuf>) -> io::Result<()> {

@@ -119,6 +119,9 @@ pub struct Run {
     /// Compute every run from its start, whatever the store holds
     #[arg(long)]
     pub afresh: bool,
+    /// Keep what earlier code has stored, in place of computing those runs again
+    #[arg(long, conflicts_with_all = ["afresh", "check"])]
+    pub keep_earlier: bool,
     /// Compute afresh, compare with the summary.csv in this folder, and fail on drift
     #[arg(long, value_name = "BASELINE")]
     pub check: Option<PathBuf>,

@@ -7,7 +7,7 @@ use super::output::{Failure, Outcome, count, note, say};
 
 pub fn submit(arguments: &Run) -> Outcome {
     let experiment = arguments.selection.apply(&arguments.study.load_runs()?)?;
-    let jobs = experiment.plan_jobs(&arguments.study.options(), &settings(&arguments.cluster)?)?;
+    let jobs = experiment.plan_jobs(&arguments.options(), &settings(&arguments.cluster)?)?;
     note(format!(
         "{}: {} to submit in {}, {} queued already, {} in the store",
         experiment.name(),

@@ -2,7 +2,7 @@
 
 use std::mem::discriminant;
 
-use diapir::experiment::{Bytes, Experiment, Options, Results, Seconds, State};
+use diapir::experiment::{Bytes, Experiment, Finished, Options, Results, Seconds, State};
 
 use super::arguments::Study;
 use super::output::{Outcome, count, note, say};
@@ -42,28 +42,51 @@ pub fn status(study: &Study, all: bool) -> Outcome {
     say(format!("{}: {}", results.name, states(&results, all)))
 }
 
-/// A line of counts, then a line for each unfinished run.
+/// A line of counts, then a line for each run that today's code has not finished.
 pub fn states(results: &Results, all: bool) -> String {
     let most = if all { usize::MAX } else { MOST_LISTED };
     let mut counts = format!("{} finished", results.finished.len());
     let mut lines = String::new();
+    let mut list = |word: &str, runs: Vec<String>| {
+        runs.iter()
+            .take(most)
+            .for_each(|run| lines += &format!("\n  {run}"));
+        if runs.len() > most {
+            let more = runs.len() - most;
+            lines += &format!("\n  and {more} more {word}; `diapir status --all` lists them");
+        }
+    };
+    let earlier = earlier_results(results);
+    if !earlier.is_empty() {
+        counts += &format!(" ({} by earlier code)", earlier.len());
+    }
     for (word, state) in [
         ("running", State::Running),
         ("failed", State::Failed(String::new())),
         ("missing", State::Missing),
     ] {
-        let runs = results.unfinished.iter();
-        let runs: Vec<_> = runs
+        let runs: Vec<_> = (results.unfinished.iter())
             .filter(|it| discriminant(&it.state) == discriminant(&state))
+            .map(|it| format!("{}  {}", it.run.name, it.state))
             .collect();
         counts += &format!(", {} {word}", runs.len());
-        for unfinished in runs.iter().take(most) {
-            lines += &format!("\n  {}  {}", unfinished.run.name, unfinished.state);
-        }
-        if runs.len() > most {
-            let more = runs.len() - most;
-            lines += &format!("\n  and {more} more {word}; `diapir status --all` lists them");
-        }
+        list(word, runs);
     }
+    list("by earlier code", earlier);
     counts + &lines
+}
+
+/// A line for each, first for those that today's code has begun or failed at.
+fn earlier_results(results: &Results) -> Vec<String> {
+    let mut earlier: Vec<_> = results.by_earlier_code().collect();
+    earlier.sort_by_key(|it| it.recomputation == Some(State::Missing));
+    let line = |finished: &Finished| {
+        let now = match &finished.recomputation {
+            None | Some(State::Missing) => String::new(),
+            Some(state) => format!("; with today's code, {state}"),
+        };
+        let (name, time) = (&finished.run.name, &finished.provenance.finished_at);
+        format!("{name}  by earlier code, at {time}{now}")
+    };
+    earlier.into_iter().map(line).collect()
 }

@@ -13,7 +13,7 @@ use std::process::ExitCode;
 use clap::Parser;
 use diapir::experiment::{Experiment, Options};
 
-use self::arguments::{Budget, Command, Selection, Study};
+use self::arguments::{Budget, Command, Run, Selection, Study};
 use self::output::{Failure, Outcome, note};
 
 pub fn main() -> ExitCode {
@@ -71,6 +71,15 @@ impl Study {
             )));
         }
         Ok(experiment)
+    }
+}
+
+impl Run {
+    fn options(&self) -> Options {
+        let mut options = self.study.options_within(&self.budget);
+        options.afresh = self.afresh || self.check.is_some();
+        options.keep_earlier = self.keep_earlier;
+        options
     }
 }
 

@@ -13,8 +13,7 @@ pub fn run(arguments: &Run) -> Outcome {
     let whole = arguments.study.load_runs()?;
     let selected = arguments.selection.apply(&whole)?;
     let is_whole = selected.runs().len() == whole.runs().len();
-    let mut options = arguments.study.options_within(&arguments.budget);
-    options.afresh = arguments.afresh || arguments.check.is_some();
+    let options = arguments.options();
     if let Some(baseline) = &arguments.check {
         check_baseline(baseline, &options)?;
     }
@@ -83,6 +82,12 @@ fn require_finished(results: &Results) -> Outcome {
 
 fn write_report(results: &Results, options: &Options) -> Outcome {
     report::write(results, &options.out)?;
+    if let earlier @ 1.. = results.by_earlier_code().count() {
+        note(format!(
+            "warning: earlier code made {}; `diapir run` computes such runs again",
+            count(earlier, "result")
+        ));
+    }
     note(format!(
         "tables, figures and report.html are in {}",
         options.out.display()
@@ -107,7 +112,7 @@ pub fn merge(study: &Study, folders: &[PathBuf]) -> Outcome {
     // Empty tables would replace those that a clone, or an older diapir, left in the folder.
     if results.finished.is_empty() {
         return Err(Failure::Other(format!(
-            "{} holds no result of these settings and this numerical code",
+            "{} holds no result of these settings",
             options.store.display()
         )));
     }

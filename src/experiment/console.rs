@@ -120,6 +120,7 @@ impl Session {
             run,
             summary,
             provenance,
+            ..
         }: &Finished,
     ) {
         if !self.awaited.contains(&run.name) {

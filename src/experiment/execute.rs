@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use rayon::prelude::*;
 
 use super::queue::{self, Attempt, Item};
-use super::store::{Found, Store};
+use super::store::{Found, Lookup, Store};
 use super::worker::Worker;
 use super::{
     Bytes, Error, Experiment, Finished, Observer, Progress, Results, Run, State, Unfinished,
@@ -23,6 +23,9 @@ pub struct Options {
     pub store: PathBuf,
     /// Whether to compute every run from its start, whatever the store holds.
     pub afresh: bool,
+    /// Whether to keep the results and go on from the checkpoints that earlier code stored. By
+    /// default such runs are computed again, and what they had stays in the store.
+    pub keep_earlier: bool,
     /// The bytes that the runs under way may use together; by default most of the machine's.
     pub memory: Option<u64>,
 }
@@ -34,6 +37,7 @@ impl Options {
             out: out.as_ref().to_owned(),
             store: out.as_ref().join("store"),
             afresh: false,
+            keep_earlier: false,
             memory: None,
         }
     }
@@ -64,20 +68,21 @@ impl Experiment {
     /// A run that fails does not stop the others: it ends up in [`Results::unfinished`].
     pub fn run(&self, options: &Options, observer: &dyn Observer) -> Result<Results, Error> {
         let worker = self.worker(options, observer);
-        let look_up = |run| match options.afresh {
-            true => Ok(OnceLock::new()),
-            false => Ok(worker
-                .reuse(run)?
-                .intact()
-                .map_or_else(OnceLock::new, |it| Ok(it).into())),
+        let reuse = |run: &Run| match options.afresh {
+            true => Ok(None),
+            false => Ok(worker.reuse(run)?.intact()),
         };
-        let states: Result<Vec<OnceLock<RunState>>, Error> =
-            self.runs.par_iter().map(look_up).collect();
-        let states = states?;
+        let mut lookup = Lookup::new(&worker.store, options.keep_earlier && !options.afresh);
+        let stored = lookup.results(&self.runs, reuse, reuse)?;
+        let open = (0..stored.len()).filter(|&index| stored[index].is_none());
+        let open: Vec<(usize, Run)> = open
+            .map(|index| Ok((index, lookup.next_step(&self.runs[index])?)))
+            .collect::<Result<_, Error>>()?;
+        let cell = |found: Option<Finished>| found.map_or_else(OnceLock::new, |it| Ok(it).into());
+        let states: Vec<OnceLock<RunState>> = stored.into_iter().map(cell).collect();
 
-        let open = (0..states.len()).filter(|&index| states[index].get().is_none());
-        let items: Vec<Item> = open.map(|index| self.item(index)).collect();
-        let pending: Vec<&Run> = items.iter().map(|item| &self.runs[item.index]).collect();
+        let pending: Vec<&Run> = open.iter().map(|(_, run)| run).collect();
+        let items = pending.iter().enumerate().map(item).collect();
         if let Some(largest) = pending.iter().max_by_key(|run| run.bytes) {
             options.check_fits(&largest.name, largest.bytes)?;
         }
@@ -88,12 +93,13 @@ impl Experiment {
             stored: states.len() - pending.len(),
         });
 
-        queue::drain(items, options.memory_budget(), |index| {
-            let Some(state) = attempt(&worker, &self.runs[index]) else {
+        queue::drain(items, options.memory_budget(), |place| {
+            let (index, run) = &open[place];
+            let Some(state) = attempt(&worker, run) else {
                 return Attempt::Busy;
             };
             // The queue hands out each index until it is settled, so the cell is empty.
-            let _ = states[index].set(state);
+            let _ = states[*index].set(state);
             Attempt::Settled
         });
         let states = states.into_iter().filter_map(OnceLock::into_inner);
@@ -114,38 +120,49 @@ impl Experiment {
             .collect()
     }
 
-    /// Checks every stored result and writes its folder in `runs/`. It solves nothing.
+    /// Checks every stored result and writes its folder in `runs/`. It solves nothing. Where
+    /// today's code has no result, the latest of earlier code stands in.
     pub fn collect(&self, options: &Options) -> Result<Results, Error> {
         let worker = self.worker(options, &());
-        self.gather(options, |run| {
+        let current = |run: &Run| {
             let found = worker.reuse(run)?;
             if matches!(found, Found::Damaged) {
                 worker.store.entry(&run.key).retract();
             }
             Ok(found.intact())
-        })
+        };
+        let earlier = |run: &Run| Ok(worker.reuse(run)?.intact());
+        let stored = Lookup::new(&worker.store, true).results(&self.runs, current, earlier)?;
+        self.with_states(worker.store.clone(), stored)
     }
 
-    /// The state of each run, quickly: it reads no arrays and writes nothing.
+    /// The state of each run, quickly: it reads no arrays and writes nothing. Where today's code
+    /// has no result, the latest of earlier code stands in.
     pub fn status(&self, options: &Options) -> Result<Results, Error> {
-        let store = Store::at(&options.store);
-        self.gather(options, |run| {
-            let record = store.entry(&run.key).record()?;
-            Ok(record.intact().map(|record| record.of(run)))
-        })
+        self.survey_store(options, true)
     }
 
-    fn gather(
+    pub(super) fn survey_store(
         &self,
         options: &Options,
-        find: impl Fn(&Run) -> Result<Option<Finished>, Error> + Sync,
+        takes_earlier: bool,
     ) -> Result<Results, Error> {
         let store = Store::at(&options.store);
-        let state_of = |run: &Run| match find(run)? {
+        let read = |run: &Run| {
+            let record = store.entry(&run.key).record()?;
+            Ok(record.intact().map(|record| record.of(run)))
+        };
+        let stored = Lookup::new(&store, takes_earlier).results(&self.runs, read, read)?;
+        self.with_states(store.clone(), stored)
+    }
+
+    fn with_states(&self, store: Store, stored: Vec<Option<Finished>>) -> Result<Results, Error> {
+        let state_of = |(run, found): (&Run, Option<Finished>)| match found {
             Some(finished) => Ok(Ok(finished)),
             None => Ok(Err(unfinished(run, store.entry(&run.key).state()?))),
         };
-        let states: Result<Vec<RunState>, Error> = self.runs.par_iter().map(state_of).collect();
+        let states: Result<Vec<RunState>, Error> =
+            self.runs.par_iter().zip(stored).map(state_of).collect();
         Ok(Results::new(&self.design, store, states?))
     }
 
@@ -157,14 +174,13 @@ impl Experiment {
             observer,
         }
     }
+}
 
-    fn item(&self, index: usize) -> Item {
-        let Run { seconds, bytes, .. } = self.runs[index];
-        Item {
-            index,
-            seconds,
-            bytes,
-        }
+fn item((index, run): (usize, &&Run)) -> Item {
+    Item {
+        index,
+        seconds: run.seconds,
+        bytes: run.bytes,
     }
 }
 

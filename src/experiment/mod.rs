@@ -14,6 +14,7 @@
 pub mod inputs;
 
 // From a file to runs.
+mod code;
 mod handle;
 mod names;
 mod plan;

@@ -3,6 +3,8 @@
 use std::collections::HashSet;
 
 use super::Run;
+use super::code::Code;
+use super::recipe::Recipe;
 
 /// Leaves room in the usual 255 bytes for the number that tells equal names apart.
 const MAX_BYTES: usize = 200;
@@ -26,7 +28,12 @@ impl Folders {
         if run.refinement > 1 {
             parts.push(format!("fine{}", run.refinement));
         }
-        self.distinct(parts.join("_").trim_start_matches(['-', '.']), &run.key)
+        // The key under one fixed code, so that no upgrade renames a run.
+        let hash = || {
+            let code = Recipe::of_code(&Code::first_release());
+            run.recipe.with_code_of(&code).key()
+        };
+        self.distinct(parts.join("_").trim_start_matches(['-', '.']), hash)
     }
 
     /// The model's name itself, as far as a folder can have it.
@@ -35,18 +42,18 @@ impl Folders {
         if folder.ends_with('.') {
             folder.push('_');
         }
-        self.distinct(&folder, &blake3::hash(name.as_bytes()).to_hex())
+        self.distinct(&folder, || blake3::hash(name.as_bytes()).to_string())
     }
 
-    fn distinct(&mut self, wish: &str, hash: &str) -> String {
+    fn distinct(&mut self, wish: &str, hash: impl Fn() -> String) -> String {
         let wish = shortened(wish, MAX_BYTES);
         let mut name = wish.to_owned();
         let mut attempt = 0;
         while !self.0.insert(name.to_lowercase()) {
             attempt += 1;
             name = match attempt {
-                1 => format!("{wish}-{}", &hash[..6]),
-                _ => format!("{wish}-{}-{attempt}", &hash[..6]),
+                1 => format!("{wish}-{}", &hash()[..6]),
+                _ => format!("{wish}-{}-{attempt}", &hash()[..6]),
             };
         }
         name

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::code::Code;
 use super::compute::{Earth, Job, Setup, Task};
 use super::error::unknown;
 use super::names::Folders;
@@ -69,7 +70,7 @@ impl Design {
     }
 
     fn columns(&self) -> Vec<Column<'_>> {
-        let common = Recipe::of_code().with("grid", &self.setup.grid);
+        let common = Recipe::of_code(&Code::current()).with("grid", &self.setup.grid);
         let column = |variant, refinement| Column::new(variant, refinement, &common, &self.setup);
         let (inversions, fits): (Vec<_>, Vec<_>) =
             self.variants.iter().partition(|it| it.task.uses_data());
@@ -122,6 +123,7 @@ impl Design {
             },
             key: recipe.key(),
             recipe,
+            continues: None,
             model_inputs: model.inputs.clone(),
             data_inputs: recorded.cloned().collect(),
         }

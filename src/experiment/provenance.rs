@@ -4,7 +4,7 @@ use std::time::SystemTime;
 
 use serde::{Deserialize, Serialize};
 
-use super::recipe::NUMERICS;
+use super::code::NUMERICS;
 use super::{Run, machine};
 
 /// The origin of a result. Unlike the result, it differs between machines and between calls.

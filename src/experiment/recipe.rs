@@ -4,27 +4,15 @@ use std::collections::BTreeMap;
 use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
-use num_complex::Complex64;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use super::code::Code;
 use super::{Error, InputFile};
-use crate::survey::Data;
-
-/// The hash of the numerical sources and of the locked versions of the numerical crates.
-pub(super) const NUMERICS: &str = env!("DIAPIR_NUMERICS");
 
 const CODE: &str = "numerical code";
-
-/// A build that ignores `Cargo.lock` may draw other noise from the same sources, so a few draws
-/// count as code too.
-static CODE_PART: LazyLock<Arc<Part>> = LazyLock::new(|| {
-    let data = Data::new(vec![1.0], 1, 4, vec![Complex64::ONE; 4]);
-    let draws = data.map(|data| data.with_white_noise(0.0, 0).values()[0].re as f32);
-    Part::new(CODE, &(NUMERICS, draws.ok()))
-});
 
 #[derive(Debug)]
 struct Part {
@@ -118,8 +106,18 @@ impl Input {
 pub(super) struct Recipe(Vec<Arc<Part>>);
 
 impl Recipe {
-    pub fn of_code() -> Self {
-        Self(vec![Arc::clone(&CODE_PART)])
+    /// What every run's recipe starts with.
+    pub fn of_code(code: &Code) -> Self {
+        Self::default().with(CODE, code)
+    }
+
+    pub fn code(&self) -> Code {
+        Code::deserialize(&self.0[0].value).expect("any value is a code")
+    }
+
+    /// The same settings under the code of `other`.
+    pub fn with_code_of(&self, other: &Recipe) -> Self {
+        Self([&other.0[..1], &self.0[1..]].concat())
     }
 
     pub fn with(mut self, name: &str, value: &impl Serialize) -> Self {

@@ -57,9 +57,14 @@ impl Results {
         }
     }
 
+    /// The finished runs whose result earlier code made.
+    pub fn by_earlier_code(&self) -> impl Iterator<Item = &Finished> + Clone {
+        self.finished.iter().filter(|it| it.is_by_earlier_code())
+    }
+
     /// Reads a run's arrays from the store.
     pub fn details(&self, finished: &Finished) -> Result<Details, Error> {
-        let Run { name, key, .. } = &finished.run;
+        let (name, key) = (&finished.run.name, &finished.provenance.key);
         self.store.entry(key).details()?.intact().ok_or_else(|| {
             Error::Failed(format!(
                 "the stored result of {name} is gone or damaged; run it again"
@@ -83,6 +88,15 @@ pub struct Finished {
     pub summary: Summary,
     /// Where, when and from what it was computed.
     pub provenance: Provenance,
+    /// For a result that earlier code made, why today's code has none of its own.
+    pub recomputation: Option<State>,
+}
+
+impl Finished {
+    /// Whether other numerical code than today's made the result, or another version of its method.
+    pub fn is_by_earlier_code(&self) -> bool {
+        self.recomputation.is_some()
+    }
 }
 
 /// The numbers of a finished run.

@@ -34,6 +34,8 @@ pub struct Run {
     pub(super) job: Job,
     pub(super) recipe: Recipe,
     pub(super) key: String,
+    /// The key under which earlier code left the checkpoint that this run goes on from.
+    pub(super) continues: Option<String>,
     /// Read anew by each run.
     pub(super) model_inputs: Vec<Input>,
     /// Read once, when the experiment was loaded.
@@ -43,11 +45,27 @@ pub struct Run {
 impl Run {
     /// The same run, disturbed at the level of rounding.
     pub(super) fn perturbed(&self, seed: u64) -> Self {
-        let mut run = self.clone();
+        let mut run = self.with_recipe(self.recipe.clone().with("perturbation", &seed));
         run.job.perturbation = Some(seed);
-        run.recipe = run.recipe.with("perturbation", &seed);
-        run.key = run.recipe.key();
         run
+    }
+
+    /// The same run, to go on from the checkpoint of its `earlier` version. The result is neither
+    /// code's own, so it gets a key of its own.
+    pub(super) fn continuing(&self, earlier: &Run) -> Self {
+        let code = self.recipe.code().continuing(&earlier.recipe.code());
+        Self {
+            continues: Some(earlier.key.clone()),
+            ..self.with_recipe(self.recipe.with_code_of(&Recipe::of_code(&code)))
+        }
+    }
+
+    pub(super) fn with_recipe(&self, recipe: Recipe) -> Self {
+        Self {
+            key: recipe.key(),
+            recipe,
+            ..self.clone()
+        }
     }
 }
 

@@ -2,10 +2,9 @@
 
 use std::path::Path;
 use std::str::FromStr;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
-use rayon::prelude::*;
-
-use super::store::{Found, Store};
+use super::store::{Found, Lookup, Store};
 use super::{Error, Experiment, Options, Run};
 
 /// One of several equal parts of an experiment, written `2/4`.
@@ -47,7 +46,8 @@ impl Experiment {
     }
 
     /// Copies the results that our store lacks from another output folder or store, and counts
-    /// them. Damaged results, and those of other settings or other code, stay behind.
+    /// them. For a run that today's code has not finished there, it copies the latest result of
+    /// earlier code. Damaged results, and those of other settings, stay behind.
     pub fn merge(&self, options: &Options, folder: &Path) -> Result<usize, Error> {
         let candidates = [Store::at(&Options::new(folder).store), Store::at(folder)];
         let from = candidates.into_iter().find(Store::exists).ok_or_else(|| {
@@ -58,16 +58,19 @@ impl Experiment {
         })?;
         let into = Store::at(&options.store);
         into.create()?;
+        let copied = AtomicUsize::new(0);
         let copy = |run: &Run| {
             let Found::Intact((record, details)) = from.entry(&run.key).result()? else {
-                return Ok(0);
+                return Ok(None);
             };
             let entry = into.entry(&run.key);
-            match entry.result()? {
-                Found::Intact(_) => Ok(0),
-                _ => entry.save_result(&record, &details).map(|()| 1),
+            if entry.result()?.intact().is_none() {
+                entry.save_result(&record, &details)?;
+                copied.fetch_add(1, Ordering::Relaxed);
             }
+            Ok(Some(record.of(run)))
         };
-        self.runs.par_iter().map(copy).sum()
+        Lookup::new(&from, true).results(&self.runs, copy, copy)?;
+        Ok(copied.into_inner())
     }
 }

@@ -61,6 +61,10 @@ impl Worker<'_> {
         run: &Run,
         entry: &Entry<'_>,
     ) -> Result<(Option<Pause>, String), Error> {
+        if let (Some(key), Found::Absent) = (&run.continues, entry.pause()?) {
+            let pause = self.store.entry(key).pause()?.intact();
+            return Ok((pause, "resuming from a checkpoint of earlier code".into()));
+        }
         Ok(match entry.pause()? {
             Found::Intact(pause) => {
                 let bands = pause.checkpoint.bands().len();
@@ -100,6 +104,7 @@ impl Worker<'_> {
                     saved = entry.save_pause(&Pause {
                         checkpoint,
                         seconds,
+                        code: Some(run.recipe.code()),
                     });
                 }
             }
@@ -114,6 +119,7 @@ impl Worker<'_> {
         let record = Record {
             summary,
             provenance,
+            code: Some(run.recipe.code()),
         };
         entry.save_result(&record, &details)?;
         Ok((record, details))

@@ -13,6 +13,7 @@ type Group<'a> = Vec<&'a Finished>;
 pub(super) fn tables(results: &Results, most: usize) -> Vec<Table> {
     let tables = [
         unfinished(results),
+        by_earlier_code(results),
         by_model(results),
         over_models(results),
         warnings(results),
@@ -143,6 +144,20 @@ fn unfinished(results: &Results) -> Table {
     let mut table = Table::new("Unfinished runs", caption);
     table.column("Run", rows, |each| &*each.run.name);
     table.column("State", rows, |each| each.state.to_string());
+    table
+}
+
+fn by_earlier_code(results: &Results) -> Table {
+    let rows = results.by_earlier_code();
+    let (count, total) = (rows.clone().count(), results.finished.len());
+    let caption = format!(
+        "{count} of {total} results were made by earlier code, and today's may give other numbers. \
+         The tables and figures include them."
+    );
+    let mut table = Table::new("Results of earlier code", caption);
+    table.column("Run", rows.clone(), |each| &*each.run.name);
+    table.column("Version", rows.clone(), |each| &*each.provenance.version);
+    table.column("Finished (UTC)", rows, |each| &*each.provenance.finished_at);
     table
 }
 

@@ -89,6 +89,7 @@ struct Row<'a> {
     run: &'a Run,
     summary: Option<&'a Summary>,
     status: String,
+    code: &'static str,
 }
 
 /// The finished runs, then the others.
@@ -97,11 +98,16 @@ pub(super) fn table(results: &Results) -> Table {
         run: &finished.run,
         summary: Some(&finished.summary),
         status: "finished".into(),
+        code: match finished.is_by_earlier_code() {
+            true => "earlier",
+            false => "current",
+        },
     });
     let unfinished = results.unfinished.iter().map(|unfinished| Row {
         run: &unfinished.run,
         summary: None,
         status: unfinished.state.to_string(),
+        code: "",
     });
     let rows: &Vec<Row> = &finished.chain(unfinished).collect();
 
@@ -136,5 +142,6 @@ pub(super) fn table(results: &Results) -> Table {
         listed(row.summary.iter().flat_map(|summary| &summary.warnings))
     });
     table.column("status", rows, |row| &*row.status);
+    table.column("code", rows, |row| row.code);
     table
 }

@@ -18,6 +18,35 @@ fn numerical_sources_and_crates_count_and_styling_does_not() {
     package.write("src/helmholtz/stencil.rs", "one\ntwo\n");
     assert!(!changes_key("src/helmholtz/stencil.rs", "one\r\ntwo\r\n"));
     assert!(changes_key("src/helmholtz/stencil.rs", "one\nthree\n"));
+    for (text, counts) in [
+        ("fn f() -> f64 { 1.0 }", true),
+        (
+            "//! Head.\n/// Doc.\nfn f() -> f64 {\n /* a */ 1.0 // b\n}",
+            false,
+        ),
+        ("#[cfg(test)] mod tests; fn f() -> f64 { 1.0 }", false),
+        (
+            "fn f() -> f64 { 1.0 } #[cfg(test)] pub(super) mod t { fn g() {} }",
+            false,
+        ),
+        (
+            "#[test] #[ignore] fn t() { g(); } fn f() -> f64 { 1.0 }",
+            false,
+        ),
+        ("#[cfg(test)] mod tests {} fn f() -> f64 { 1.1 }", true),
+        ("#[cfg(not(test))] fn g() {} fn f() -> f64 { 1.1 }", true),
+        ("const A: &str = \"// a\";", true),
+        ("const A: &str = \"// b\";", true),
+        ("struct S { #[cfg(test)] a: u8, b: [u8; 1] }", true),
+        ("struct S { #[cfg(test)] a: u8, b: [u8; 2] }", true),
+    ] {
+        assert_eq!(
+            changes_key("src/helmholtz/stencil.rs", text),
+            counts,
+            "{text}"
+        );
+    }
+    assert!(!changes_key("src/helmholtz/tests.rs", "new"));
     assert!(changes_key("src/novel/mod.rs", "new"));
     assert!(changes_key("src/experiment/compute/mod.rs", "new"));
     assert!(changes_key("src/experiment/inputs/shots.rs", "new"));

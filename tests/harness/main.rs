@@ -3,6 +3,7 @@
 mod code_key;
 mod commands;
 mod docs;
+mod earlier_code;
 mod input;
 mod mutated;
 mod own_data;

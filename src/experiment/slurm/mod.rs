@@ -93,7 +93,7 @@ impl Experiment {
         let live = client.live_tasks()?;
         let in_hand: HashSet<&String> = live.iter().flat_map(|task| &task.keys).collect();
 
-        let unfinished = self.status(options)?.unfinished;
+        let unfinished = self.survey_store(options, options.keep_earlier)?.unfinished;
         let (queued, pending): (Vec<&Run>, Vec<&Run>) =
             (unfinished.iter().map(|it| &it.run)).partition(|run| in_hand.contains(&run.key));
         let tasks = pack(

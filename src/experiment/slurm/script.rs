@@ -22,6 +22,7 @@ pub(super) struct Scripts<'a> {
     /// Quoted, as are the arguments.
     program: String,
     arguments: String,
+    keeps_earlier: bool,
 }
 
 impl<'a> Scripts<'a> {
@@ -38,6 +39,7 @@ impl<'a> Scripts<'a> {
             job_name,
             program: quote_path(&slurm.program)?,
             arguments: format!("{file} --out {out} --store {store}"),
+            keeps_earlier: options.keep_earlier,
         })
     }
 
@@ -69,10 +71,15 @@ impl<'a> Scripts<'a> {
             script += &format!("    {index}) set -- --run {} ;;\n", runs.join(" "));
         }
         let kibibytes = budget.div_ceil(1024).max(1);
+        let keep = if self.keeps_earlier {
+            " --keep-earlier"
+        } else {
+            ""
+        };
         script
             + &format!(
                 "    *) exit 2 ;;\nesac\n{THREADS}\n\
-                 exec {program} run {arguments} --memory {kibibytes}K --no-report \"$@\"\n"
+                 exec {program} run {arguments} --memory {kibibytes}K --no-report{keep} \"$@\"\n"
             )
     }
 

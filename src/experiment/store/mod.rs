@@ -3,6 +3,8 @@
 //! Every file is written atomically and checked by its hash, and equal keys give equal results. So
 //! the store is right without locks; they only keep two processes from doing the same work.
 
+mod earlier;
+mod lookup;
 mod sealed;
 
 use std::fs::{self, File, TryLockError};
@@ -11,8 +13,10 @@ use std::path::{Path, PathBuf};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+pub(super) use self::lookup::Lookup;
 pub(super) use self::sealed::Found;
 use super::atomic::PARTIAL;
+use super::code::Code;
 use super::{Details, Error, Finished, Provenance, Run, State, Summary, write_atomically};
 use crate::inversion::Checkpoint;
 
@@ -28,6 +32,9 @@ const LOCK: &str = "lock";
 pub(super) struct Record {
     pub summary: Summary,
     pub provenance: Provenance,
+    /// Release 0.1.0 did not state it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub code: Option<Code>,
 }
 
 impl Record {
@@ -36,6 +43,7 @@ impl Record {
             run: run.clone(),
             summary: self.summary,
             provenance: self.provenance,
+            recomputation: run.continues.as_ref().map(|_| State::Missing),
         }
     }
 }
@@ -46,6 +54,9 @@ pub(super) struct Pause {
     pub checkpoint: Checkpoint,
     /// The time spent to get here.
     pub seconds: f64,
+    /// Release 0.1.0 did not state it.
+    #[serde(default)]
+    pub code: Option<Code>,
 }
 
 #[derive(Debug, Clone)]
@@ -71,6 +82,11 @@ impl Store {
     pub fn entry<'a>(&self, key: &'a str) -> Entry<'a> {
         let folder = self.entries().join(key);
         Entry { folder, key }
+    }
+
+    /// The names in the folder of entries.
+    fn keys(&self) -> Vec<String> {
+        names_in(&self.entries()).collect()
     }
 
     fn entries(&self) -> PathBuf {
@@ -181,12 +197,15 @@ impl Entry<'_> {
 
     /// Clears what a killed process was writing.
     fn remove_partial_files(&self) {
-        let files = fs::read_dir(&self.folder).into_iter().flatten().flatten();
-        let names = files.filter_map(|file| file.file_name().into_string().ok());
-        for name in names.filter(|name| name.starts_with(PARTIAL)) {
+        for name in names_in(&self.folder).filter(|name| name.starts_with(PARTIAL)) {
             self.remove(&name);
         }
     }
+}
+
+fn names_in(folder: &Path) -> impl Iterator<Item = String> + use<> {
+    let files = fs::read_dir(folder).into_iter().flatten().flatten();
+    files.filter_map(|file| file.file_name().into_string().ok())
 }
 
 #[cfg(test)]

@@ -1,0 +1,52 @@
+//! The identity of the code that computes a run: one part of the run's key in the store.
+
+use std::sync::LazyLock;
+
+use num_complex::Complex64;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use crate::survey::Data;
+
+/// The hash of the numerical sources and of the locked versions of the numerical crates.
+pub(super) const NUMERICS: &str = env!("DIAPIR_NUMERICS");
+
+/// Release 0.1.0 stored neither its draw nor, in a checkpoint, its hash.
+const FIRST_NUMERICS: &str = "cdd12eba35d186a8c873f8bcc391416e";
+const FIRST_DRAW: f64 = 1.537_851_691_246_032_7;
+
+/// A build that ignores `Cargo.lock` may draw other noise from the same sources, so a draw counts
+/// as code too.
+static DRAW: LazyLock<Option<f32>> = LazyLock::new(|| {
+    let data = Data::new(vec![1.0], 1, 4, vec![Complex64::ONE; 4]).ok()?;
+    Some(data.with_white_noise(0.0, 0).values()[0].re as f32)
+});
+
+/// Plain JSON, so that every release can hash what any other has stored.
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(super) struct Code(Value);
+
+impl Code {
+    /// This build.
+    pub fn current() -> Self {
+        Self(json!([NUMERICS, *DRAW]))
+    }
+
+    /// Release 0.1.0.
+    pub fn first_release() -> Self {
+        Self::like_first_release(FIRST_NUMERICS)
+    }
+
+    /// A build of release 0.1.0, perhaps with the user's own edits.
+    pub fn like_first_release(numerics: &str) -> Self {
+        Self(json!([numerics, FIRST_DRAW]))
+    }
+
+    /// The mixture that results when this code goes on from a checkpoint of `earlier` code.
+    pub fn continuing(&self, earlier: &Self) -> Self {
+        match earlier.0["finished by"] == self.0 {
+            true => earlier.clone(),
+            false => Self(json!({"begun by": earlier, "finished by": self})),
+        }
+    }
+}
