@@ -6,17 +6,8 @@ use std::{fs, io};
 
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 
-/// Sources that cannot change a result. All others count, so a new module is safe by default.
-const NOT_NUMERICAL: &[&str] = &[
-    "src/cli",
-    "src/experiment",
-    "src/lib.rs",
-    "src/main.rs",
-    "src/report",
-];
-
-/// The parts of `src/experiment` that turn settings into numbers.
-const NUMERICAL: &[&str] = &["src/experiment/compute", "src/experiment/inputs"];
+/// Beside the crate of numerics, the folders of `src` that turn files and settings into numbers.
+const NUMERICAL: &[&str] = &["experiment/compute", "formats", "inputs"];
 
 /// How the names of the crates start that do our arithmetic and draw our noise.
 const NUMERICAL_CRATES: &[&str] = &[
@@ -31,14 +22,14 @@ const NUMERICAL_CRATES: &[&str] = &[
 ];
 
 fn main() -> io::Result<()> {
-    println!(
-        "cargo::rustc-env=DIAPIR_NUMERICS={}",
-        numerics_hash(Path::new("."))?
-    );
+    let numerics = std::env::var("DEP_DIAPIR_NUMERICS_SOURCES").map_err(io::Error::other)?;
+    let hash = numerics_hash(Path::new("."), Path::new(&numerics))?;
+    println!("cargo::rustc-env=DIAPIR_NUMERICS={hash}");
     let commit = packaged_commit().or_else(checkout_commit);
     let commit = commit.unwrap_or_default();
     println!("cargo::rustc-env=DIAPIR_COMMIT={commit}");
     watch("src");
+    watch(&numerics);
     watch("Cargo.lock");
     Ok(())
 }
@@ -50,15 +41,15 @@ fn watch(path: &str) {
     }
 }
 
-/// The hash of the numerical code of the package in the folder `root`.
-pub fn numerics_hash(root: &Path) -> io::Result<String> {
+/// The hash of the numerical code of the package in the folder `root`, and of the crate in the
+/// folder `numerics`.
+pub fn numerics_hash(root: &Path, numerics: &Path) -> io::Result<String> {
     let mut files = Vec::new();
-    list_sources(&root.join("src"), &mut files)?;
-    let under =
-        |file: &Path, folders: &[&str]| folders.iter().any(|it| file.starts_with(root.join(it)));
-    files.retain(|file| under(file, NUMERICAL) || !under(file, NOT_NUMERICAL));
+    let own = NUMERICAL.iter().map(|folder| root.join("src").join(folder));
+    for folder in own.chain([numerics.to_owned()]) {
+        list_sources(&folder, &mut files)?;
+    }
     files.retain(|file| !file.ends_with("tests.rs"));
-    files.sort();
 
     let mut hasher = blake3::Hasher::new();
     for file in files {
@@ -136,8 +127,10 @@ fn skip_test_item(tokens: &[TokenTree]) -> Option<&[TokenTree]> {
 }
 
 fn list_sources(folder: &Path, files: &mut Vec<PathBuf>) -> io::Result<()> {
-    for entry in fs::read_dir(folder)? {
-        let path = entry?.path();
+    let paths = fs::read_dir(folder)?.map(|entry| Ok(entry?.path()));
+    let mut paths = paths.collect::<io::Result<Vec<_>>>()?;
+    paths.sort();
+    for path in paths {
         if path.is_dir() {
             list_sources(&path, files)?;
         } else if path.is_file() && path.extension().is_some_and(|it| it == "rs") {

@@ -4,25 +4,25 @@
 //! grid are slices in row-major order, shape (nz, nx).
 //!
 //! [`helmholtz::simulate`] makes data. An [`inversion::Problem`] holds them with all else that an
-//! inversion may know, and an [`inversion::Method`] inverts it. [`inversion::Misfit`] serves an
-//! optimiser of your own, and [`experiment`] runs RON files as the `diapir` program does.
+//! inversion may know, and an [`inversion::Method`] inverts it. [`experiment`] runs RON files as the
+//! `diapir` program does.
+//!
+//! A method of your own implements [`inversion::InversionMethod`]. Hand it to [`main`], and your
+//! program is `diapir` with one more method.
 
-mod invalid;
-
-pub mod model;
-pub mod survey;
-
-pub mod helmholtz;
-pub mod levelset;
-mod optimize;
-
-pub mod inversion;
+use diapir_numerics::invalid;
+#[doc(inline)]
+pub use diapir_numerics::{Invalid, helmholtz, inversion, levelset, model, optimize, survey};
 
 pub mod formats;
+pub mod inputs;
 
 pub mod experiment;
 
 pub mod report;
 
-pub use invalid::Invalid;
+mod cli;
+
+pub use cli::main;
+pub use experiment::Methods;
 pub use num_complex::Complex64;

@@ -1,7 +1,5 @@
 //! The `diapir` program.
 
-mod cli;
-
 fn main() -> std::process::ExitCode {
-    cli::main()
+    diapir::main(diapir::Methods::new())
 }

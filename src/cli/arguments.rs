@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
+use crate::experiment::{Bytes, Shard};
 use clap::{Args, Parser};
-use diapir::experiment::{Bytes, Shard};
 
 /// Reproducible seismic inversion for salt bodies.
 #[derive(Parser)]

@@ -1,12 +1,14 @@
 //! `diapir run --slurm`.
 
-use diapir::experiment::Slurm;
+use crate::experiment::{Methods, Slurm};
 
 use super::arguments::{Cluster, Run};
-use super::output::{Failure, Outcome, count, note, say};
+use super::output::{Failure, Fallible, count, note, say};
 
-pub fn submit(arguments: &Run) -> Outcome {
-    let experiment = arguments.selection.apply(&arguments.study.load_runs()?)?;
+pub fn submit(arguments: &Run, methods: &Methods) -> Fallible {
+    let experiment = arguments
+        .selection
+        .apply(&arguments.study.load_runs(methods)?)?;
     let jobs = experiment.plan_jobs(&arguments.options(), &settings(&arguments.cluster)?)?;
     note(format!(
         "{}: {} to submit in {}, {} queued already, {} in the store",
@@ -31,7 +33,7 @@ pub fn submit(arguments: &Run) -> Outcome {
     say(format!("collect job {collect}"))
 }
 
-fn settings(cluster: &Cluster) -> Outcome<Slurm> {
+fn settings(cluster: &Cluster) -> Fallible<Slurm> {
     let lost = |error| Failure::Other(format!("cannot locate the diapir program: {error}"));
     let mut slurm = Slurm::new(std::env::current_exe().map_err(lost)?);
     slurm.partition = cluster.partition.clone();

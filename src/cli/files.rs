@@ -4,14 +4,14 @@ use std::fs::{self, File};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use diapir::experiment::inputs;
-use diapir::report;
+use crate::inputs;
+use crate::report;
 
-use super::output::{Failure, Outcome, note, say};
+use super::output::{Failure, Fallible, note, say};
 
 const STARTER: &str = include_str!("starter.ron");
 
-pub fn new(path: &Path) -> Outcome {
+pub fn new(path: &Path) -> Fallible {
     let shown = path.display();
     if path.exists() {
         return Err(Failure::BadInput(format!(
@@ -28,7 +28,7 @@ pub fn new(path: &Path) -> Outcome {
     say(shown)
 }
 
-pub fn info(file: &Path, out: Option<PathBuf>) -> Outcome {
+pub fn info(file: &Path, out: Option<PathBuf>) -> Fallible {
     let description = inputs::describe(file).map_err(|it| Failure::BadInput(it.to_string()))?;
     say(&description.text)?;
     let Some(picture) = &description.picture else {

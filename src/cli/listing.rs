@@ -2,15 +2,15 @@
 
 use std::mem::discriminant;
 
-use diapir::experiment::{Bytes, Experiment, Finished, Options, Results, Seconds, State};
+use crate::experiment::{Bytes, Experiment, Finished, Methods, Options, Results, Seconds, State};
 
 use super::arguments::Study;
-use super::output::{Outcome, count, note, say};
+use super::output::{Fallible, count, note, say};
 
 /// Unfinished runs listed for each state, unless all are asked for.
 const MOST_LISTED: usize = 20;
 
-pub fn check(experiment: &Experiment) -> Outcome {
+pub fn check(experiment: &Experiment) -> Fallible {
     let runs = experiment.runs();
     let width = runs
         .iter()
@@ -37,8 +37,8 @@ pub fn check(experiment: &Experiment) -> Outcome {
     say(lines.join("\n"))
 }
 
-pub fn status(study: &Study, all: bool) -> Outcome {
-    let results = study.load_runs()?.status(&study.options())?;
+pub fn status(study: &Study, all: bool, methods: &Methods) -> Fallible {
+    let results = study.load_runs(methods)?.status(&study.options())?;
     say(format!("{}: {}", results.name, states(&results, all)))
 }
 

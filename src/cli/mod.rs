@@ -1,4 +1,4 @@
-//! The commands: a thin layer over `diapir::experiment` and `diapir::report`.
+//! The commands: a thin layer over `experiment` and `report`.
 
 mod arguments;
 mod cluster;
@@ -10,37 +10,41 @@ mod run;
 use std::path::Path;
 use std::process::ExitCode;
 
+use crate::experiment::{Experiment, Methods, Options};
 use clap::Parser;
-use diapir::experiment::{Experiment, Options};
 
 use self::arguments::{Budget, Command, Run, Selection, Study};
-use self::output::{Failure, Outcome, note};
+use self::output::{Failure, Fallible, note};
 
-pub fn main() -> ExitCode {
-    dispatch(Command::parse()).map_or_else(Failure::exit, |()| ExitCode::SUCCESS)
+/// The whole `diapir` program, with these `methods` of one's own beside the built-in ones. It reads
+/// the process's arguments.
+pub fn main(methods: Methods) -> ExitCode {
+    dispatch(Command::parse(), &methods).map_or_else(Failure::exit, |()| ExitCode::SUCCESS)
 }
 
-fn dispatch(command: Command) -> Outcome {
+fn dispatch(command: Command, methods: &Methods) -> Fallible {
     match command {
         Command::New { file } => files::new(&file),
         Command::Info { file, out } => files::info(&file, out),
-        Command::Check { file, selection } => listing::check(&selection.apply(&load(&file)?)?),
-        Command::Status { study, all } => listing::status(&study, all),
-        Command::Run(run) if run.cluster.slurm => cluster::submit(&run),
-        Command::Run(run) => run::run(&run),
-        Command::Simulate { study, budget } => run::simulate(&study, &budget),
-        Command::Collect(study) => run::merge(&study, &[]),
-        Command::Merge { study, folders } => run::merge(&study, &folders),
+        Command::Check { file, selection } => {
+            listing::check(&selection.apply(&load(&file, methods)?)?)
+        }
+        Command::Status { study, all } => listing::status(&study, all, methods),
+        Command::Run(run) if run.cluster.slurm => cluster::submit(&run, methods),
+        Command::Run(run) => run::run(&run, methods),
+        Command::Simulate { study, budget } => run::simulate(&study, &budget, methods),
+        Command::Collect(study) => run::merge(&study, &[], methods),
+        Command::Merge { study, folders } => run::merge(&study, &folders, methods),
         Command::Tolerances {
             study,
             budget,
             repeats,
-        } => run::tolerances(&study, &budget, repeats),
+        } => run::tolerances(&study, &budget, repeats, methods),
     }
 }
 
-fn load(file: &Path) -> Outcome<Experiment> {
-    let experiment = Experiment::load(file)?;
+fn load(file: &Path, methods: &Methods) -> Fallible<Experiment> {
+    let experiment = Experiment::load_with(file, methods)?;
     for warning in experiment.warnings() {
         note(format!("warning: {warning}"));
     }
@@ -62,8 +66,8 @@ impl Study {
     }
 
     /// The experiment, for a command that has nothing to do without runs.
-    fn load_runs(&self) -> Outcome<Experiment> {
-        let experiment = load(&self.file)?;
+    fn load_runs(&self, methods: &Methods) -> Fallible<Experiment> {
+        let experiment = load(&self.file, methods)?;
         if experiment.runs().is_empty() {
             let file = self.file.display();
             return Err(Failure::BadInput(format!(
@@ -84,7 +88,7 @@ impl Run {
 }
 
 impl Selection {
-    fn apply(&self, experiment: &Experiment) -> Outcome<Experiment> {
+    fn apply(&self, experiment: &Experiment) -> Fallible<Experiment> {
         let named = experiment.select(&self.models, &self.methods)?;
         let named = named.select_runs(&self.runs)?;
         Ok(self

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use diapir::{experiment, report};
+use crate::{experiment, report};
 
 /// Why a command did not succeed.
 pub enum Failure {
@@ -12,7 +12,7 @@ pub enum Failure {
     Other(String),
 }
 
-pub type Outcome<T = ()> = Result<T, Failure>;
+pub type Fallible<T = ()> = Result<T, Failure>;
 
 impl Failure {
     fn new(is_bad_input: bool, error: impl Display) -> Self {
@@ -45,7 +45,7 @@ impl From<report::Error> for Failure {
 }
 
 /// Prints a result. A reader that has seen enough, like `head`, is no failure.
-pub fn say(text: impl Display) -> Outcome {
+pub fn say(text: impl Display) -> Fallible {
     match writeln!(io::stdout(), "{}", text.to_string().trim_end()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(Failure::Other(format!("cannot write the output: {error}")))

@@ -2,15 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
-use diapir::experiment::{Console, Options, Results};
-use diapir::report;
+use crate::experiment::{Console, Methods, Options, Results};
+use crate::report;
 
 use super::arguments::{Budget, Run, Study};
-use super::output::{Failure, Outcome, count, note, say};
+use super::output::{Failure, Fallible, count, note, say};
 use super::{listing, load};
 
-pub fn run(arguments: &Run) -> Outcome {
-    let whole = arguments.study.load_runs()?;
+pub fn run(arguments: &Run, methods: &Methods) -> Fallible {
+    let whole = arguments.study.load_runs(methods)?;
     let selected = arguments.selection.apply(&whole)?;
     let is_whole = selected.runs().len() == whole.runs().len();
     let options = arguments.options();
@@ -35,7 +35,7 @@ pub fn run(arguments: &Run) -> Outcome {
 }
 
 /// Refuses before the work what would spoil the comparison after it.
-fn check_baseline(baseline: &Path, options: &Options) -> Outcome {
+fn check_baseline(baseline: &Path, options: &Options) -> Fallible {
     let shown = baseline.display();
     if !baseline.join("summary.csv").is_file() {
         return Err(Failure::BadInput(format!(
@@ -50,12 +50,16 @@ fn check_baseline(baseline: &Path, options: &Options) -> Outcome {
     Ok(())
 }
 
-fn compare(results: &Results, baseline: &Path, is_whole: bool) -> Outcome {
+fn compare(results: &Results, baseline: &Path, is_whole: bool) -> Fallible {
     let mut drifts = report::check(results, baseline)?;
     if is_whole {
         drifts.extend(report::dropped_runs(results, baseline)?);
     }
     drifts.iter().try_for_each(say)?;
+    let unguarded = report::unguarded(results, baseline)?;
+    if !unguarded.is_empty() {
+        note(format!("unguarded, as chaotic: {}", unguarded.join(", ")));
+    }
     match drifts.len() {
         0 => say(format!("no drift from {}", baseline.display())),
         found => Err(Failure::Other(format!(
@@ -66,7 +70,7 @@ fn compare(results: &Results, baseline: &Path, is_whole: bool) -> Outcome {
     }
 }
 
-fn require_finished(results: &Results) -> Outcome {
+fn require_finished(results: &Results) -> Fallible {
     let Some(first) = results.unfinished.first() else {
         return Ok(());
     };
@@ -80,7 +84,7 @@ fn require_finished(results: &Results) -> Outcome {
     )))
 }
 
-fn write_report(results: &Results, options: &Options) -> Outcome {
+fn write_report(results: &Results, options: &Options) -> Fallible {
     report::write(results, &options.out)?;
     if let earlier @ 1.. = results.by_earlier_code().count() {
         note(format!(
@@ -96,8 +100,8 @@ fn write_report(results: &Results, options: &Options) -> Outcome {
 }
 
 /// Without folders, this is `collect`.
-pub fn merge(study: &Study, folders: &[PathBuf]) -> Outcome {
-    let (experiment, options) = (study.load_runs()?, study.options());
+pub fn merge(study: &Study, folders: &[PathBuf], methods: &Methods) -> Fallible {
+    let (experiment, options) = (study.load_runs(methods)?, study.options());
     for folder in folders {
         let copied = count(experiment.merge(&options, folder)?, "result");
         note(format!("{copied} from {}", folder.display()));
@@ -120,16 +124,16 @@ pub fn merge(study: &Study, folders: &[PathBuf]) -> Outcome {
     say(report::table(&results))
 }
 
-pub fn simulate(study: &Study, budget: &Budget) -> Outcome {
+pub fn simulate(study: &Study, budget: &Budget, methods: &Methods) -> Fallible {
     let mut printed = Ok(());
-    load(&study.file)?.simulate(&study.options_within(budget), |path| {
+    load(&study.file, methods)?.simulate(&study.options_within(budget), |path| {
         printed = say(path.display());
     })?;
     printed
 }
 
-pub fn tolerances(study: &Study, budget: &Budget, repeats: u64) -> Outcome {
-    let (experiment, options) = (study.load_runs()?, study.options_within(budget));
+pub fn tolerances(study: &Study, budget: &Budget, repeats: u64, methods: &Methods) -> Fallible {
+    let (experiment, options) = (study.load_runs(methods)?, study.options_within(budget));
     let console = Console::new();
     let results = experiment.run(&options, &console)?;
     write_report(&results, &options)?;

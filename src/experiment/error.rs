@@ -49,8 +49,8 @@ impl From<Invalid> for Error {
     }
 }
 
-impl From<super::inputs::Error> for Error {
-    fn from(error: super::inputs::Error) -> Self {
+impl From<crate::inputs::Error> for Error {
+    fn from(error: crate::inputs::Error) -> Self {
         Self::Input(error.to_string())
     }
 }

@@ -1,4 +1,4 @@
-//! Experiment files: reading, validation, planning, running and the store.
+//! Experiment files, and all that can be done with one.
 //!
 //! ```no_run
 //! use diapir::experiment::{Console, Experiment, Options};
@@ -11,51 +11,192 @@
 //! # Ok::<(), diapir::experiment::Error>(())
 //! ```
 
-pub mod inputs;
-
-// From a file to runs.
-mod code;
-mod handle;
-mod names;
-mod plan;
-mod read;
-mod recipe;
-mod run;
-
-// From runs to results.
+// The path of a run: from the file, to its place in the design, to numbers, to the store.
+mod cluster;
 mod compute;
+mod design;
 mod execute;
-mod export;
-mod queue;
-mod results;
-mod simulate;
+mod parse;
 mod store;
-mod worker;
 
-// Many machines.
-mod shard;
-mod slurm;
-
-// The surroundings.
-mod atomic;
-mod console;
 mod error;
-mod machine;
-mod progress;
-mod provenance;
+mod results;
 mod units;
 
-pub(crate) use atomic::write_atomically;
-pub use console::Console;
-pub use error::Error;
-pub use execute::Options;
-pub use handle::Experiment;
-pub use progress::{Observer, Progress};
-pub use provenance::{InputFile, Provenance};
-pub use results::{
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+pub use self::cluster::shard::Shard;
+pub use self::cluster::slurm::{Slurm, Submission};
+use self::design::{Design, select};
+pub use self::design::{Noise, Run, Setting};
+pub use self::error::Error;
+pub use self::execute::{Console, Observer, Options, Progress};
+pub use self::parse::Methods;
+pub use self::results::{
     Details, Finished, Gather, Model, Results, State, Summary, TrueModel, Unfinished,
 };
-pub use run::{Noise, Run, Setting};
-pub use shard::Shard;
-pub use slurm::{Slurm, Submission};
-pub use units::{Bytes, Seconds};
+pub(crate) use self::store::write_atomically;
+pub use self::store::{InputFile, Provenance};
+pub use self::units::{Bytes, Seconds};
+#[doc(no_inline)]
+pub use crate::inputs;
+use crate::model::Grid;
+use crate::survey::Survey;
+
+/// An experiment file, read, checked and expanded into runs.
+#[derive(Debug, Clone)]
+pub struct Experiment {
+    path: PathBuf,
+    design: Arc<Design>,
+    runs: Vec<Run>,
+}
+
+/// Reading an experiment, and looking at it.
+impl Experiment {
+    /// Reads a file with all that it includes and names. Bad input is refused here, before any
+    /// solve.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::load_with(path, &Methods::new())
+    }
+
+    /// As [`load`](Self::load), for a file that may name these `methods` of one's own.
+    pub fn load_with(path: impl AsRef<Path>, methods: &Methods) -> Result<Self, Error> {
+        let design = parse::read(path.as_ref(), methods)?;
+        Ok(Self {
+            path: path.as_ref().to_owned(),
+            runs: design.runs(),
+            design: Arc::new(design),
+        })
+    }
+
+    /// The `name` field, or else the file's name.
+    pub fn name(&self) -> &str {
+        &self.design.name
+    }
+
+    /// The runs, model by model.
+    pub fn runs(&self) -> &[Run] {
+        &self.runs
+    }
+
+    /// What is allowed but probably a mistake.
+    pub fn warnings(&self) -> &[String] {
+        &self.design.warnings
+    }
+
+    /// The grid that all runs invert on.
+    pub fn grid(&self) -> &Grid {
+        &self.design.setup.grid
+    }
+
+    /// The sources, receivers and wavelet.
+    pub fn survey(&self) -> &Survey {
+        &self.design.setup.survey
+    }
+
+    /// The frequencies, band after band.
+    pub fn bands(&self) -> &[Vec<f64>] {
+        &self.design.setup.bands
+    }
+
+    /// Builds the model of this name.
+    pub fn model(&self, name: &str) -> Result<Model, Error> {
+        self.design.model(name)?.source.model(self.grid())
+    }
+}
+
+/// Taking a part of it.
+impl Experiment {
+    /// Keeps the runs of these models (or families) and of these methods (by label, or else by
+    /// kind). An empty list keeps all.
+    pub fn select(&self, models: &[String], methods: &[String]) -> Result<Self, Error> {
+        let is_label = |name: &str| self.design.variants.iter().any(|it| it.label == name);
+        let runs = select(&self.runs, "model", models, |run| {
+            [Some(&run.model), run.family.as_ref()].map(|it| it.map(String::as_str))
+        })?;
+        let runs = select(&runs, "method", methods, |run| {
+            let kind = Some(run.kind).filter(|kind| !is_label(kind));
+            [Some(&run.label), kind]
+        })?;
+        Ok(self.with_runs(runs))
+    }
+
+    /// Keeps the runs of these names. An empty list keeps all.
+    pub fn select_runs(&self, names: &[String]) -> Result<Self, Error> {
+        let runs = select(&self.runs, "run", names, |run| [Some(&run.name), None])?;
+        Ok(self.with_runs(runs))
+    }
+
+    /// The runs of one shard. They depend on the file alone, not on the machine or the store.
+    #[must_use]
+    pub fn shard(&self, shard: Shard) -> Self {
+        self.with_runs(shard.deal(&self.runs))
+    }
+
+    fn with_runs(&self, runs: Vec<Run>) -> Self {
+        Self {
+            path: self.path.clone(),
+            design: Arc::clone(&self.design),
+            runs,
+        }
+    }
+}
+
+/// Computing it, and gathering its results.
+impl Experiment {
+    /// Computes the runs that the store lacks, in parallel, and writes `runs/` for all.
+    ///
+    /// A run that fails does not stop the others: it ends up in [`Results::unfinished`].
+    pub fn run(&self, options: &Options, observer: &dyn Observer) -> Result<Results, Error> {
+        execute::run(self, options, observer)
+    }
+
+    /// Runs the experiment `repeats` times with its data disturbed by one part in 10¹⁴, to show
+    /// how far rounding alone can move each result. It leaves `runs/` alone.
+    pub fn run_perturbed(
+        &self,
+        options: &Options,
+        repeats: u64,
+        observer: &dyn Observer,
+    ) -> Result<Vec<Results>, Error> {
+        let perturbed = |seed| self.runs.iter().map(|run| run.perturbed(seed)).collect();
+        (1..=repeats)
+            .map(|seed| self.with_runs(perturbed(seed)).run(options, observer))
+            .collect()
+    }
+
+    /// Writes each model's noise-free data to `<model>/data.npy` in the output folder, and calls
+    /// `written` with each path. Refinements after the first give `data-fine<k>.npy`.
+    pub fn simulate(
+        &self,
+        options: &Options,
+        mut written: impl FnMut(PathBuf),
+    ) -> Result<(), Error> {
+        execute::write_data(&self.design, options, &mut written)
+    }
+
+    /// Plans jobs for the runs that are neither in the store nor in the cluster's queue.
+    pub fn plan_jobs(&self, options: &Options, slurm: &Slurm) -> Result<Submission, Error> {
+        Submission::plan(self, options, slurm)
+    }
+
+    /// The state of each run, quickly: it reads no arrays and writes nothing. Where today's code
+    /// has no result, the latest of earlier code stands in.
+    pub fn status(&self, options: &Options) -> Result<Results, Error> {
+        execute::status(self, options, true)
+    }
+
+    /// Checks every stored result and writes its folder in `runs/`. It solves nothing. Where
+    /// today's code has no result, the latest of earlier code stands in.
+    pub fn collect(&self, options: &Options) -> Result<Results, Error> {
+        execute::collect(self, options)
+    }
+
+    /// Copies the results that our store lacks from another output folder or store, and counts
+    /// them. For a run that today's code has not finished there, it copies the latest result of
+    /// earlier code. Damaged results, and those of other settings, stay behind.
+    pub fn merge(&self, options: &Options, folder: &Path) -> Result<usize, Error> {
+        cluster::merge::merge(&self.runs, options, folder)
+    }
+}

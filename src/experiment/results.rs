@@ -5,7 +5,7 @@ use std::sync::Arc;
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
-use super::plan::Design;
+use super::design::Design;
 use super::store::Store;
 use super::{Error, Provenance, Run};
 use crate::inversion::{Metrics, Outcome, Stop, Warning};
@@ -74,7 +74,7 @@ impl Results {
 
     /// Builds the model of this name.
     pub fn model(&self, name: &str) -> Result<Model, Error> {
-        self.design.model(name)?.earth.model(&self.grid)
+        self.design.model(name)?.source.model(&self.grid)
     }
 }
 

@@ -1,4 +1,7 @@
 //! NumPy's `.npy` arrays.
+//!
+//! The npyz crate refuses the shapes that Python 2 wrote, such as `(210L, 676L)`, which older
+//! published models have. It serves the tests as an independent reader.
 
 use std::io::{self, Write};
 

@@ -18,7 +18,7 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
-pub use check::{Drift, check, dropped_runs, write_tolerances};
+pub use check::{Drift, check, dropped_runs, unguarded, write_tolerances};
 pub use error::Error;
 pub use figures::draw_picture;
 

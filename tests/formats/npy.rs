@@ -52,6 +52,15 @@ fn fortran_order_reverses_all_three_axes() {
     assert_eq!(array.values, expected);
 }
 
+/// The reason for a reader of our own. Should npyz learn this, it can take over.
+#[test]
+fn the_long_integers_of_python_2_are_read_though_npyz_refuses_them() {
+    let file = npy_file("<f8", false, "(1L, 1L)", &1500f64.to_le_bytes());
+    let array = npy::read_real(&file).unwrap();
+    assert_eq!((array.shape, array.values), (vec![1, 1], vec![1500.0]));
+    assert!(npyz::NpyFile::new(&file[..]).is_err());
+}
+
 #[test]
 fn refusals_name_the_cause() {
     for (descriptor, shape, cause) in [

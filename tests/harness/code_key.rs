@@ -9,15 +9,25 @@ use crate::project::Project;
 #[test]
 fn numerical_sources_and_crates_count_and_styling_does_not() {
     let package = Project::new("");
+    for folder in ["experiment/compute", "formats", "inputs"] {
+        package.write(&format!("src/{folder}/mod.rs"), "");
+    }
     let changes_key = |file: &str, text: &str| {
-        let hash = || build::numerics_hash(&package.path("")).unwrap();
+        let hash =
+            || build::numerics_hash(&package.path(""), &package.path("src/numerics")).unwrap();
         let before = hash();
         package.write(file, text);
         hash() != before
     };
-    package.write("src/helmholtz/stencil.rs", "one\ntwo\n");
-    assert!(!changes_key("src/helmholtz/stencil.rs", "one\r\ntwo\r\n"));
-    assert!(changes_key("src/helmholtz/stencil.rs", "one\nthree\n"));
+    package.write("src/numerics/helmholtz/stencil.rs", "one\ntwo\n");
+    assert!(!changes_key(
+        "src/numerics/helmholtz/stencil.rs",
+        "one\r\ntwo\r\n"
+    ));
+    assert!(changes_key(
+        "src/numerics/helmholtz/stencil.rs",
+        "one\nthree\n"
+    ));
     for (text, counts) in [
         ("fn f() -> f64 { 1.0 }", true),
         (
@@ -41,17 +51,17 @@ fn numerical_sources_and_crates_count_and_styling_does_not() {
         ("struct S { #[cfg(test)] a: u8, b: [u8; 2] }", true),
     ] {
         assert_eq!(
-            changes_key("src/helmholtz/stencil.rs", text),
+            changes_key("src/numerics/helmholtz/stencil.rs", text),
             counts,
             "{text}"
         );
     }
-    assert!(!changes_key("src/helmholtz/tests.rs", "new"));
-    assert!(changes_key("src/novel/mod.rs", "new"));
+    assert!(!changes_key("src/numerics/helmholtz/tests.rs", "new"));
+    assert!(changes_key("src/numerics/novel/mod.rs", "new"));
     assert!(changes_key("src/experiment/compute/mod.rs", "new"));
-    assert!(changes_key("src/experiment/inputs/shots.rs", "new"));
+    assert!(changes_key("src/inputs/shots.rs", "new"));
     assert!(!changes_key("src/report/figures/maps.rs", "new"));
-    assert!(!changes_key("src/experiment/console.rs", "new"));
+    assert!(!changes_key("src/experiment/execute/console.rs", "new"));
 
     let lock = |faer, plotters| {
         format!(

@@ -2,7 +2,9 @@
 
 use crate::project::{METHODS, Project, assert_mentions, tiny_with};
 
-const TUTORIAL: &str = include_str!("../../docs/tutorial.md");
+pub const TUTORIAL: &str = include_str!("../../docs/tutorial.md");
+/// From this heading on, the tutorial needs a program of its own.
+pub const OWN_METHOD: &str = "## Write a method";
 const OUTPUTS: &str = include_str!("../../docs/outputs.md");
 const REFERENCE: &str = include_str!("../../docs/reference.md");
 
@@ -31,9 +33,12 @@ fn follow(page: &str) -> (Project, usize) {
 
 #[test]
 fn the_tutorial_leads_to_a_plotted_variant() {
-    let (project, commands) = follow(TUTORIAL);
+    let without_rust = TUTORIAL.split_once(OWN_METHOD).unwrap().0;
+    let (project, commands) = follow(without_rust);
     assert!(commands >= 5);
-    let quoted = TUTORIAL.split('`').filter(|word| word.starts_with("out/"));
+    let quoted = without_rust
+        .split('`')
+        .filter(|word| word.starts_with("out/"));
     let promised: Vec<&str> = quoted.collect();
     assert!(promised.iter().any(|file| file.contains("sweep")));
     for file in promised {
@@ -76,6 +81,9 @@ fn the_reference_has_every_field_and_every_setting_with_its_default() {
             .split("\n#")
             .next()
             .unwrap();
+        if method == "Custom" {
+            continue;
+        }
         let experiment = Project::new(tiny_with(&[(METHODS, &method)]))
             .load()
             .unwrap();

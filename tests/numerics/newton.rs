@@ -1,8 +1,11 @@
 //! NewtonPls, end to end on a small problem.
 
-use diapir::inversion::Warning;
-use diapir::model::{Background, Shape};
+use diapir::helmholtz::simulate;
+use diapir::inversion::{Problem, Warning};
+use diapir::model::{Background, Grid, Shape, with_salt};
+use diapir::survey::{Survey, Wavelet};
 
+use crate::paper::BACKGROUND;
 use crate::small::{Case, GRID, method};
 
 fn two_bodies() -> Case {
@@ -136,4 +139,41 @@ fn the_uncertainty_matches_the_spread_over_noise_seeds() {
         "{sums:?}"
     );
     assert!(sums[1].1 > 1.3 * sums[0].1, "{sums:?}");
+}
+
+/// A flat layer of salt, under a survey of so many sources and as many receivers.
+fn layer(nx: usize, points: usize) -> Problem {
+    let grid = Grid { nx, nz: 14, ..GRID };
+    let step = grid.width() / points as f64;
+    let line = |z| Vec::from_iter((0..points).map(|i| ((i as f64 + 0.5) * step, z)));
+    let survey = Survey::new(line(0.0), line(50.0), Wavelet::Impulse);
+    let salt = Vec::from_iter(grid.points().map(|(_, z)| (240.0..460.0).contains(&z)));
+    let velocity = with_salt(&BACKGROUND.velocity(&grid), &salt, 4500.0);
+    let observed = simulate(&grid, &velocity, &survey, &Default::default(), &[3.0]).unwrap();
+    Problem::new(grid, survey, observed, BACKGROUND)
+}
+
+#[test]
+fn a_survey_too_sparse_to_know_its_noise_says_so() {
+    for (points, is_too_sparse) in [(6, true), (7, false)] {
+        let mut problem = layer(41, points);
+        problem.observed = problem.observed.with_white_noise(20.0, 1);
+        let warnings = method("NewtonPls(iterations: 3)")
+            .invert(&problem)
+            .unwrap()
+            .warnings;
+        let says_so =
+            |it: &Warning| matches!(it, Warning::NoiseFloorUnknown { share } if *share > 0.03);
+        assert_eq!(warnings.iter().any(says_so), is_too_sparse, "{warnings:?}");
+    }
+}
+
+#[test]
+fn a_boundary_too_long_to_decide_cell_by_cell_says_so() {
+    let mut problem = layer(1201, 150);
+    problem.observed = problem.observed.with_white_noise(10.0, 1);
+    let warnings = method("NewtonPls()").invert(&problem).unwrap().warnings;
+    let says_so =
+        |it: &Warning| matches!(it, Warning::TooManyCells { cells, limit } if cells > limit);
+    assert!(warnings.iter().any(says_so), "{warnings:?}");
 }

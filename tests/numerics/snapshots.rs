@@ -48,6 +48,18 @@ fn data_noise_and_gradient() {
     ));
 }
 
+/// Its Gauss-Newton matrix is in single precision, which leaves four digits.
+#[test]
+fn first_steps_of_newton_pls() {
+    let problem = paper::problem(GRID, 1, &FIRST_BAND);
+    let outcome = method("NewtonPls(iterations: 2)").invert(&problem).unwrap();
+    let stage = |index: usize| {
+        let misfits = outcome.bands[index].misfits.iter();
+        Vec::from_iter(misfits.map(|misfit| format!("{misfit:.3e}"))).join(" ")
+    };
+    insta::assert_snapshot!(format!("outline: {}\nconfirm: {}", stage(0), stage(1)));
+}
+
 #[test]
 fn first_iterations() {
     let problem = paper::problem(GRID, 1, &FIRST_BAND);

@@ -8,13 +8,13 @@ use diapir::report::paper::Reproduction;
 use crate::Fallible;
 
 /// An experiment with its place.
-pub struct Entry {
+pub struct Listed {
     /// Its path under `experiments/` without the extension, and its folder under `results/`.
     pub place: PathBuf,
     pub experiment: Experiment,
 }
 
-impl Entry {
+impl Listed {
     /// One of the paper's experiments, or else a study.
     pub fn find(name: &str) -> Fallible<Self> {
         match Reproduction::EXPERIMENTS.contains(&name) {
@@ -101,9 +101,9 @@ impl Selection {
     }
 
     /// The experiments that have a selected run, cut down to those runs.
-    pub fn entries(&self) -> Fallible<Vec<Entry>> {
+    pub fn entries(&self) -> Fallible<Vec<Listed>> {
         let entries = narrow(
-            Entry::all(&self.experiments)?,
+            Listed::all(&self.experiments)?,
             &self.models,
             |all, names| all.select(names, &[]),
         )?;
@@ -114,11 +114,12 @@ impl Selection {
 /// Applies `select` to each experiment with the names that it knows. A name that none knows is an
 /// error.
 fn narrow(
-    entries: Vec<Entry>,
+    entries: Vec<Listed>,
     names: &[String],
     select: impl Fn(&Experiment, &[String]) -> Result<Experiment, experiment::Error>,
-) -> Fallible<Vec<Entry>> {
-    let only = |entry: &Entry, name: &String| select(&entry.experiment, std::slice::from_ref(name));
+) -> Fallible<Vec<Listed>> {
+    let only =
+        |entry: &Listed, name: &String| select(&entry.experiment, std::slice::from_ref(name));
     for name in names {
         entries
             .iter()
@@ -135,7 +136,7 @@ fn narrow(
             .collect();
         if names.is_empty() || !known.is_empty() {
             let experiment = select(&entry.experiment, &known)?;
-            kept.push(Entry {
+            kept.push(Listed {
                 experiment,
                 ..entry
             });

@@ -24,7 +24,7 @@ type Fallible<T = ()> = Result<T, Box<dyn Error>>;
 /// The chores of diapir's repository. Paths are relative to its top.
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
-enum Task {
+enum Chore {
     /// Compute the paper's experiments, and write results/ and figures/
     ///
     /// A selection of runs goes to out/selection/ instead.
@@ -63,7 +63,7 @@ enum Task {
     Slurm,
 }
 
-impl Task {
+impl Chore {
     fn run(self) -> Fallible {
         std::env::set_current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(".."))?;
         match self {
@@ -89,8 +89,8 @@ impl Task {
 }
 
 fn main() -> ExitCode {
-    let (task, start) = (Task::parse(), Instant::now());
-    match task.run() {
+    let (chore, start) = (Chore::parse(), Instant::now());
+    match chore.run() {
         Ok(()) => {
             let memory = peak_mebibytes().map(|peak| format!(", peak memory {peak} MiB"));
             let seconds = start.elapsed().as_secs_f64();

@@ -1,4 +1,5 @@
-//! Proof that the regression check can fail: it must catch each of three planted faults.
+//! Proof that the regression check can fail: it must catch a fault planted in each method,
+//! and in what they share.
 
 use std::fs;
 use std::path::Path;
@@ -6,40 +7,100 @@ use std::process::{Command, Output};
 
 use crate::Fallible;
 
-/// One full-size run, with noise so that a fault there can show.
-const CHECK: &str = "reproduce --check --experiment noisy --model D --method pls";
+/// Short runs of every method at full size, with noise so that a fault there can show.
+const CHECK: &str = "reproduce --check --experiment first-steps";
 
 struct Fault {
     name: &'static str,
     file: &'static str,
     right: &'static str,
     wrong: &'static str,
-    /// A number of the tight tier that must drift. Final numbers would drift by luck, if at all.
+    /// The method to check, and the number of its run that must drift.
+    method: &'static str,
     witness: &'static str,
 }
 
-const FAULTS: [Fault; 3] = [
+const FAULTS: [Fault; 10] = [
     Fault {
         name: "a wrong stencil weight",
-        file: "src/helmholtz/stencil.rs",
+        file: "src/numerics/helmholtz/discretise/stencil.rs",
         right: "/ 160.0",
         wrong: "/ 150.0",
+        method: "pls",
         witness: "misfit_0",
     },
     Fault {
         name: "a gradient off by 1%",
-        file: "src/inversion/misfit.rs",
+        file: "src/numerics/inversion/misfit.rs",
         right: "comparisons[index].differentiate(response)",
         wrong: "{ let value = comparisons[index].differentiate(response); \
                 response.iter_mut().for_each(|source| *source *= 1.01); value }",
+        method: "pls",
         witness: "gradient_norm",
     },
     Fault {
         name: "noise off by 1 dB",
-        file: "src/survey/noise.rs",
+        file: "src/numerics/survey/noise.rs",
         right: "-snr_db / 20.0",
         wrong: "-(snr_db + 1.0) / 20.0",
+        method: "pls",
         witness: "erf_squared_achievable",
+    },
+    Fault {
+        name: "a step fewer on the bounded model",
+        file: "src/numerics/optimize/pqn.rs",
+        right: "SPG_ITERATIONS: usize = 10",
+        wrong: "SPG_ITERATIONS: usize = 9",
+        method: "fwi",
+        witness: "misfit_3",
+    },
+    Fault {
+        name: "total variation weighted 1% too much",
+        file: "src/numerics/inversion/methods/tv_fwi.rs",
+        right: "(1000.0 * wavelength)",
+        wrong: "(990.0 * wavelength)",
+        method: "tv-fwi",
+        witness: "misfit_3",
+    },
+    Fault {
+        name: "a κ that decays one band late",
+        file: "src/numerics/inversion/methods/parametric.rs",
+        right: "powi(band as i32)",
+        wrong: "powi(band.saturating_sub(1) as i32)",
+        method: "pls",
+        witness: "erf_squared",
+    },
+    Fault {
+        name: "a slope found ten times less precisely",
+        file: "src/numerics/inversion/methods/joint_pls.rs",
+        right: "self.slope_range, self.slope_tolerance)",
+        wrong: "self.slope_range, 10.0 * self.slope_tolerance)",
+        method: "joint-pls",
+        witness: "slope",
+    },
+    Fault {
+        name: "a Gauss-Newton matrix 10% too large",
+        file: "src/numerics/inversion/methods/newton/curvature.rs",
+        right: "*sum += self.share *",
+        wrong: "*sum += 1.1 * self.share *",
+        method: "newton-pls",
+        witness: "misfit_1",
+    },
+    Fault {
+        name: "new bodies 10% too wide",
+        file: "src/numerics/inversion/methods/newton/topology.rs",
+        right: "SEED_RADIUS: f64 = 0.17",
+        wrong: "SEED_RADIUS: f64 = 0.187",
+        method: "newton-pls",
+        witness: "misfit_1",
+    },
+    Fault {
+        name: "a wrong gradient of the shape fit",
+        file: "src/numerics/inversion/methods/shape_fit.rs",
+        right: "2.0 * residual * slope",
+        wrong: "residual * slope * slope.sqrt()",
+        method: "shape-fit",
+        witness: "misfit_1",
     },
 ];
 
@@ -62,7 +123,7 @@ pub fn run() -> Fallible {
     let copy = tempfile::tempdir()?;
     copy_source(copy.path())?;
     eprintln!("Checking the copy without a fault");
-    let control = check(copy.path())?;
+    let control = check(copy.path(), &[])?;
     if !control.status.success() {
         return Err(failure("the check fails even without a fault", &control));
     }
@@ -71,7 +132,7 @@ pub fn run() -> Fallible {
         let file = copy.path().join(fault.file);
         let source = fs::read_to_string(&file)?;
         fs::write(&file, fault.planted_in(&source)?)?;
-        let output = check(copy.path())?;
+        let output = check(copy.path(), &["--method", fault.method])?;
         fs::write(&file, source)?;
 
         let drifts = String::from_utf8_lossy(&output.stdout);
@@ -118,17 +179,19 @@ fn copy_source(copy: &Path) -> Fallible {
     // The copy builds in our target folder, to reuse the dependencies. A version of its own keeps
     // cargo from ever taking its faulty library for ours.
     let manifest = fs::read_to_string("Cargo.toml")?;
-    let version = manifest
-        .lines()
-        .find(|line| line.starts_with("version = "))
+    let version = (manifest.lines())
+        .find_map(|line| line.strip_prefix("version = \"")?.strip_suffix('"'))
         .ok_or("Cargo.toml has no version")?;
-    Ok(fs::write(
-        copy.join("Cargo.toml"),
-        manifest.replacen(version, "version = \"0.0.0-mutant\"", 1),
-    )?)
+    let own = manifest
+        .replace(
+            &format!("\nversion = \"{version}\""),
+            "\nversion = \"0.0.0-mutant\"",
+        )
+        .replace(&format!("\"={version}\""), "\"=0.0.0-mutant\"");
+    Ok(fs::write(copy.join("Cargo.toml"), own)?)
 }
 
-fn check(copy: &Path) -> Fallible<Output> {
+fn check(copy: &Path, selection: &[&str]) -> Fallible<Output> {
     let target = std::env::var_os("CARGO_TARGET_DIR").unwrap_or("target".into());
     let profile = if cfg!(debug_assertions) {
         "dev"
@@ -146,6 +209,7 @@ fn check(copy: &Path) -> Fallible<Output> {
             "--",
         ])
         .args(CHECK.split(' '))
+        .args(selection)
         .env("CARGO_TARGET_DIR", std::path::absolute(target)?)
         .current_dir(copy)
         .output()?;
@@ -167,5 +231,19 @@ fn every_fault_has_its_place_in_the_source() {
         fault
             .planted_in(&fs::read_to_string(file).unwrap())
             .unwrap();
+    }
+}
+
+#[test]
+fn every_method_has_a_fault_and_a_short_run() {
+    let study = concat!(
+        env!("CARGO_MANIFEST_DIR"),
+        "/../experiments/studies/first-steps.ron"
+    );
+    let study = diapir::experiment::Experiment::load(study).unwrap();
+    let methods = diapir::inversion::Method::all();
+    for name in methods.iter().map(|(_, it)| it.name()).chain(["shape-fit"]) {
+        assert!(FAULTS.iter().any(|fault| fault.method == name), "{name}");
+        assert!(study.runs().iter().any(|run| run.kind == name), "{name}");
     }
 }

@@ -18,6 +18,8 @@ pub fn run() -> Fallible {
         "package",
         "--package",
         "diapir",
+        "--package",
+        "diapir-numerics",
         "--locked",
         "--no-verify",
         "--target-dir",
@@ -25,14 +27,29 @@ pub fn run() -> Fallible {
     output(cargo().args(arguments).arg(scratch.path()))?;
     let package = output(cargo().args(["pkgid", "--package", "diapir"]))?;
     let version = package.trim().rsplit(['@', '#']).next().unwrap_or_default();
-    let (name, archive) = (
-        format!("diapir-{version}"),
-        format!("package/diapir-{version}.crate"),
-    );
+    let [name, numerics] = ["diapir", "diapir-numerics"].map(|it| format!("{it}-{version}"));
+    for package in [&name, &numerics] {
+        let archive = format!("package/{package}.crate");
+        output(
+            Command::new("tar")
+                .args(["-xzf", &archive])
+                .current_dir(&scratch),
+        )?;
+    }
+    // The registry has yet to get the numerics, so their package stands in for it.
+    let manifest = scratch.path().join(&name).join("Cargo.toml");
+    let patch = format!("\n[patch.crates-io]\ndiapir-numerics.path = \"../{numerics}\"\n");
+    fs::write(&manifest, fs::read_to_string(&manifest)? + &patch)?;
     output(
-        Command::new("tar")
-            .args(["-xzf", &archive])
-            .current_dir(&scratch),
+        cargo()
+            .args([
+                "update",
+                "--offline",
+                "--package",
+                "diapir-numerics",
+                "--manifest-path",
+            ])
+            .arg(&manifest),
     )?;
 
     let url = format!("file://{}", checkout.display());

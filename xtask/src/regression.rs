@@ -6,13 +6,13 @@ use diapir::experiment::{Console, Options};
 use diapir::report;
 
 use crate::Fallible;
-use crate::catalogue::{Entry, Selection};
+use crate::catalogue::{Listed, Selection};
 
 const COMMITTED: &str = "results";
 
 pub fn check(selection: &Selection) -> Fallible {
     let mut total = 0;
-    for Entry { place, experiment } in selection.entries()? {
+    for Listed { place, experiment } in selection.entries()? {
         let baseline = Path::new(COMMITTED).join(&place);
         let mut options = Options::new(Path::new("out/check").join(&place));
         // Without a baseline, fail before the long part.
@@ -35,6 +35,10 @@ pub fn check(selection: &Selection) -> Fallible {
                 results.finished.len()
             );
         }
+        let unguarded = report::unguarded(&results, &baseline)?.join(", ");
+        if !unguarded.is_empty() {
+            println!("{}: unguarded, as chaotic: {unguarded}", place.display());
+        }
         total += drifts.len();
     }
     match total {
@@ -46,7 +50,7 @@ pub fn check(selection: &Selection) -> Fallible {
 }
 
 pub fn tolerances(experiments: &[String], repeats: u64) -> Fallible {
-    for entry in Entry::all(experiments)? {
+    for entry in Listed::all(experiments)? {
         let options = entry.options(Path::new(COMMITTED));
         let results = entry.experiment.run(&options, &Console::new())?;
         let perturbed = entry

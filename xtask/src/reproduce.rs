@@ -7,7 +7,7 @@ use diapir::report;
 use diapir::report::paper::{Published, Reproduction};
 
 use crate::Fallible;
-use crate::catalogue::{Entry, Selection};
+use crate::catalogue::{Listed, Selection};
 
 pub fn paper() -> Fallible {
     reproduce(Path::new("experiments"), Path::new(""))
@@ -24,17 +24,17 @@ pub fn part(selection: &Selection) -> Fallible {
 }
 
 pub fn studies(names: &[String]) -> Fallible {
-    let entries: Vec<Entry> = names
+    let entries: Vec<Listed> = names
         .iter()
-        .map(|name| Entry::study(name))
+        .map(|name| Listed::study(name))
         .collect::<Fallible<_>>()?;
     show(&entries, Path::new("results"))
 }
 
 fn reproduce(experiments: &Path, out: &Path) -> Fallible {
     let published = Published::read(Path::new("experiments/paper/published.ron"))?;
-    let load = |name: &str| Entry::load(experiments, name.into());
-    let entries: Vec<Entry> = Reproduction::EXPERIMENTS
+    let load = |name: &str| Listed::load(experiments, name.into());
+    let entries: Vec<Listed> = Reproduction::EXPERIMENTS
         .into_iter()
         .map(load)
         .collect::<Fallible<_>>()?;
@@ -47,7 +47,7 @@ fn reproduce(experiments: &Path, out: &Path) -> Fallible {
     Ok(())
 }
 
-fn show(entries: &[Entry], root: &Path) -> Fallible {
+fn show(entries: &[Listed], root: &Path) -> Fallible {
     for (entry, results) in entries.iter().zip(compute(entries, root)?) {
         println!("{}\n{}", results.name, report::table(&results));
         eprintln!("Wrote {}", root.join(&entry.place).display());
@@ -56,7 +56,7 @@ fn show(entries: &[Entry], root: &Path) -> Fallible {
 }
 
 /// Runs and reports every experiment, and only then fails if a run did.
-fn compute(entries: &[Entry], root: &Path) -> Fallible<Vec<Results>> {
+fn compute(entries: &[Listed], root: &Path) -> Fallible<Vec<Results>> {
     let mut all = Vec::new();
     for entry in entries {
         let options = entry.options(root);

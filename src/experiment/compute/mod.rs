@@ -1,21 +1,20 @@
 //! From a run's settings to its numbers. This folder counts as numerical code in the store's keys.
 
-mod earth;
+mod model;
 mod setup;
 mod task;
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-pub(super) use earth::{Earth, TruthSource};
+pub(super) use model::{ModelSource, TruthSource};
 pub(super) use setup::{Positions, Recorded, Setup, Weighting, frequencies};
+use task::AnyMethod;
 pub(super) use task::{Task, simulation_estimate};
 
 use super::{Details, Error, Gather, Noise, Summary, TrueModel};
 use crate::helmholtz;
-use crate::inversion::{
-    Checkpoint, Event, Method, Metrics, Misfit, Outcome, Problem, ShapeFit, Truth,
-};
+use crate::inversion::{Checkpoint, Event, Metrics, Misfit, Outcome, Problem, ShapeFit, Truth};
 use crate::model::squared_slowness;
 use crate::survey::Data;
 
@@ -24,10 +23,10 @@ const PERTURBATION: f64 = 1e-14;
 
 /// Everything that a run's numbers depend on.
 #[derive(Debug, Clone)]
-pub(super) struct Job {
+pub(crate) struct Job {
     pub setup: Arc<Setup>,
-    pub earth: Arc<Earth>,
-    pub task: Arc<Task>,
+    pub source: Arc<ModelSource>,
+    pub task: Task,
     pub noise: Option<Noise>,
     pub refinement: usize,
     /// The seed of a disturbance at the level of rounding.
@@ -35,22 +34,22 @@ pub(super) struct Job {
 }
 
 /// A job with its input files read and its data made.
-pub(super) enum Loaded<'a> {
-    Inversion(&'a Method, Box<Problem>, Option<TrueModel>),
+pub(crate) enum Loaded<'a> {
+    Inversion(&'a dyn AnyMethod, Box<Problem>, Option<TrueModel>),
     ShapeFit(&'a Job, ShapeFit, Vec<f64>, TrueModel),
 }
 
 impl Job {
     pub fn load(&self) -> Result<Loaded<'_>, Error> {
-        let Self { setup, earth, .. } = self;
-        let (grid, background) = (&setup.grid, earth.background(&setup.grid)?);
-        Ok(match &*self.task {
+        let Self { setup, source, .. } = self;
+        let (grid, background) = (&setup.grid, source.background(&setup.grid)?);
+        Ok(match &self.task {
             Task::Invert(method) => {
-                let problem = setup.problem(self.observed()?, background, earth.salt_velocity);
-                Loaded::Inversion(method, Box::new(problem), earth.truth(grid)?)
+                let problem = setup.problem(self.observed()?, background, source.salt_velocity);
+                Loaded::Inversion(&**method, Box::new(problem), source.truth(grid)?)
             }
             Task::ShapeFit(fit) => {
-                let (mut fit, truth) = (fit.clone(), earth.known_truth(grid)?);
+                let (mut fit, truth) = (ShapeFit::clone(fit), source.known_truth(grid)?);
                 fit.kappa *= 1.0 + PERTURBATION * self.perturbation.unwrap_or(0) as f64;
                 Loaded::ShapeFit(self, fit, background.velocity(grid), truth)
             }
@@ -61,7 +60,7 @@ impl Job {
     fn observed(&self) -> Result<Data, Error> {
         let clean = match &self.setup.recorded {
             Some(recorded) => recorded.data.clone(),
-            None => simulate(&self.setup, &self.earth, self.refinement)?,
+            None => simulate(&self.setup, &self.source, self.refinement)?,
         };
         let snr_db = -20.0 * PERTURBATION.log10();
         let perturbation = self.perturbation.map(|seed| Noise { snr_db, seed });
@@ -71,9 +70,13 @@ impl Job {
 }
 
 /// The true model's noise-free data, from a grid `refinement` times finer than the experiment's.
-pub(super) fn simulate(setup: &Setup, earth: &Earth, refinement: usize) -> Result<Data, Error> {
+pub(super) fn simulate(
+    setup: &Setup,
+    source: &ModelSource,
+    refinement: usize,
+) -> Result<Data, Error> {
     let grid = setup.grid.refined(refinement);
-    let velocity = earth.known_truth(&grid)?.velocity;
+    let velocity = source.known_truth(&grid)?.velocity;
     let (survey, frequencies) = (&setup.survey, setup.frequencies());
     Ok(helmholtz::simulate(
         &grid,
@@ -94,11 +97,11 @@ impl Loaded<'_> {
             Self::Inversion(method, problem, truth) => {
                 let outcome = method.resume(&problem, from, observer)?;
                 let metrics = Metrics::measure(&problem, &outcome, truth.as_ref().map(borrowed))?;
-                let gathers = gathers(&problem, &problem.predict(&outcome.velocity)?)?;
+                let gathers = gathers(&problem, &problem.predict(&outcome.velocity)?);
                 (outcome, metrics, gathers, Some(gradient_norm(&problem)?))
             }
             Self::ShapeFit(job, fit, background, truth) => {
-                let salt_velocity = job.earth.salt_velocity;
+                let salt_velocity = job.source.salt_velocity;
                 let outcome = fit.fit(&job.setup.grid, &truth.salt, &background, salt_velocity)?;
                 let metrics =
                     Metrics::of_model(&outcome, borrowed(&truth), &background, salt_velocity);
@@ -138,23 +141,27 @@ fn gradient_norm(problem: &Problem) -> Result<f64, Error> {
 }
 
 /// The middle shot at the highest frequency of each band.
-fn gathers(problem: &Problem, predicted: &Data) -> Result<Vec<Gather>, Error> {
+fn gathers(problem: &Problem, predicted: &Data) -> Vec<Gather> {
     let [_, sources, receivers] = problem.observed.shape();
     let source = sources / 2;
     let highest = |band: &Vec<f64>| vec![band.iter().copied().fold(0.0, f64::max)];
     let tops: Vec<_> = problem.bands.iter().map(highest).collect();
     let gather = |frequency| {
-        let start = (problem.frequency_index(frequency)? * sources + source) * receivers;
+        let index = problem
+            .observed
+            .frequencies()
+            .partition_point(|&it| it < frequency);
+        let start = (index * sources + source) * receivers;
         let weight = |at: usize| problem.weights.as_ref().map_or(1.0, |it| it[start + at]);
         let live: Vec<usize> = (0..receivers).filter(|&at| weight(at) > 0.0).collect();
         let pick = |data: &Data| live.iter().map(|at| data.values()[start + at]).collect();
-        Ok(Gather {
+        Gather {
             frequency,
             source,
             observed: pick(&problem.observed),
             predicted: pick(predicted),
             receivers: live,
-        })
+        }
     };
     frequencies(&tops).into_iter().map(gather).collect()
 }

@@ -1,41 +1,90 @@
 //! What a run does with its model, and what that costs.
 
 use std::f64::consts::PI;
-
-use serde::{Serialize, Serializer};
+use std::fmt::Debug;
+use std::ops::ControlFlow;
+use std::panic::RefUnwindSafe;
+use std::sync::Arc;
 
 use super::Setup;
 use crate::Invalid;
 use crate::helmholtz::Cost;
-use crate::inversion::{Method, ShapeFit};
+use crate::inversion::{
+    Checkpoint, Error, Estimate, Event, InversionMethod, Method, Outcome, Problem, ShapeFit,
+    Workload,
+};
 use crate::levelset::Lattice;
 use crate::model::{Background, Grid};
 
 /// Floating-point operations a second on one core, for work that no method estimates.
 const FLOP_RATE: f64 = 1e10;
+/// A century, in seconds.
+const LONGEST: f64 = 3e9;
 
-#[derive(Debug, Clone)]
-pub(crate) enum Task {
-    Invert(Method),
-    ShapeFit(ShapeFit),
+type Observer<'a> = &'a mut dyn FnMut(Event<'_>) -> ControlFlow<()>;
+
+/// A method whose type the harness need not know.
+pub(crate) trait AnyMethod: Debug + Send + Sync + RefUnwindSafe {
+    fn validate(&self, grid: &Grid, background: &Background) -> Result<(), Invalid>;
+    fn estimate(&self, workload: &Workload<'_>) -> Estimate;
+    fn resume(
+        &self,
+        problem: &Problem,
+        from: Option<Checkpoint>,
+        observer: Observer<'_>,
+    ) -> Result<Outcome, Error>;
 }
 
-/// Written as the method or the shape fit alone, as in an experiment file.
-impl Serialize for Task {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        match self {
-            Self::Invert(method) => method.serialize(serializer),
-            Self::ShapeFit(fit) => fit.serialize(serializer),
-        }
+impl AnyMethod for Method {
+    fn validate(&self, grid: &Grid, background: &Background) -> Result<(), Invalid> {
+        self.validate(grid, background)
+    }
+
+    fn estimate(&self, workload: &Workload<'_>) -> Estimate {
+        self.estimate(workload.grid, workload.survey, workload.bands)
+    }
+
+    fn resume(
+        &self,
+        problem: &Problem,
+        from: Option<Checkpoint>,
+        observer: Observer<'_>,
+    ) -> Result<Outcome, Error> {
+        self.resume(problem, from, observer)
     }
 }
 
+#[derive(Debug)]
+struct Custom<M>(M);
+
+impl<M: InversionMethod> AnyMethod for Custom<M> {
+    fn validate(&self, grid: &Grid, background: &Background) -> Result<(), Invalid> {
+        self.0.validate(grid, background)
+    }
+
+    fn estimate(&self, workload: &Workload<'_>) -> Estimate {
+        self.0.estimate(workload)
+    }
+
+    fn resume(
+        &self,
+        problem: &Problem,
+        from: Option<Checkpoint>,
+        observer: Observer<'_>,
+    ) -> Result<Outcome, Error> {
+        self.0.solve_from(problem, from, observer)
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum Task {
+    Invert(Arc<dyn AnyMethod>),
+    ShapeFit(Arc<ShapeFit>),
+}
+
 impl Task {
-    pub fn kind(&self) -> &'static str {
-        match self {
-            Self::Invert(method) => method.name(),
-            Self::ShapeFit(_) => "shape-fit",
-        }
+    pub fn custom(method: impl InversionMethod) -> Self {
+        Self::Invert(Arc::new(Custom(method)))
     }
 
     pub fn uses_data(&self) -> bool {
@@ -53,9 +102,12 @@ impl Task {
     pub fn estimate(&self, setup: &Setup, refinement: usize) -> (f64, u64) {
         match self {
             Self::Invert(method) => {
-                let inversion = method.estimate(&setup.grid, &setup.survey, &setup.bands);
+                let inversion =
+                    method.estimate(&Workload::new(&setup.grid, &setup.survey, &setup.bands));
                 let (seconds, bytes) = simulation_estimate(setup, refinement);
-                (inversion.seconds + seconds, inversion.bytes.max(bytes))
+                // Whatever a method says, plans need a time that is a number.
+                let inverting = inversion.seconds.max(0.0);
+                (inverting.min(LONGEST) + seconds, inversion.bytes.max(bytes))
             }
             Self::ShapeFit(fit) => shape_fit_estimate(fit, &setup.grid),
         }

@@ -8,10 +8,8 @@ use std::collections::{HashMap, HashSet};
 
 use rayon::prelude::*;
 
-use super::{Entry, Store};
+use super::{Code, Entry, Recipe, Store};
 use crate::experiment::Run;
-use crate::experiment::code::Code;
-use crate::experiment::recipe::Recipe;
 
 /// How far an entry has come; the greater is the better.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]

@@ -3,8 +3,12 @@
 //! Every file is written atomically and checked by its hash, and equal keys give equal results. So
 //! the store is right without locks; they only keep two processes from doing the same work.
 
+mod atomic;
+mod code;
 mod earlier;
 mod lookup;
+mod provenance;
+mod recipe;
 mod sealed;
 
 use std::fs::{self, File, TryLockError};
@@ -13,11 +17,14 @@ use std::path::{Path, PathBuf};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-pub(super) use self::lookup::Lookup;
-pub(super) use self::sealed::Found;
-use super::atomic::PARTIAL;
-use super::code::Code;
-use super::{Details, Error, Finished, Provenance, Run, State, Summary, write_atomically};
+use self::atomic::PARTIAL;
+pub(crate) use self::atomic::write_atomically;
+pub(crate) use self::code::Code;
+pub(crate) use self::lookup::Lookup;
+pub use self::provenance::{InputFile, Provenance};
+pub(crate) use self::recipe::{HashedFile, Recipe};
+pub(crate) use self::sealed::Found;
+use super::{Details, Error, Finished, Run, State, Summary};
 use crate::inversion::Checkpoint;
 
 /// Written last, so it marks a finished run.
@@ -29,7 +36,7 @@ const LOCK: &str = "lock";
 
 /// The light part of a result.
 #[derive(Debug, Clone, Serialize, Deserialize)]
-pub(super) struct Record {
+pub(crate) struct Record {
     pub summary: Summary,
     pub provenance: Provenance,
     /// Release 0.1.0 did not state it.
@@ -50,7 +57,7 @@ impl Record {
 
 /// A run's state after a band.
 #[derive(Debug, Serialize, Deserialize)]
-pub(super) struct Pause {
+pub(crate) struct Pause {
     pub checkpoint: Checkpoint,
     /// The time spent to get here.
     pub seconds: f64,
@@ -60,7 +67,7 @@ pub(super) struct Pause {
 }
 
 #[derive(Debug, Clone)]
-pub(super) struct Store {
+pub(crate) struct Store {
     folder: PathBuf,
 }
 
@@ -95,13 +102,13 @@ impl Store {
 }
 
 /// The place of one key.
-pub(super) struct Entry<'a> {
+pub(crate) struct Entry<'a> {
     folder: PathBuf,
     key: &'a str,
 }
 
 /// The right to work on an entry. The system takes it back however the process ends.
-pub(super) struct Claim {
+pub(crate) struct Claim {
     _lock: File,
 }
 

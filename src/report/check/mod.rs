@@ -94,6 +94,22 @@ pub fn check(results: &Results, baseline: &Path) -> Result<Vec<Drift>, Error> {
     Ok(drifts)
 }
 
+/// Which numbers of `results` [`check`] passes over as chaotic, such as `rre of 3 runs`.
+pub fn unguarded(results: &Results, baseline: &Path) -> Result<Vec<String>, Error> {
+    let Some(tolerances) = tolerance::read(baseline)? else {
+        return Ok(Vec::new());
+    };
+    let describe = |Quantity { name, .. }| {
+        let cells = (results.finished.iter()).filter_map(|it| tolerances.value(&it.run.name, name));
+        match cells.filter(|tolerance| tolerance.is_infinite()).count() {
+            0 => None,
+            1 => Some(format!("{name} of 1 run")),
+            runs => Some(format!("{name} of {runs} runs")),
+        }
+    };
+    Ok(Quantity::all().filter_map(describe).collect())
+}
+
 /// The runs in the folder `baseline` that `results` lacks. This completes [`check`] where
 /// `results` holds a whole experiment, and not a selection.
 pub fn dropped_runs(results: &Results, baseline: &Path) -> Result<Vec<Drift>, Error> {
@@ -143,7 +159,7 @@ fn compare(
 mod tests {
     use super::*;
 
-    const BASELINE: &str = "run,rre,slope,gradient_norm,misfit_1\nA-pls,0.08,,2e-20,0.5\n";
+    const BASELINE: &str = "run,rre,slope,gradient_norm,misfit_1,iou\nA-pls,0.08,,2e-20,0.5,0.9\n";
 
     fn unchanged() -> Summary {
         let mut summary = Summary {
@@ -152,13 +168,14 @@ mod tests {
             ..Summary::default()
         };
         summary.metrics.rre = Some(0.08);
+        summary.metrics.iou = Some(0.9);
         summary
     }
 
     fn drifts(run: &str, change: impl FnOnce(&mut Summary)) -> Vec<String> {
         let mut summary = unchanged();
         change(&mut summary);
-        let tolerances = Sheet::parse("run,rre\nA-pls,0.01\n").unwrap();
+        let tolerances = Sheet::parse_tolerances("run,rre,iou\nA-pls,0.01,unguarded\n").unwrap();
         let drifts = compare(
             run,
             &summary,
@@ -195,6 +212,12 @@ mod tests {
             drifts("A-pls", |run| run.metrics.rre = Some(f64::NAN)).len(),
             1
         );
+    }
+
+    #[test]
+    fn an_unguarded_number_may_move_but_not_vanish() {
+        assert!(drifts("A-pls", |run| run.metrics.iou = Some(0.1)).is_empty());
+        assert_eq!(drifts("A-pls", |run| run.metrics.iou = None).len(), 1);
     }
 
     #[test]

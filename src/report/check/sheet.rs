@@ -8,6 +8,9 @@ use crate::report::Error;
 use crate::report::summary::Quantity;
 use crate::report::table::inert;
 
+/// In `tolerances.csv`, the cell of a number that rounding moves too far for any bound to mean much.
+pub(super) const UNGUARDED: &str = "unguarded";
+
 pub(super) struct Sheet {
     /// The quantities that it has a column for.
     columns: Vec<&'static str>,
@@ -17,11 +20,28 @@ pub(super) struct Sheet {
 
 impl Sheet {
     pub fn read(path: &Path) -> Result<Self, Error> {
+        Self::read_with(path, Self::parse)
+    }
+
+    /// As [`Self::read`], with an infinite tolerance for what is [`UNGUARDED`].
+    pub fn read_tolerances(path: &Path) -> Result<Self, Error> {
+        Self::read_with(path, Self::parse_tolerances)
+    }
+
+    fn read_with(path: &Path, parse: fn(&str) -> Result<Self, String>) -> Result<Self, Error> {
         let bytes = std::fs::read(path).map_err(|cause| Error::reference(path, cause))?;
-        Self::parse(&text::decode(&bytes)).map_err(|reason| Error::reference(path, reason))
+        parse(&text::decode(&bytes)).map_err(|reason| Error::reference(path, reason))
     }
 
     pub fn parse(text: &str) -> Result<Self, String> {
+        Self::parse_cells(text, false)
+    }
+
+    pub fn parse_tolerances(text: &str) -> Result<Self, String> {
+        Self::parse_cells(text, true)
+    }
+
+    fn parse_cells(text: &str, may_be_unguarded: bool) -> Result<Self, String> {
         let mut reader = csv::Reader::from_reader(text.as_bytes());
         let headings = reader.headers().map_err(|cause| cause.to_string())?;
         let find = |name| headings.iter().position(|heading| heading == name);
@@ -37,14 +57,16 @@ impl Sheet {
         for record in reader.records() {
             let record = record.map_err(|cause| cause.to_string())?;
             let line = record.position().map_or(0, csv::Position::line);
-            let number =
-                |&(name, column): &(&'static str, usize)| match record[column].parse::<f64>() {
-                    Ok(value) if value.is_finite() => Ok((name, value)),
-                    _ => Err(format!(
-                        "line {line}: `{name}` is {:?}, which is no finite number",
-                        &record[column]
-                    )),
-                };
+            let number = |&(name, column): &(&'static str, usize)| match record[column]
+                .parse::<f64>()
+            {
+                Ok(value) if value.is_finite() => Ok((name, value)),
+                _ if may_be_unguarded && &record[column] == UNGUARDED => Ok((name, f64::INFINITY)),
+                _ => Err(format!(
+                    "line {line}: `{name}` is {:?}, which is no finite number",
+                    &record[column]
+                )),
+            };
             let filled = columns
                 .iter()
                 .filter(|(_, column)| !record[*column].is_empty());
@@ -89,6 +111,7 @@ mod tests {
             ("run,colour\nA,red\n", "no column of numbers"),
             ("run,rre\nA,0.1\nB,inf\n", "line 3: `rre` is \"inf\""),
             ("run,rre\nA,0.1\nA,0.2\n", "comes twice"),
+            ("run,rre\nA,unguarded\n", "no finite number"),
             ("run,rre\nA\n", "line: 2"),
         ] {
             let error = Sheet::parse(text).err().unwrap();

@@ -3,14 +3,14 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use super::Sheet;
+use super::sheet::{Sheet, UNGUARDED};
 use crate::experiment::{Finished, Results, Summary};
 use crate::invalid;
 use crate::report::Error;
 use crate::report::groups::{self, grouped};
 use crate::report::numbers::Spread;
 use crate::report::summary::Quantity;
-use crate::report::table::Table;
+use crate::report::table::{Cell, Table};
 
 const FILE: &str = "tolerances.csv";
 
@@ -23,6 +23,12 @@ const SAFETY: f64 = 4.0;
 const HARSHER_ROUNDING: f64 = 1000.0;
 const SMALL: f64 = 1e-3;
 
+/// What is left of a score that would be zero but for rounding.
+const ROUNDING: f64 = 1e-12;
+
+/// A number that may move by more than this share of itself is chaotic, and no bound guards it.
+const CHAOTIC: f64 = 0.5;
+
 /// The tolerance of a number that rounding does not disturb.
 pub(super) fn tight(quantity: &str, value: f64) -> f64 {
     // The scores are ratios of order one that a perfect result takes to zero, give or take
@@ -30,14 +36,16 @@ pub(super) fn tight(quantity: &str, value: f64) -> f64 {
     let floor = if quantity == "gradient_norm" {
         0.0
     } else {
-        1e-12
+        ROUNDING
     };
     (1e-7 * value.abs()).max(floor)
 }
 
 pub(super) fn read(folder: &Path) -> Result<Option<Sheet>, Error> {
     let path = folder.join(FILE);
-    path.exists().then(|| Sheet::read(&path)).transpose()
+    path.exists()
+        .then(|| Sheet::read_tolerances(&path))
+        .transpose()
 }
 
 /// Writes into `folder` how far each number of `results` moved in the `perturbed` repeats of the
@@ -45,7 +53,8 @@ pub(super) fn read(folder: &Path) -> Result<Option<Sheet>, Error> {
 ///
 /// A number's deviation counts as no less than the median, in proportion to the values, among the
 /// runs of the same method and noise level. The tolerance is 4 times that deviation, or up to 1000
-/// times while that stays within 0.1% of the value.
+/// times while that stays within 0.1% of the value. Where it would be over half the value, the cell
+/// says `unguarded`, and the check passes that number over.
 pub fn write_tolerances(
     results: &Results,
     perturbed: &[Results],
@@ -81,8 +90,9 @@ pub fn write_tolerances(
         deviations.column(quantity.name, &moves, |each| {
             each.as_ref().map(|each| two_digits(each.deviation))
         });
-        tolerances.column(quantity.name, allowances(&moves), |allowed| {
-            allowed.map(two_digits)
+        tolerances.column(quantity.name, allowances(&moves), |allowed| match allowed {
+            Some(f64::INFINITY) => Cell::from(UNGUARDED),
+            _ => allowed.map(two_digits).into(),
         });
     }
     deviations.save_csv(&folder.join("deviations.csv"))?;
@@ -127,7 +137,12 @@ fn allowances(moves: &[Option<Move>]) -> Vec<Option<f64>> {
         let deviation = each
             .deviation
             .max(share.map_or(0.0, |share| share.median * each.size));
-        (SAFETY * deviation).max((HARSHER_ROUNDING * deviation).min(SMALL * each.size))
+        let allowed =
+            (SAFETY * deviation).max((HARSHER_ROUNDING * deviation).min(SMALL * each.size));
+        match allowed > (CHAOTIC * each.size).max(ROUNDING) {
+            true => f64::INFINITY,
+            false => allowed,
+        }
     };
     moves
         .iter()
@@ -156,23 +171,23 @@ mod tests {
     fn a_run_that_was_steady_by_luck_borrows_from_its_own_method_only() {
         let moves = [
             moved("pls", 2.0, 0.0),
-            moved("pls", 1.0, 0.25),
-            moved("pls", 1.0, 0.5),
+            moved("pls", 1.0, 0.0625),
+            moved("pls", 1.0, 0.125),
             moved("fwi", 1.0, 0.0),
             None,
         ];
         assert_eq!(
             allowances(&moves),
-            [Some(2.0), Some(1.0), Some(2.0), Some(0.0), None]
+            [Some(0.5), Some(0.25), Some(0.5), Some(0.0), None]
         );
     }
 
     #[test]
-    fn a_small_deviation_leaves_room_for_harsher_rounding_but_stays_small() {
+    fn a_small_deviation_leaves_room_for_harsher_rounding_and_a_chaotic_one_is_unguarded() {
         let allowed = |deviation| allowances(&[moved("pls", 1.0, deviation)])[0].map(two_digits);
         assert_eq!(
-            [1e-14, 1e-5, 1e-2].map(allowed),
-            [Some(1e-11), Some(1e-3), Some(4e-2)]
+            [1e-14, 1e-5, 1e-2, 0.2].map(allowed),
+            [Some(1e-11), Some(1e-3), Some(4e-2), Some(f64::INFINITY)]
         );
     }
 }

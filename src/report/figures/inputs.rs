@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::experiment::inputs::Picture;
+use crate::inputs::Picture;
 use crate::invalid;
 use crate::report::Error;
 use crate::report::numbers::extent;

@@ -12,7 +12,7 @@ const MAX_PANELS: usize = 12;
 const MAX_CATEGORIES: usize = 50;
 
 /// A run with its place in a plot.
-struct Sample<'a> {
+struct Observation<'a> {
     finished: &'a Finished,
     panel: String,
     series: String,
@@ -40,12 +40,12 @@ fn samples(
     results: &Results,
     quantity: Quantity,
     place: impl Fn(&Run) -> Option<(String, String)>,
-) -> Vec<Sample<'_>> {
+) -> Vec<Observation<'_>> {
     let samples = results.finished.iter().filter_map(|finished| {
         (quantity.value)(&finished.summary)?;
         let (series, at) = place(&finished.run)?;
         let panel = groups::subject(&finished.run).to_owned();
-        Some(Sample {
+        Some(Observation {
             finished,
             panel,
             series,
@@ -91,7 +91,7 @@ fn models(results: &Results, score: Quantity) -> Option<Exhibit> {
         .flat_map(|quantity| samples(results, quantity, place));
     let plot = Plot::new(
         samples
-            .map(|sample| Sample {
+            .map(|sample| Observation {
                 panel: String::new(),
                 ..sample
             })
@@ -104,7 +104,7 @@ fn models(results: &Results, score: Quantity) -> Option<Exhibit> {
 
 /// Medians with their ranges: along lines over a number, or as rows of dots over names.
 struct Plot<'a> {
-    samples: Vec<Sample<'a>>,
+    samples: Vec<Observation<'a>>,
     series: Vec<String>,
     values: Vec<String>,
     /// The axis of the variable, if all its values are numbers.
@@ -115,7 +115,7 @@ struct Plot<'a> {
 
 impl<'a> Plot<'a> {
     /// Without a `label`, the values are names even if they look like numbers.
-    fn new(samples: Vec<Sample<'a>>, label: Option<&str>) -> Self {
+    fn new(samples: Vec<Observation<'a>>, label: Option<&str>) -> Self {
         let series = distinct(samples.iter().map(|sample| sample.series.clone()));
         let values = distinct(samples.iter().map(|sample| sample.at.clone()));
         let numbers: Option<Vec<f64>> = values.iter().map(|value| value.parse().ok()).collect();
@@ -163,8 +163,8 @@ impl<'a> Plot<'a> {
         })
     }
 
-    fn panel(&self, samples: &[&Sample]) -> Panel {
-        let Sample {
+    fn panel(&self, samples: &[&Observation]) -> Panel {
+        let Observation {
             panel, quantity, ..
         } = samples[0];
         let alike = self
@@ -183,10 +183,10 @@ impl<'a> Plot<'a> {
         .marks(marks)
     }
 
-    fn marks(&self, samples: &[&Sample], series: usize) -> Vec<Mark> {
+    fn marks(&self, samples: &[&Observation], series: usize) -> Vec<Mark> {
         let name = &self.series[series];
         let own = samples.iter().filter(|sample| sample.series == *name);
-        let spread = |(value, samples): (&String, Vec<&&Sample>)| {
+        let spread = |(value, samples): (&String, Vec<&&Observation>)| {
             let runs: Vec<_> = samples.iter().map(|sample| sample.finished).collect();
             Some((
                 self.position(value, series)?,

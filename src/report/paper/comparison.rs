@@ -16,14 +16,14 @@ use crate::report::table::Table;
 #[serde(deny_unknown_fields)]
 pub struct Published {
     source: String,
-    pub(super) noise_free: Vec<Column>,
-    pub(super) noisy: Vec<Column>,
-    pub(super) joint: Vec<Column>,
+    pub(super) noise_free: Vec<Comparison>,
+    pub(super) noisy: Vec<Comparison>,
+    pub(super) joint: Vec<Comparison>,
 }
 
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Column {
+pub(super) struct Comparison {
     heading: String,
     /// The run and the column of `summary.csv` that hold our counterpart.
     method: String,
@@ -40,7 +40,7 @@ impl Published {
         ron::from_str(&text).map_err(|cause| Error::reference(path, cause))
     }
 
-    pub(super) fn beside(&self, title: &str, columns: &[Column], results: &Results) -> Table {
+    pub(super) fn beside(&self, title: &str, columns: &[Comparison], results: &Results) -> Table {
         let mut caption = format!("Each of our values stands before that of {}.", self.source);
         if columns
             .iter()
@@ -62,7 +62,7 @@ impl Published {
     }
 }
 
-impl Column {
+impl Comparison {
     fn ours(&self, results: &Results, model: &str) -> Option<f64> {
         let quantity = Quantity::all().find(|quantity| quantity.name == self.quantity)?;
         let mut runs = results.finished.iter();

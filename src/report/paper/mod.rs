@@ -38,10 +38,10 @@ impl<'a> Reproduction<'a> {
                 joint,
                 shape_fit,
             }),
-            _ => Err(Error::Invalid(crate::Invalid {
-                field: "results",
-                reason: "must hold the paper's four experiments, with every run finished".into(),
-            })),
+            _ => Err(Error::Invalid(crate::Invalid::new(
+                "results",
+                "must hold the paper's four experiments, with every run finished",
+            ))),
         }
     }
 

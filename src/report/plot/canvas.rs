@@ -8,9 +8,10 @@ use plotters_backend::{
     BackendColor, BackendCoord, BackendStyle, BackendTextStyle, DrawingBackend, DrawingErrorKind,
 };
 
+use super::UNITS_PER_PIXEL;
 use super::font::{self, FONT};
 use super::image::Levels;
-use super::layout::{Rectangle, UNITS_PER_PIXEL};
+use super::layout::Rectangle;
 
 /// Bitmap pixels to a CSS pixel: 192 to the inch.
 const ZOOM: f64 = 2.0;

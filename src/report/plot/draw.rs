@@ -5,10 +5,8 @@ use plotters::element::DottedPathElement;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::layout::{
-    BELOW, Layout, Placed, Rectangle as Frame, SAMPLE, UNITS_PER_PIXEL, room_beside,
-};
-use super::{Axis, Figure, INK, Mark, Style, font};
+use super::layout::{BELOW, Layout, Placed, Rectangle as Frame, SAMPLE, room_beside};
+use super::{Axis, Figure, INK, Mark, Style, UNITS_PER_PIXEL, font};
 
 type Area<B> = DrawingArea<B, Shift>;
 type Drawn<B> = Result<(), DrawingAreaErrorKind<<B as DrawingBackend>::ErrorType>>;

@@ -5,8 +5,7 @@ use std::sync::LazyLock;
 use ab_glyph::{Font, FontRef, Glyph, ScaleFont, point};
 use plotters::style::{FontStyle, TextStyle, register_font};
 
-use super::INK;
-use super::layout::UNITS_PER_PIXEL;
+use super::{INK, UNITS_PER_PIXEL};
 use crate::report::table::printable;
 
 /// An SVG viewer without DejaVu falls back on Verdana, which has nearly the same widths.

@@ -2,8 +2,6 @@
 
 use super::{Axis, Figure, Mark, Panel, font};
 
-/// plotters has whole coordinates only, so it draws on a finer grid to keep curves smooth.
-pub(super) const UNITS_PER_PIXEL: f64 = 4.0;
 /// The length of a sample of a mark in the legend.
 pub(super) const SAMPLE: f64 = 22.0;
 /// The room under a frame for the ticks and the label of its axis.
@@ -32,7 +30,7 @@ pub(super) struct Placed<'a> {
 }
 
 /// An entry of the legend: its sample starts at `at`, and its text follows.
-pub(super) struct Entry<'a> {
+pub(super) struct LegendItem<'a> {
     pub mark: &'a Mark,
     pub text: String,
     pub at: (f64, f64),
@@ -41,7 +39,7 @@ pub(super) struct Entry<'a> {
 pub(super) struct Layout<'a> {
     pub size: (f64, f64),
     pub panels: Vec<Placed<'a>>,
-    pub legend: Vec<Entry<'a>>,
+    pub legend: Vec<LegendItem<'a>>,
     pub bar: Option<Rectangle>,
 }
 
@@ -117,8 +115,8 @@ pub(super) fn room_beside(axis: &Axis) -> f64 {
 }
 
 /// One entry for each distinct label, in lines of the given width.
-fn legend(figure: &Figure, left: f64, width: f64) -> Vec<Entry<'_>> {
-    let mut entries: Vec<Entry> = Vec::new();
+fn legend(figure: &Figure, left: f64, width: f64) -> Vec<LegendItem<'_>> {
+    let mut entries: Vec<LegendItem> = Vec::new();
     let (mut x, mut y) = (0.0, MARGIN + 6.0);
     for mark in figure
         .panels
@@ -136,7 +134,7 @@ fn legend(figure: &Figure, left: f64, width: f64) -> Vec<Entry<'_>> {
             (x, y) = (0.0, y + LEGEND_LINE);
         }
         let at = (left + x, y);
-        entries.push(Entry { mark, text, at });
+        entries.push(LegendItem { mark, text, at });
         x += length + GAP;
     }
     entries

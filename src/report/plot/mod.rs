@@ -17,6 +17,9 @@ pub(super) use axis::Axis;
 pub(super) use encode::Rendered;
 pub(super) use image::{ColourScale, Image};
 
+/// plotters has whole coordinates only, so it draws on a finer grid to keep curves smooth.
+const UNITS_PER_PIXEL: f64 = 4.0;
+
 /// The colour of outlines.
 pub(super) const RED: RGBColor = RGBColor(240, 20, 20);
 /// The colour of text and frames.

@@ -1,0 +1,170 @@
+//! Running an experiment as a Slurm job array, with a dependent job that collects the results.
+
+mod client;
+mod script;
+
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, HashSet};
+use std::path::{Path, PathBuf};
+
+use self::client::Client;
+use crate::experiment::design::slug;
+use crate::experiment::store::Store;
+use crate::experiment::{Error, Experiment, Options, Run, execute};
+use crate::invalid;
+
+/// What to ask of the cluster.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Slurm {
+    /// The `diapir` program, at a path that the compute nodes see too.
+    pub program: PathBuf,
+    /// The partition; by default the cluster's.
+    pub partition: Option<String>,
+    /// The account to charge; by default the user's.
+    pub account: Option<String>,
+    /// The most tasks that may run at once; by default any number.
+    pub concurrency: Option<usize>,
+    /// The CPUs of each task. Default 1.
+    pub cpus: usize,
+    /// The most tasks in the array, if the cluster allows as many. Default 1000.
+    pub tasks: usize,
+    /// The time requested over the time estimated. Default 4.
+    pub time_factor: f64,
+}
+
+impl Slurm {
+    /// The defaults.
+    pub fn new(program: PathBuf) -> Self {
+        Self {
+            program,
+            partition: None,
+            account: None,
+            concurrency: None,
+            cpus: 1,
+            tasks: 1000,
+            time_factor: 4.0,
+        }
+    }
+
+    fn validate(&self) -> Result<(), invalid::Invalid> {
+        // `#SBATCH` lines know no quoting that holds for all text.
+        let is_plain = |letter: char| letter.is_alphanumeric() || "_-.,@+:".contains(letter);
+        for (field, name) in [("partition", &self.partition), ("account", &self.account)] {
+            let usable = name
+                .as_ref()
+                .is_none_or(|it| !it.is_empty() && it.chars().all(is_plain));
+            invalid::require(usable, field, || {
+                "must consist of letters, digits and _-.,@+:".into()
+            })?;
+        }
+        invalid::within("concurrency", self.concurrency.unwrap_or(1), 1, 1_000_000)?;
+        invalid::within("cpus", self.cpus, 1, 4096)?;
+        invalid::within("tasks", self.tasks, 1, 1_000_000)?;
+        invalid::within("time-factor", self.time_factor, 0.01, 1000.0)
+    }
+}
+
+/// The jobs that would finish an experiment.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Submission {
+    /// The array's script; `None` if no run needs submitting.
+    pub array_script: Option<String>,
+    /// The script that writes the tables, figures and report.
+    pub collect_script: String,
+    /// The number of runs in the array.
+    pub runs: usize,
+    /// The number of unfinished runs that earlier jobs still have in hand.
+    pub queued: usize,
+    /// The keys of each task's runs.
+    tasks: Vec<Vec<String>>,
+    earlier_jobs: Vec<u64>,
+    client: Client,
+    store: Store,
+}
+
+impl Submission {
+    pub(crate) fn plan(
+        experiment: &Experiment,
+        options: &Options,
+        slurm: &Slurm,
+    ) -> Result<Self, Error> {
+        slurm.validate()?;
+        let job_name = format!("diapir-{}", slug(experiment.name()));
+        let client = Client::new(options.store.join("slurm"), job_name.clone());
+        let live = client.live_tasks()?;
+        let in_hand: HashSet<&String> = live.iter().flat_map(|task| &task.keys).collect();
+
+        let unfinished = execute::status(experiment, options, options.keep_earlier)?.unfinished;
+        let (queued, pending): (Vec<&Run>, Vec<&Run>) =
+            (unfinished.iter().map(|it| &it.run)).partition(|run| in_hand.contains(&run.key));
+        let tasks = pack(
+            &pending,
+            slurm.cpus,
+            slurm.tasks.min(client::max_array_size()?),
+        );
+
+        let scripts = script::Scripts::new(&experiment.path, options, slurm, job_name)?;
+        let keys = |task: &Vec<&Run>| task.iter().map(|run| run.key.clone()).collect();
+        let mut earlier_jobs: Vec<u64> = live.iter().map(|task| task.job).collect();
+        earlier_jobs.sort_unstable();
+        earlier_jobs.dedup();
+        Ok(Self {
+            array_script: (!tasks.is_empty()).then(|| scripts.array(&tasks)),
+            collect_script: scripts.collect(experiment),
+            runs: pending.len(),
+            queued: queued.len(),
+            tasks: tasks.iter().map(keys).collect(),
+            earlier_jobs,
+            client,
+            store: Store::at(&options.store),
+        })
+    }
+
+    /// The number of tasks in the array.
+    pub fn tasks(&self) -> usize {
+        self.tasks.len()
+    }
+
+    /// The folder that gets the jobs' logs.
+    pub fn log_folder(&self) -> &Path {
+        self.client.folder()
+    }
+
+    /// Hands the scripts to `sbatch`, and returns the ids of the array and of the collecting job.
+    pub fn submit(&self) -> Result<(Option<u64>, u64), Error> {
+        self.store.create()?;
+        let submit = |script: &String| self.client.submit_array(script, &self.tasks);
+        let array = self.array_script.as_ref().map(submit).transpose()?;
+        let awaited: Vec<u64> = self.earlier_jobs.iter().copied().chain(array).collect();
+        Ok((
+            array,
+            self.client
+                .submit_collector(&self.collect_script, &awaited)?,
+        ))
+    }
+}
+
+/// All tasks of an array get the same time, so short runs are packed together until they take as
+/// long as the longest. Each run, longest first, goes to the task with the least work.
+fn pack<'a>(runs: &[&'a Run], cpus: usize, most_tasks: usize) -> Vec<Vec<&'a Run>> {
+    let weight = |run: &Run| u128::from((run.seconds * 1e6) as u64) + 1;
+    let mut runs = runs.to_vec();
+    runs.sort_by_key(|run| Reverse(weight(run)));
+    let Some(longest) = runs.first().map(|run| weight(run)) else {
+        return Vec::new();
+    };
+    let total: u128 = runs.iter().map(|run| weight(run)).sum();
+    let count = (total.div_ceil(longest * cpus as u128) as usize).min(most_tasks);
+
+    let mut tasks = vec![Vec::new(); count];
+    let mut loads: BinaryHeap<_> = (0..count).map(|task| Reverse((0, task))).collect();
+    for run in runs {
+        if let Some(Reverse((load, task))) = loads.pop() {
+            tasks[task].push(run);
+            loads.push(Reverse((load + weight(run), task)));
+        }
+    }
+    tasks
+}

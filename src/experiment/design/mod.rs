@@ -1,0 +1,170 @@
+//! The design of an experiment: its lists of models, noise and methods, and the runs that they make.
+
+mod names;
+mod run;
+mod select;
+
+use std::sync::Arc;
+
+use serde_json::Value;
+
+pub(crate) use self::names::{Folders, slug};
+pub use self::run::{Noise, Run, Setting};
+pub(crate) use self::select::select;
+use super::Error;
+use super::compute::{Job, ModelSource, Setup, Task};
+use super::error::unknown;
+use super::store::{Code, HashedFile, Recipe};
+
+/// An experiment file, read and checked.
+#[derive(Debug)]
+pub(crate) struct Design {
+    pub name: String,
+    pub setup: Arc<Setup>,
+    /// The set-up's share in the recipe of a run that uses data.
+    pub recipe: Recipe,
+    /// The files of recorded data.
+    pub inputs: Vec<HashedFile>,
+    pub models: Vec<NamedModel>,
+    pub noise: Vec<Option<Noise>>,
+    pub refinements: Vec<usize>,
+    pub variants: Vec<Variant>,
+    /// Whether results are written as SEG-Y too.
+    pub segy: bool,
+    pub warnings: Vec<String>,
+}
+
+#[derive(Debug)]
+pub(crate) struct NamedModel {
+    pub name: String,
+    pub family: Option<String>,
+    pub source: Arc<ModelSource>,
+    pub recipe: Recipe,
+    pub inputs: Vec<HashedFile>,
+}
+
+/// A method with one value for each setting.
+#[derive(Debug)]
+pub(crate) struct Variant {
+    pub label: String,
+    pub kind: &'static str,
+    /// Only a program's own methods have one.
+    pub version: Option<&'static str>,
+    pub task: Task,
+    /// The method and its settings, for the key.
+    pub identity: Value,
+    pub settings: Vec<Setting>,
+    pub swept: Vec<Setting>,
+}
+
+impl Design {
+    pub fn model(&self, name: &str) -> Result<&NamedModel, Error> {
+        let found = self.models.iter().find(|model| model.name == name);
+        found.ok_or_else(|| {
+            let names: Vec<_> = self.models.iter().map(|model| &model.name).collect();
+            Error::Input(unknown("model", name, &names))
+        })
+    }
+
+    /// Models × refinements × noise × methods. A shape fit needs no data, and runs once a model.
+    pub fn runs(&self) -> Vec<Run> {
+        let treatments = self.treatments();
+        let mut folders = Folders::default();
+        let mut runs = Vec::new();
+        for model in &self.models {
+            for treatment in &treatments {
+                let mut run = self.run(model, treatment);
+                run.name = folders.for_run(&run);
+                runs.push(run);
+            }
+        }
+        runs
+    }
+
+    fn treatments(&self) -> Vec<Treatment<'_>> {
+        let treatment = |variant, refinement| Treatment::new(variant, refinement, &self.setup);
+        let (inversions, fits): (Vec<_>, Vec<_>) =
+            self.variants.iter().partition(|it| it.task.uses_data());
+
+        let mut treatments: Vec<_> = fits.into_iter().map(|fit| treatment(fit, 1)).collect();
+        for &refinement in &self.refinements {
+            let plain: Vec<_> = inversions
+                .iter()
+                .map(|it| treatment(it, refinement))
+                .collect();
+            for &noise in self.noise.iter().filter(|_| !plain.is_empty()) {
+                let data = (self.recipe.clone())
+                    .with("noise", &noise)
+                    .with("refinement", &refinement);
+                treatments.extend(plain.iter().map(|treatment| Treatment {
+                    noise,
+                    recipe: Recipe::join(&[&treatment.recipe, &data]),
+                    ..*treatment
+                }));
+            }
+        }
+        treatments
+    }
+
+    fn run(&self, model: &NamedModel, treatment: &Treatment<'_>) -> Run {
+        let &Treatment {
+            variant,
+            noise,
+            refinement,
+            ..
+        } = treatment;
+        let recipe = Recipe::join(&[&treatment.recipe, &model.recipe]);
+        let recorded = self.inputs.iter().filter(|_| variant.task.uses_data());
+        Run {
+            name: String::new(),
+            model: model.name.clone(),
+            family: model.family.clone(),
+            label: variant.label.clone(),
+            kind: variant.kind,
+            settings: variant.settings.clone(),
+            swept: variant.swept.clone(),
+            noise,
+            refinement,
+            seconds: treatment.estimate.0,
+            bytes: treatment.estimate.1,
+            job: Job {
+                setup: Arc::clone(&self.setup),
+                source: Arc::clone(&model.source),
+                task: variant.task.clone(),
+                noise,
+                refinement,
+                perturbation: None,
+            },
+            key: recipe.key(),
+            recipe,
+            continues: None,
+            model_inputs: model.inputs.clone(),
+            data_inputs: recorded.cloned().collect(),
+        }
+    }
+}
+
+/// All of a run but its model.
+struct Treatment<'a> {
+    variant: &'a Variant,
+    noise: Option<Noise>,
+    refinement: usize,
+    recipe: Recipe,
+    estimate: (f64, u64),
+}
+
+impl<'a> Treatment<'a> {
+    fn new(variant: &'a Variant, refinement: usize, setup: &Setup) -> Self {
+        let code = variant
+            .version
+            .map_or_else(Code::current, Code::with_method);
+        let recipe = Recipe::of_code(&code).with("grid", &setup.grid);
+        Self {
+            variant,
+            noise: None,
+            refinement,
+            recipe: recipe.with("method", &variant.identity),
+            estimate: variant.task.estimate(setup, refinement),
+        }
+    }
+}

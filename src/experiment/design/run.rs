@@ -1,0 +1,90 @@
+//! One cell of an experiment: a model, its data and a method.
+
+use serde::{Deserialize, Serialize};
+
+use crate::experiment::compute::Job;
+use crate::experiment::store::{HashedFile, Recipe};
+
+/// One run of an experiment.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Run {
+    /// Its folder under `runs/`: unique in the experiment, and safe as a file name.
+    pub name: String,
+    /// The model's name.
+    pub model: String,
+    /// The name of the `RandomSalt` entry that the model is one of.
+    pub family: Option<String>,
+    /// The user's label for the method, or else `kind`. The runs of a sweep share it.
+    pub label: String,
+    /// The method's own name, such as `pls` or `shape-fit`.
+    pub kind: &'static str,
+    /// Every setting of the method, defaults included.
+    pub settings: Vec<Setting>,
+    /// The settings that are swept, with this run's values.
+    pub swept: Vec<Setting>,
+    /// The noise in the data.
+    pub noise: Option<Noise>,
+    /// How many times finer than the inversion's grid the grid was that made the data.
+    pub refinement: usize,
+    /// The estimated time on one core.
+    pub seconds: f64,
+    /// The estimated peak memory.
+    pub bytes: u64,
+    pub(crate) job: Job,
+    pub(crate) recipe: Recipe,
+    pub(crate) key: String,
+    /// The key under which earlier code left the checkpoint that this run goes on from.
+    pub(crate) continues: Option<String>,
+    /// Read anew by each run.
+    pub(crate) model_inputs: Vec<HashedFile>,
+    /// Read once, when the experiment was loaded.
+    pub(crate) data_inputs: Vec<HashedFile>,
+}
+
+impl Run {
+    /// The same run, disturbed at the level of rounding.
+    pub(crate) fn perturbed(&self, seed: u64) -> Self {
+        let mut run = self.with_recipe(self.recipe.clone().with("perturbation", &seed));
+        run.job.perturbation = Some(seed);
+        run
+    }
+
+    /// The same run, to go on from the checkpoint of its `earlier` version. The result is neither
+    /// code's own, so it gets a key of its own.
+    pub(crate) fn continuing(&self, earlier: &Run) -> Self {
+        let code = self.recipe.code().continuing(&earlier.recipe.code());
+        Self {
+            continues: Some(earlier.key.clone()),
+            ..self.with_recipe(self.recipe.with_code_of(&Recipe::of_code(&code)))
+        }
+    }
+
+    pub(crate) fn with_recipe(&self, recipe: Recipe) -> Self {
+        Self {
+            key: recipe.key(),
+            recipe,
+            ..self.clone()
+        }
+    }
+}
+
+/// A setting of a method.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Setting {
+    /// The field's name.
+    pub name: String,
+    /// Its value, as an experiment file spells it. A number parses as `f64`.
+    pub value: String,
+}
+
+/// White noise.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Noise {
+    /// The signal-to-noise ratio in decibels.
+    pub snr_db: f64,
+    /// The generator's seed.
+    pub seed: u64,
+}

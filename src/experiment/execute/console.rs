@@ -1,0 +1,173 @@
+//! Progress on standard error: a bar on a terminal, and plain lines in a log.
+
+use std::collections::{HashMap, HashSet};
+use std::io::{IsTerminal, Write};
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::{Observer, Progress};
+use crate::experiment::{Finished, Run, Seconds};
+
+const BAR_STEPS: u64 = 1000;
+const LOG_INTERVAL: Duration = Duration::from_secs(15);
+
+/// Shows each run's start and end, the share done and the time left.
+#[derive(Default)]
+pub struct Console(Mutex<Option<Session>>);
+
+impl Console {
+    /// A display that can serve one experiment after another.
+    pub fn new() -> Self {
+        Self::default()
+    }
+}
+
+impl Observer for Console {
+    fn observe(&self, progress: Progress<'_>) {
+        let mut session = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        match (progress, session.as_mut()) {
+            (
+                Progress::Planned {
+                    name,
+                    pending,
+                    stored,
+                },
+                _,
+            ) => {
+                let count = pending.len();
+                log(&format!(
+                    "{name}: {count} to compute, {stored} in the store"
+                ));
+                *session = (count > 0).then(|| Session::new(pending));
+            }
+            (_, Some(session)) => session.show(progress),
+            (_, None) => {}
+        }
+    }
+}
+
+/// A closed pipe must not end the work, as `eprintln!` would have it.
+fn log(line: &str) {
+    let _ = writeln!(std::io::stderr(), "{line}");
+}
+
+/// Work is counted in estimated seconds, and turned into real ones by the pace so far.
+struct Session {
+    bar: Option<ProgressBar>,
+    started: Instant,
+    logged: Instant,
+    runs: usize,
+    ended: usize,
+    work_left: f64,
+    work_done: f64,
+    /// The share done of each run under way, once it has told.
+    shares: HashMap<String, f64>,
+    awaited: HashSet<String>,
+}
+
+impl Session {
+    fn new(pending: &[&Run]) -> Self {
+        let style = ProgressStyle::with_template("{bar:30} {wide_msg}").ok();
+        let style = style.filter(|_| std::io::stderr().is_terminal());
+        let bar = style.map(|style| ProgressBar::new(BAR_STEPS).with_style(style));
+        Self {
+            bar: bar.filter(|bar| !bar.is_hidden()),
+            started: Instant::now(),
+            logged: Instant::now(),
+            runs: pending.len(),
+            ended: 0,
+            work_left: pending.iter().map(|run| run.seconds).sum(),
+            work_done: 0.0,
+            shares: HashMap::new(),
+            awaited: HashSet::new(),
+        }
+    }
+
+    fn show(&mut self, progress: Progress<'_>) {
+        match progress {
+            Progress::Started(run, reason) => {
+                self.print(&format!("computing {}: {reason}", run.name));
+            }
+            Progress::Advanced(run, done) => self.advance(run, done),
+            Progress::Waiting(run) if self.awaited.insert(run.name.clone()) => {
+                self.print(&format!(
+                    "waiting for {}: it is being computed elsewhere",
+                    run.name
+                ));
+            }
+            Progress::Finished(finished) => self.finish(finished),
+            Progress::Failed(run, cause) => {
+                let share = self.shares.remove(&run.name).unwrap_or(0.0);
+                self.work_left -= (1.0 - share) * run.seconds;
+                self.end(&format!("{} failed: {cause}", run.name));
+            }
+            _ => {}
+        }
+        self.show_time_left();
+    }
+
+    /// A run's first report may hold bands from an earlier call, which say nothing of the pace.
+    fn advance(&mut self, run: &Run, done: f64) {
+        let before = self.shares.insert(run.name.clone(), done);
+        self.work_left -= (done - before.unwrap_or(0.0)) * run.seconds;
+        self.work_done += (done - before.unwrap_or(done)) * run.seconds;
+    }
+
+    fn finish(
+        &mut self,
+        Finished {
+            run,
+            summary,
+            provenance,
+            ..
+        }: &Finished,
+    ) {
+        if !self.awaited.contains(&run.name) {
+            self.shares.entry(run.name.clone()).or_insert(0.0);
+        }
+        self.advance(run, 1.0);
+        self.shares.remove(&run.name);
+        self.end(&format!(
+            "{} finished in {}",
+            run.name,
+            Seconds(provenance.seconds)
+        ));
+        for warning in &summary.warnings {
+            self.print(&format!("warning: {}: {warning}", run.name));
+        }
+    }
+
+    fn end(&mut self, message: &str) {
+        self.ended += 1;
+        if self.ended == self.runs {
+            self.bar.take().inspect(|bar| bar.finish_and_clear());
+        }
+        self.print(&format!("[{}/{}] {message}", self.ended, self.runs));
+    }
+
+    fn print(&self, line: &str) {
+        match &self.bar {
+            Some(bar) => bar.println(line),
+            None => log(line),
+        }
+    }
+
+    fn show_time_left(&mut self) {
+        if self.work_done <= 0.0 || self.ended == self.runs {
+            return;
+        }
+        let work_left = self.work_left.max(0.0);
+        let share = self.work_done / (self.work_done + work_left);
+        let left = Seconds(self.started.elapsed().as_secs_f64() * work_left / self.work_done);
+        let message = format!("{:.0}% done, about {left} left", 100.0 * share);
+        if let Some(bar) = &self.bar {
+            bar.set_position((share * BAR_STEPS as f64) as u64);
+            bar.set_message(message);
+        } else if self.logged.elapsed() >= LOG_INTERVAL {
+            self.logged = Instant::now();
+            log(&message);
+        }
+    }
+}

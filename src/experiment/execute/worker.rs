@@ -1,0 +1,153 @@
+//! Takes one run from whatever the store holds of it to a stored and exported result.
+
+use std::any::Any;
+use std::ops::ControlFlow;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::Instant;
+
+use super::export::RunFolder;
+use super::{Observer, Options, Progress, machine};
+use crate::experiment::store::{Entry, Found, Pause, Record, Store};
+use crate::experiment::{Details, Error, Experiment, Finished, Provenance, Run};
+use crate::inversion::Event;
+
+pub(super) struct Worker<'a> {
+    pub store: Store,
+    pub options: &'a Options,
+    pub segy: bool,
+    pub observer: &'a dyn Observer,
+}
+
+impl<'a> Worker<'a> {
+    pub fn new(experiment: &Experiment, options: &'a Options, observer: &'a dyn Observer) -> Self {
+        Self {
+            store: Store::at(&options.store),
+            options,
+            segy: experiment.design.segy,
+            observer,
+        }
+    }
+
+    /// Exports the run's stored result, if it has an intact one.
+    pub fn reuse(&self, run: &Run) -> Result<Found<Finished>, Error> {
+        Ok(match self.store.entry(&run.key).result()? {
+            Found::Intact((record, details)) => Found::Intact(self.export(run, record, &details)?),
+            Found::Damaged => Found::Damaged,
+            Found::Absent => Found::Absent,
+        })
+    }
+
+    /// `None` while another process has the run.
+    pub fn attempt(&self, run: &Run) -> Result<Option<Finished>, Error> {
+        let entry = self.store.entry(&run.key);
+        let Some(_claim) = entry.claim()? else {
+            return Ok(None);
+        };
+        let (pause, reason) = match self.options.afresh {
+            true => (None, "afresh, as asked".to_owned()),
+            false => match self.reuse(run)? {
+                Found::Intact(finished) => return Ok(Some(finished)),
+                Found::Damaged => (None, "its stored result is damaged".to_owned()),
+                Found::Absent => self.starting_point(run, &entry)?,
+            },
+        };
+        self.observer.observe(Progress::Started(run, &reason));
+
+        let computed = catch_unwind(AssertUnwindSafe(|| self.compute(run, &entry, pause)));
+        let crashed = |panic: Box<dyn Any + Send>| Err(crash(run, &*panic));
+        let (record, details) = computed.unwrap_or_else(crashed).inspect_err(|error| {
+            // On a full disk this fails too, and the run then counts as missing.
+            let _ = entry.save_failure(&error.to_string());
+        })?;
+        self.export(run, record, &details).map(Some)
+    }
+
+    /// Where a run without a result starts, and why it must.
+    fn starting_point(
+        &self,
+        run: &Run,
+        entry: &Entry<'_>,
+    ) -> Result<(Option<Pause>, String), Error> {
+        if let (Some(key), Found::Absent) = (&run.continues, entry.pause()?) {
+            let pause = self.store.entry(key).pause()?.intact();
+            return Ok((pause, "resuming from a checkpoint of earlier code".into()));
+        }
+        Ok(match entry.pause()? {
+            Found::Intact(pause) => {
+                let bands = pause.checkpoint.bands().len();
+                (Some(pause), format!("resuming after band {bands}"))
+            }
+            Found::Damaged => (None, "its checkpoint is damaged".to_owned()),
+            Found::Absent if run.job.perturbation.is_some() => (None, "perturbed".to_owned()),
+            Found::Absent => match RunFolder::new(&self.options.out, run).changes() {
+                changes if changes.is_empty() => (None, "not in the store".to_owned()),
+                changes => (None, changes.join("; ")),
+            },
+        })
+    }
+
+    fn compute(
+        &self,
+        run: &Run,
+        entry: &Entry<'_>,
+        pause: Option<Pause>,
+    ) -> Result<(Record, Details), Error> {
+        let (checkpoint, earlier) = pause.map(|it| (it.checkpoint, it.seconds)).unzip();
+        let start = Instant::now();
+        let seconds = || earlier.unwrap_or(0.0) + start.elapsed().as_secs_f64();
+
+        let loaded = run.job.load()?;
+        run.model_inputs
+            .iter()
+            .try_for_each(|it| it.check_unchanged())?;
+        let mut saved = Ok(());
+        let solved = loaded.solve(checkpoint, &mut |event| {
+            match event {
+                Event::Iteration { done, .. } => {
+                    self.observer.observe(Progress::Advanced(run, done))
+                }
+                Event::Band(checkpoint) => {
+                    let (checkpoint, seconds) = (checkpoint.clone(), seconds());
+                    saved = entry.save_pause(&Pause {
+                        checkpoint,
+                        seconds,
+                        code: Some(run.recipe.code()),
+                    });
+                }
+                _ => {}
+            }
+            match saved {
+                Ok(()) => ControlFlow::Continue(()),
+                Err(_) => ControlFlow::Break(()),
+            }
+        });
+        let (summary, details) = saved.and(solved)?;
+
+        let provenance = Provenance::now(run, seconds(), machine::processor());
+        let record = Record {
+            summary,
+            provenance,
+            code: Some(run.recipe.code()),
+        };
+        entry.save_result(&record, &details)?;
+        Ok((record, details))
+    }
+
+    fn export(&self, run: &Run, record: Record, details: &Details) -> Result<Finished, Error> {
+        if run.job.perturbation.is_none() {
+            RunFolder::new(&self.options.out, run).write(&record, details, self.segy)?;
+        }
+        Ok(record.of(run))
+    }
+}
+
+/// A panic's message outlives the terminal that showed it, since the store keeps failures.
+fn crash(run: &Run, panic: &(dyn Any + Send)) -> Error {
+    let literal = panic.downcast_ref::<&str>().copied();
+    let message = literal.or_else(|| panic.downcast_ref::<String>().map(String::as_str));
+    Error::Failed(format!(
+        "a bug in `{}` or in diapir made it panic: {}",
+        run.kind,
+        message.unwrap_or("no message")
+    ))
+}

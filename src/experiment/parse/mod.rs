@@ -1,0 +1,99 @@
+//! From an experiment file to a checked [`Design`]. All refusals of input happen here.
+
+mod document;
+mod explain;
+mod files;
+mod fragment;
+mod lists;
+mod methods;
+mod models;
+mod registry;
+mod settings;
+mod setup;
+
+use std::path::Path;
+use std::sync::Arc;
+
+use self::document::Document;
+use self::lists::MAX_RUNS;
+pub use self::registry::Methods;
+use super::compute::{Setup, TruthSource};
+use super::design::{Design, Variant};
+use super::{Error, Seconds};
+
+pub(super) fn read(path: &Path, own: &Methods) -> Result<Design, Error> {
+    let document = Document::read(path)?;
+    let mut shared = setup::read(&document)?;
+    let models = models::read(&document, &shared.setup)?;
+    let truths_known =
+        (models.all.iter()).all(|it| !matches!(it.source.truth, TruthSource::Unknown));
+
+    let entries = document
+        .get("methods")
+        .map_or(Ok(Vec::new()), |list| methods::read(list, own))?;
+    for (Variant { task, .. }, place) in &entries {
+        if !task.uses_data() && !truths_known {
+            return Err(
+                place.error("`ShapeFit` needs the true salt, which an `Unknown` model lacks")
+            );
+        }
+        for background in &models.backgrounds {
+            let valid = task.validate(&shared.setup.grid, background);
+            valid.map_err(|invalid| place.blame(invalid))?;
+        }
+    }
+
+    shared.warnings.extend(models.warnings);
+    let file_stem = || {
+        path.file_stem()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into()
+    };
+    let design = Design {
+        name: document
+            .get("name")
+            .map_or_else(|| Ok(file_stem()), lists::read_name)?,
+        models: models.all,
+        noise: document
+            .get("noise")
+            .map_or(Ok(vec![None]), lists::read_noise)?,
+        refinements: read_refinements(&document, &shared.setup)?,
+        variants: entries.into_iter().map(|(variant, _)| variant).collect(),
+        segy: document.parse_or_default("export_segy")?,
+        setup: Arc::new(shared.setup),
+        recipe: shared.recipe,
+        inputs: shared.inputs,
+        warnings: shared.warnings,
+    };
+    check_size(&design, &document)?;
+    Ok(design)
+}
+
+fn read_refinements(document: &Document, setup: &Setup) -> Result<Vec<usize>, Error> {
+    let Some(list) = document.get("refinement") else {
+        return Ok(vec![1]);
+    };
+    let factors = lists::read_refinement(list, &setup.grid)?;
+    if setup.recorded.is_some() && factors != [1] {
+        return Err(list.error("`refinement` is for simulated data, but these are `observed`"));
+    }
+    Ok(factors)
+}
+
+fn check_size(design: &Design, document: &Document) -> Result<(), Error> {
+    let runs_of = |variant: &Variant| match variant.task.uses_data() {
+        true => design.models.len() * design.noise.len() * design.refinements.len(),
+        false => design.models.len(),
+    };
+    let runs: usize = design.variants.iter().map(runs_of).sum();
+    if runs <= MAX_RUNS {
+        return Ok(());
+    }
+    let seconds = |it: &Variant| runs_of(it) as f64 * it.task.estimate(&design.setup, 1).0;
+    let time = Seconds(design.variants.iter().map(seconds).sum());
+    Err(document.error(format!(
+        "the experiment has {runs} runs (about {time} on one core), over the limit of {MAX_RUNS}; \
+         split it over several files"
+    )))
+}

@@ -1,0 +1,109 @@
+//! Observed data that come without a true model.
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Error, Input, Shots, Spectra};
+use crate::invalid::{self, Invalid};
+use crate::model::Grid;
+use crate::survey::{Data, Survey, Wavelet};
+
+/// A file of observed data.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Recording {
+    /// Frequency-domain data for the experiment's survey.
+    Npy(Spectra),
+    /// Time-domain shot gathers, which bring their own survey.
+    Segy(Shots),
+}
+
+/// A [`Recording`] at the experiment's frequencies.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Observed {
+    /// The sources and receivers.
+    pub survey: Survey,
+    /// The recordings; zero where there are none.
+    pub data: Data,
+    /// A weight for each value of `data`, zero where it is missing or masked. `None` if all are 1.
+    pub weights: Option<Vec<f64>>,
+    /// What was left out or merged, for the user to see.
+    pub warnings: Vec<String>,
+}
+
+impl Recording {
+    /// Whether the positions of sources and receivers must come from the experiment.
+    pub fn needs_survey(&self) -> bool {
+        matches!(self, Self::Npy(_))
+    }
+
+    /// The data at ascending `frequencies`. SEG-Y takes only the wavelet from `survey`, and has
+    /// an impulse without one.
+    pub fn load(
+        &self,
+        grid: &Grid,
+        survey: Option<&Survey>,
+        frequencies: &[f64],
+    ) -> Result<Observed, Error> {
+        grid.validate()?;
+        invalid::require(!frequencies.is_empty(), "bands", || {
+            "must not be empty".into()
+        })?;
+        for &frequency in frequencies {
+            invalid::positive("bands", frequency)?;
+        }
+        let (path, mut observed) = match self {
+            Self::Npy(spectra) => {
+                let survey = survey.ok_or_else(|| {
+                    Invalid::new(
+                        "survey",
+                        "must be stated, as a .npy file holds no positions",
+                    )
+                })?;
+                survey.validate(grid)?;
+                (&spectra.path, spectra.load(survey, frequencies)?)
+            }
+            Self::Segy(shots) => {
+                let wavelet = survey.map_or(Wavelet::Impulse, |survey| survey.wavelet);
+                (&shots.path, shots.load(grid, wavelet, frequencies)?)
+            }
+        };
+        observed
+            .weights
+            .take_if(|weights| weights.iter().all(|&weight| weight == 1.0));
+        for warning in &mut observed.warnings {
+            *warning = format!("{}: {warning}", path.display());
+        }
+        Ok(observed)
+    }
+}
+
+impl Input for Recording {
+    fn paths_mut(&mut self) -> Vec<&mut PathBuf> {
+        match self {
+            Self::Npy(spectra) => [&mut spectra.path]
+                .into_iter()
+                .chain(&mut spectra.weights)
+                .collect(),
+            Self::Segy(shots) => vec![&mut shots.path],
+        }
+    }
+}
+
+/// The horizontal distances between source and receiver that are kept, both ends included.
+pub(super) struct Offsets(f64, f64);
+
+impl Offsets {
+    pub(super) fn new(least: f64, most: Option<f64>) -> Result<Self, Invalid> {
+        invalid::within("min_offset", least, 0.0, 1e12)?;
+        let most = most.unwrap_or(1e12);
+        invalid::within("max_offset", most, least, 1e12)?;
+        Ok(Self(least, most))
+    }
+
+    pub(super) fn keeps(&self, source_x: f64, receiver_x: f64) -> bool {
+        (self.0 - 1e-6..=self.1 + 1e-6).contains(&(source_x - receiver_x).abs())
+    }
+}

@@ -1,0 +1,146 @@
+//! What a solve costs: estimates for planning, and the choice of the way down the tree.
+
+use super::frontal::plan::Plan;
+use crate::model::Grid;
+use crate::survey::Survey;
+
+/// The memory within which one solver keeps its factorisations, unless a single one needs more.
+pub(super) const MEMORY_BUDGET: u64 = 6 << 30;
+
+/// The workspaces that two threads have in use, about.
+const WORKSPACES: f64 = 6.0;
+
+/// The cost of one frequency's misfit and gradient.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Cost {
+    /// Real floating-point operations.
+    pub flops: f64,
+    /// Memory for the factor and the work space.
+    pub bytes: u64,
+}
+
+/// A front's sizes, and how many such fronts there are.
+struct Fronts {
+    count: f64,
+    pivots: f64,
+    boundary: f64,
+    sources: f64,
+    receivers: f64,
+}
+
+/// Complex multiplications on each pass, and values in the factor.
+#[derive(Debug, Default)]
+struct Work {
+    condense: f64,
+    sweep: f64,
+    /// For one source, with its adjoint field.
+    substitute: f64,
+    factor: f64,
+}
+
+impl Work {
+    fn add(
+        &mut self,
+        Fronts {
+            count,
+            pivots: p,
+            boundary: b,
+            sources,
+            receivers,
+        }: Fronts,
+    ) {
+        let rest = b + sources + receivers;
+        let update = b * b / 2.0 + b * (sources + receivers) + sources * receivers;
+        self.condense += count * p * (p * p / 6.0 + p * rest + update);
+        self.sweep += count * p * (p * rest / 2.0 + 2.0 * update);
+        // Five entries a pivot are read off the fields, at half the products' rate.
+        self.substitute += count * 2.0 * p * (rest + 10.0);
+        self.factor += count * p * rest;
+    }
+
+    fn down(&self, sources: usize) -> f64 {
+        self.sweep.min(self.substitute * sources as f64)
+    }
+}
+
+impl Cost {
+    /// An estimate, good to about a quarter, that takes no time even for a huge grid.
+    pub fn estimate(grid: &Grid, survey: &Survey) -> Self {
+        let (sources, receivers) = (survey.sources.len() as f64, survey.receivers.len() as f64);
+        let (width, depth) = (grid.nx as f64 + 10.0, grid.nz as f64 + 10.0);
+        let (mut columns, mut rows) = (1.0, 1.0);
+        let mut work = Work::default();
+        let mut slots = 0.0;
+        while (width / columns) * (depth / rows) > 4.0 {
+            let (w, h) = (width / columns, depth / rows);
+            let boundary = 2.0 * (h * (1.0 - 1.0 / columns) + w * (1.0 - 1.0 / rows));
+            let pivots = w.min(h);
+            // The survey lies in one row of boxes.
+            for (count, share) in [(columns, 1.0 / columns), (columns * (rows - 1.0), 0.0)] {
+                work.add(Fronts {
+                    count,
+                    pivots,
+                    boundary,
+                    sources: sources * share,
+                    receivers: receivers * share,
+                });
+            }
+            slots += pivots;
+            if w >= h { columns *= 2.0 } else { rows *= 2.0 }
+        }
+        let workspace = (slots + sources + receivers) * 1.2 * slots + sources * receivers;
+        let plan = 150.0 * width * depth;
+        Self {
+            flops: 8.0 * (work.condense + work.down(survey.sources.len())),
+            bytes: memory(work.factor, workspace) + plan as u64,
+        }
+    }
+
+    /// The memory that a solver takes for a band of this many frequencies.
+    pub(crate) fn band_bytes(&self, frequencies: usize) -> u64 {
+        self.bytes
+            .saturating_mul(frequencies as u64)
+            .min(MEMORY_BUDGET)
+            .max(self.bytes)
+    }
+}
+
+impl Plan {
+    /// The memory of one frequency's factorisation.
+    pub(super) fn bytes(&self) -> u64 {
+        memory(
+            self.root().subtree.factor as f64,
+            self.workspace_size() as f64,
+        )
+    }
+
+    /// Whether the gradient costs less by substitution for each source than by the sweep: so it
+    /// does with few sources, and on large grids.
+    pub(super) fn prefers_substitution(&self) -> bool {
+        let mut work = Work::default();
+        for front in &self.fronts {
+            let sizes = [
+                front.pivots,
+                front.boundary,
+                front.sources.all().len(),
+                front.receivers.all().len(),
+            ];
+            let [pivots, boundary, sources, receivers] = sizes.map(|size| size as f64);
+            work.add(Fronts {
+                count: 1.0,
+                pivots,
+                boundary,
+                sources,
+                receivers,
+            });
+        }
+        work.down(self.system.sources) < work.sweep
+    }
+}
+
+/// Bytes for a factor and its workspaces, from their numbers of values. Kept updates add about a
+/// third to the factor.
+fn memory(factor: f64, workspace: f64) -> u64 {
+    (16.0 * (1.3 * factor + WORKSPACES * workspace)) as u64
+}

@@ -1,0 +1,123 @@
+//! One axis of the discretisation: tridiagonal stiffness K and mass M, absorbing layers included.
+//!
+//! An element of length L adds [1 −1; −1 1] / L to K, and L [1 1; 1 1] / 4 + h² [1 −1; −1 1] / (6 L)
+//! to M. With L = h this is the fourth-order mass (1, 10, 1) h / 12. A chain of such elements has
+//! the same impedance whatever the L, so nothing reflects where L turns complex: the layer is
+//! perfectly matched on the grid itself, and a few elements do. An element absorbs the wave
+//! exp(−λx) completely when L = 2 / λ.
+//!
+//! M. N. Guddati and K.-W. Lim (2006), "Continued fraction absorbing boundary conditions for convex
+//! polygonal domains", Int. J. Numer. Methods Eng. 66(6), has such layers of midpoint elements.
+
+use num_complex::Complex64;
+
+// The layer's four numbers minimise the reflected field of a source on the grid's edge, in a
+// uniform medium of 8 to 125 points a wavelength; what is left is 0.2% of the direct wave.
+
+/// The |λ| h of the innermost element: a wave of 7 points a wavelength at normal incidence.
+const STEEPEST: f64 = 0.85;
+/// The |λ| of the outermost element times the grid's longer side: a wave that grazes that side.
+const SHALLOWEST: f64 = 11.0;
+/// The greatest ratio of neighbouring elements' lengths.
+const GROWTH: f64 = 1.8;
+/// The phase of λ in radians: between an evanescent wave (0) and a travelling one (π/2).
+const PHASE: f64 = 0.89;
+
+/// What lies beyond one end of the grid.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum End {
+    /// Zero pressure on the end node.
+    Free,
+    /// `margin` ordinary cells, then the absorbing layer.
+    Absorbing { margin: usize },
+}
+
+/// The entries of K and M between two unknowns.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Coupling {
+    pub stiffness: Complex64,
+    pub mass: Complex64,
+}
+
+/// A chain of elements with an unknown at each joint, and zero pressure at both ends.
+#[derive(Debug, Clone)]
+pub(crate) struct Axis {
+    pub spacing: f64,
+    lengths: Vec<Complex64>,
+    /// The unknown of grid node 0; −1 on a free surface, where that node is not an unknown.
+    origin: isize,
+    nodes: usize,
+}
+
+impl Axis {
+    /// An axis over `nodes` grid nodes, in a domain whose longer side is `extent` metres.
+    pub fn new(nodes: usize, spacing: f64, extent: f64, [before, after]: [End; 2]) -> Self {
+        let ordinary = |count| std::iter::repeat_n(Complex64::from(spacing), count);
+        let beyond = |end| match end {
+            End::Free => Vec::new(),
+            End::Absorbing { margin } => ordinary(margin).chain(layer(spacing, extent)).collect(),
+        };
+        let mut lengths = beyond(before);
+        lengths.reverse();
+        let origin = lengths.len() as isize - 1;
+        lengths.extend(ordinary(nodes - 1).chain(beyond(after)));
+        Self {
+            spacing,
+            lengths,
+            origin,
+            nodes,
+        }
+    }
+
+    pub fn unknowns(&self) -> usize {
+        self.lengths.len() - 1
+    }
+
+    /// The unknown at a grid index, which may lie in the margin.
+    pub fn unknown(&self, node: isize) -> usize {
+        (node + self.origin) as usize
+    }
+
+    /// The grid node whose medium an unknown has: the edge's medium continues outwards.
+    pub fn node(&self, unknown: usize) -> usize {
+        (unknown as isize - self.origin).clamp(0, self.nodes as isize - 1) as usize
+    }
+
+    /// A number that two pairs of unknowns share only if their couplings are equal.
+    pub fn kind(&self, a: usize, b: usize) -> u16 {
+        let ordinary =
+            |unknown: usize| self.lengths[unknown].im == 0.0 && self.lengths[unknown + 1].im == 0.0;
+        let pair = if ordinary(a) && ordinary(b) {
+            a.abs_diff(b)
+        } else {
+            2 + a + b
+        };
+        pair as u16
+    }
+
+    /// The entries between two unknowns that are equal or neighbours.
+    pub fn coupling(&self, a: usize, b: usize) -> Coupling {
+        let (elements, sign) = if a == b {
+            (a..=a + 1, 1.0)
+        } else {
+            (a.max(b)..=a.max(b), -1.0)
+        };
+        let mut sum = Coupling::default();
+        for length in &self.lengths[elements] {
+            sum.stiffness += sign / length;
+            sum.mass += length / 4.0 + sign * self.spacing.powi(2) / (6.0 * length);
+        }
+        sum
+    }
+}
+
+/// The lengths of the absorbing elements, from the inside out.
+fn layer(spacing: f64, extent: f64) -> impl Iterator<Item = Complex64> {
+    // Small grids get the layer of a 200-cell one, so that it still absorbs long waves.
+    let range = STEEPEST * (extent / spacing).max(200.0) / SHALLOWEST;
+    let steps = (range.ln() / GROWTH.ln()).ceil();
+    (0..=steps as usize).map(move |step| {
+        let size = 2.0 * spacing / STEEPEST * range.powf(step as f64 / steps);
+        Complex64::from_polar(size, -PHASE)
+    })
+}

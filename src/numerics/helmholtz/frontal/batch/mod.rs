@@ -1,0 +1,234 @@
+//! The factorisation of one batch of frequencies, one in each lane, and what it yields.
+
+mod wavefields;
+
+use std::sync::Arc;
+
+use faer::MatRef;
+use num_complex::{Complex32, Complex64};
+
+use super::buffer::Buffer;
+use super::condense::{Condenser, Memory, Subtree};
+use super::marks::Marks;
+use super::pivoted::Pivoted;
+use super::plan::Plan;
+use super::sweep::{self, EntrySlopes, Sweeper};
+use super::workspace::Pool;
+use crate::helmholtz::discretise::stencil::Weights;
+use crate::helmholtz::kernels::lanes::Lanes;
+
+/// The sweep loses digits as the square of the growth, substitution only in proportion.
+/// Above this growth, the gradient goes by substitution.
+const SWEEP_GROWTH: f64 = 5e4;
+/// Above this growth, the factorisation is done again with pivoting.
+const SAFE_GROWTH: f64 = 1e6;
+
+/// A factorisation, whatever its instruction set. Responses and their derivatives have the shape
+/// (source, receiver), and a response is Wᵀ A⁻¹ W.
+pub(crate) trait Batch: Send {
+    /// Factorises at up to one frequency a lane, redoing only what differs from the last time.
+    fn factorise(&mut self, frequencies: &[f64], m: &[f64]);
+    fn response(&self, lane: usize, out: &mut [Complex64]);
+    /// Sets C in df = Re Σ C dG, for the response G of a lane. Lanes not set count as zero.
+    fn seed(&mut self, lane: usize, derivative: &[Complex64]);
+    /// Adds df/dm to `gradient`; it is complete on the `wanted` nodes only.
+    fn add_gradient(&mut self, wanted: &Marks, gradient: &mut [f64]);
+    /// For each lane, the fields A⁻¹ w of some survey `points`, with the shape (node, point).
+    /// `rows` gives each grid node's row in the result, if it has one.
+    fn fields(&self, points: &[usize], rows: &[Option<u32>], wanted: &Marks)
+    -> Vec<Vec<Complex32>>;
+}
+
+pub(crate) struct Factorisation<L: Lanes> {
+    lanes: L,
+    plan: Arc<Plan>,
+    by_substitution: bool,
+    frequencies: Vec<f64>,
+    stencils: Vec<Weights<L::Value>>,
+    m: Vec<f64>,
+    changed: Marks,
+    factor: Buffer<L::Value>,
+    /// The last one is the root's, whose update is −G.
+    memories: Vec<Memory<L::Value>>,
+    /// Workspaces for the way up, which are blank, and for the way down, which are not.
+    pools: [Pool<L::Value>; 2],
+    /// The root's U′, which is −C.
+    seed: Vec<L::Value>,
+    slopes: Vec<EntrySlopes>,
+    /// The fields and the gradient of each task of a substitution.
+    tasks: Vec<(Buffer<L::Value>, Vec<f64>)>,
+    /// A factorisation for each lane, if the fronts are not to be trusted.
+    pivoted: Vec<Pivoted>,
+}
+
+impl<L: Lanes> Factorisation<L> {
+    pub fn new(lanes: L, plan: &Arc<Plan>) -> Self {
+        Self {
+            lanes,
+            by_substitution: plan.prefers_substitution(),
+            frequencies: Vec::new(),
+            stencils: Vec::new(),
+            m: vec![f64::NAN; plan.system.grid.nodes()],
+            changed: Marks::new(&plan.system.grid),
+            factor: Buffer::zeros(plan.root().subtree.factor),
+            memories: vec![Memory::BLANK; plan.fronts.len()],
+            pools: [Pool::new(), Pool::new()],
+            seed: vec![L::zero(); plan.system.sources * plan.system.receivers()],
+            slopes: Vec::new(),
+            tasks: Vec::new(),
+            pivoted: Vec::new(),
+            plan: Arc::clone(plan),
+        }
+    }
+
+    #[cfg(test)]
+    pub fn by_substitution(self, by_substitution: bool) -> Self {
+        Self {
+            by_substitution,
+            ..self
+        }
+    }
+
+    fn root(&self) -> &Memory<L::Value> {
+        &self.memories[self.memories.len() - 1]
+    }
+
+    fn tune(&mut self, frequencies: &[f64]) {
+        frequencies.clone_into(&mut self.frequencies);
+        // Spare lanes repeat the last frequency.
+        let system = &self.plan.system;
+        let omega_squared =
+            |lane: usize| system.omega_squared(frequencies[lane.min(frequencies.len() - 1)]);
+        self.stencils.clear();
+        self.stencils
+            .extend(self.plan.stencils.iter().map(|weights| Weights {
+                constant: L::pack(|_| weights.constant),
+                linear: L::pack(|lane| weights.at(omega_squared(lane)).linear),
+                quadratic: L::pack(|lane| weights.at(omega_squared(lane)).quadratic),
+            }));
+        self.seed.fill(L::zero());
+        self.m.fill(f64::NAN);
+    }
+
+    fn sweep(&mut self, wanted: &Marks, gradient: &mut [f64]) {
+        let Self {
+            lanes,
+            ref plan,
+            pools: [_, ref pool],
+            ref stencils,
+            ..
+        } = *self;
+        self.slopes.resize(plan.entries.len(), [0.0; 2]);
+        let seed =
+            MatRef::from_row_major_slice(&self.seed, plan.system.sources, plan.system.receivers());
+        let mut workspace = pool.take(plan);
+        Sweeper {
+            lanes,
+            plan,
+            pool,
+            stencils,
+            seed,
+            wanted,
+        }
+        .subtree(plan.root(), &self.factor, &mut workspace, &mut self.slopes);
+        pool.give_back(workspace);
+        for front in plan
+            .fronts
+            .iter()
+            .filter(|front| wanted.any_in(&front.nodes))
+        {
+            for (entry, &slopes) in plan
+                .entries_of(front)
+                .iter()
+                .zip(&self.slopes[front.entries.clone()])
+            {
+                sweep::add_to_gradient(entry, slopes, &self.m, gradient);
+            }
+        }
+    }
+}
+
+impl<L: Lanes> Batch for Factorisation<L> {
+    fn factorise(&mut self, frequencies: &[f64], m: &[f64]) {
+        if self.frequencies != frequencies {
+            self.tune(frequencies);
+        }
+        if self.m == m {
+            return;
+        }
+        self.changed
+            .set(self.m.iter().zip(m).map(|(old, new)| old != new));
+        self.m.copy_from_slice(m);
+        let Self {
+            lanes,
+            ref plan,
+            pools: [ref pool, _],
+            ref stencils,
+            ref changed,
+            ..
+        } = *self;
+        let mut tree = Subtree {
+            front: plan.root(),
+            factor: &mut self.factor,
+            memories: &mut self.memories,
+        };
+        Condenser {
+            lanes,
+            plan,
+            pool,
+            stencils,
+            m,
+            changed,
+        }
+        .refresh(&mut tree);
+        self.pivoted.clear();
+        if self.root().growth.greatest > SAFE_GROWTH {
+            self.pivoted = frequencies
+                .iter()
+                .map(|&frequency| Pivoted::new(&self.plan.system, m, frequency))
+                .collect();
+        }
+    }
+
+    fn response(&self, lane: usize, out: &mut [Complex64]) {
+        match self.pivoted.get(lane) {
+            Some(lu) => lu.response(&self.plan.system, out),
+            None => out
+                .iter_mut()
+                .zip(self.root().update())
+                .for_each(|(out, value)| *out = -L::lane(value, lane)),
+        }
+    }
+
+    fn seed(&mut self, lane: usize, derivative: &[Complex64]) {
+        let parts: &mut [f64] = bytemuck::cast_slice_mut(&mut self.seed);
+        for (value, derivative) in parts.chunks_exact_mut(2 * L::COUNT).zip(derivative) {
+            (value[lane], value[L::COUNT + lane]) = (-derivative.re, -derivative.im);
+        }
+    }
+
+    fn add_gradient(&mut self, wanted: &Marks, gradient: &mut [f64]) {
+        let system = &self.plan.system;
+        if !self.pivoted.is_empty() {
+            for (lane, lu) in self.pivoted.iter().enumerate() {
+                let derivative = |source, receiver| {
+                    -L::lane(&self.seed[source * system.receivers() + receiver], lane)
+                };
+                lu.add_gradient(system, &self.m, derivative, gradient);
+            }
+        } else if self.by_substitution || self.root().growth.greatest > SWEEP_GROWTH {
+            self.substitute(wanted, gradient);
+        } else {
+            self.sweep(wanted, gradient);
+        }
+    }
+
+    fn fields(
+        &self,
+        points: &[usize],
+        rows: &[Option<u32>],
+        wanted: &Marks,
+    ) -> Vec<Vec<Complex32>> {
+        self.fields_in_blocks(points, rows, wanted)
+    }
+}

@@ -1,0 +1,293 @@
+//! Up the tree: eliminate every unknown, until only the data −Wᵀ A⁻¹ W remain.
+//!
+//! ```text
+//! X = −F₂₁ F₁₁⁻¹  (kept for the way down)      F₂₂ += X F₂₁ᵀ  (in the workspace)
+//! ```
+//!
+//! Only the lower triangle counts, and the source-source and receiver-receiver blocks are never
+//! formed. Whoever reads an entry out of a workspace leaves a zero, so that idle ones are blank.
+
+use bytemuck::Pod;
+use faer::reborrow::{Reborrow, ReborrowMut};
+use faer::{MatMut, MatRef};
+
+use super::growth::Growth;
+use super::marks::Marks;
+use super::plan::{Front, Plan};
+use super::workspace::{Parts, Pool, Workspace};
+use crate::helmholtz::discretise::stencil::Weights;
+use crate::helmholtz::kernels::dense;
+use crate::helmholtz::kernels::lanes::Lanes;
+use crate::helmholtz::kernels::product::{ADD, ADD_LOWER, product};
+use crate::helmholtz::kernels::view::ViewMut;
+
+/// What a front remembers between evaluations.
+#[derive(Clone)]
+pub(super) struct Memory<V> {
+    /// All that the subtree adds to its ancestors, if it was eliminated apart from them: because
+    /// it ran on another thread, or because it has stopped changing while its parent goes on.
+    update: Vec<V>,
+    is_current: bool,
+    pub growth: Growth,
+}
+
+impl<V> Memory<V> {
+    pub const BLANK: Self = Self {
+        update: Vec::new(),
+        is_current: false,
+        growth: Growth::NONE,
+    };
+
+    /// The root's update is the (source, receiver) block.
+    pub fn update(&self) -> &[V] {
+        &self.update
+    }
+}
+
+/// A subtree with its share of the factor and of the memories; its root's come last.
+pub(super) struct Subtree<'a, V> {
+    pub front: &'a Front,
+    pub factor: &'a mut [V],
+    pub memories: &'a mut [Memory<V>],
+}
+
+impl<V> Subtree<'_, V> {
+    fn memory(&mut self) -> &mut Memory<V> {
+        &mut self.memories[self.memories.len() - 1]
+    }
+}
+
+pub(super) struct Condenser<'a, L: Lanes> {
+    pub lanes: L,
+    pub plan: &'a Plan,
+    pub pool: &'a Pool<L::Value>,
+    pub stencils: &'a [Weights<L::Value>],
+    pub m: &'a [f64],
+    /// The nodes at which `m` differs from the model of the last evaluation.
+    pub changed: &'a Marks,
+}
+
+impl<L: Lanes> Condenser<'_, L> {
+    /// Makes the update in a subtree's memory current.
+    pub fn refresh(&self, subtree: &mut Subtree<'_, L::Value>) {
+        let front = subtree.front;
+        if subtree.memory().is_current && !self.changed.any_in(&front.nodes) {
+            return;
+        }
+        let mut workspace = self.pool.take(self.plan);
+        self.eliminate(subtree, &mut workspace);
+        let Memory {
+            update, is_current, ..
+        } = subtree.memory();
+        update.clear();
+        self.lanes.run(
+            #[inline(always)]
+            || {
+                each_update_entry(
+                    front,
+                    &mut workspace,
+                    #[inline(always)]
+                    |entry| update.push(take::<L>(entry)),
+                )
+            },
+        );
+        *is_current = true;
+        self.pool.give_back(workspace);
+    }
+
+    /// Eliminates a subtree, adding its update to the workspace.
+    fn eliminate(&self, subtree: &mut Subtree<'_, L::Value>, workspace: &mut Workspace<L::Value>) {
+        let front = subtree.front;
+        let (factor, x) = subtree
+            .factor
+            .split_at_mut(front.subtree.factor - front.rest() * front.pivots);
+        let (memories, own) = subtree.memories.split_at_mut(front.subtree.fronts - 1);
+        let mut below = [Growth::NONE; 2];
+        if let Some([first, second]) = self.plan.children(front) {
+            let (factor_a, factor_b) = factor.split_at_mut(first.subtree.factor);
+            let (memories_a, memories_b) = memories.split_at_mut(first.subtree.fronts);
+            let mut a = Subtree {
+                front: first,
+                factor: factor_a,
+                memories: memories_a,
+            };
+            let mut b = Subtree {
+                front: second,
+                factor: factor_b,
+                memories: memories_b,
+            };
+            let has_changed = self.changed.any_in(&front.nodes);
+            if front.forks {
+                rayon::join(
+                    || self.child(&mut a, has_changed, workspace),
+                    || self.refresh(&mut b),
+                );
+                self.add_update(&mut b, workspace);
+            } else {
+                self.child(&mut a, has_changed, workspace);
+                self.child(&mut b, has_changed, workspace);
+            }
+            below = [a.memory().growth, b.memory().growth];
+        }
+        own[0].growth = Growth::of(self.front(front, x, workspace.parts()), below);
+    }
+
+    /// Adds a child's update to the workspace, from its memory where that pays.
+    fn child(
+        &self,
+        child: &mut Subtree<'_, L::Value>,
+        parent_has_changed: bool,
+        workspace: &mut Workspace<L::Value>,
+    ) {
+        if !self.changed.any_in(&child.front.nodes)
+            && (parent_has_changed || child.memory().is_current)
+        {
+            self.refresh(child);
+            self.add_update(child, workspace);
+        } else {
+            child.memory().is_current = false;
+            self.eliminate(child, workspace);
+        }
+    }
+
+    fn add_update(&self, child: &mut Subtree<'_, L::Value>, workspace: &mut Workspace<L::Value>) {
+        let (lanes, front) = (self.lanes, child.front);
+        let mut values = child.memory().update().iter();
+        lanes.run(
+            #[inline(always)]
+            move || {
+                each_update_entry(
+                    front,
+                    workspace,
+                    #[inline(always)]
+                    |entry| {
+                        *entry = lanes.add(*entry, values.next().copied().unwrap_or_else(L::zero))
+                    },
+                );
+            },
+        );
+    }
+
+    /// Eliminates one front's pivots. Returns their smallness, as [`dense::factorise`] does.
+    fn front(&self, front: &Front, x: &mut [L::Value], parts: Parts<'_, L::Value>) -> f64 {
+        let Parts {
+            mut fronts,
+            data,
+            scratch,
+        } = parts;
+        let (lanes, p, rest) = (self.lanes, front.pivots, front.rest());
+        let (panel, scratch) = scratch.split_at_mut((p + rest) * p);
+        lanes.run(
+            #[inline(always)]
+            || self.assemble(front, fronts.rb_mut(), panel),
+        );
+
+        let (y11, mut y21) =
+            MatMut::from_row_major_slice_mut(panel, p + rest, p).split_at_row_mut(p);
+        let mut n11 = MatMut::from_row_major_slice_mut(&mut scratch[..p * p], p, p);
+        let mut n21 = MatMut::from_row_major_slice_mut(x, rest, p);
+        let smallness = dense::factorise(lanes, y11, n11.rb_mut());
+        dense::eliminate(lanes, y21.rb_mut(), n21.rb_mut(), n11.rb());
+
+        let [_, boundary, survey] = front.groups();
+        let [n_boundary, n_survey, n_sources, _] = row_groups(n21.rb(), front);
+        let [y_boundary, _, _, y_receivers] = row_groups(y21.rb(), front);
+        product(
+            lanes,
+            ADD_LOWER.fetching(n21.rb(), 1),
+            ViewMut::pick(fronts.rb_mut(), boundary, boundary),
+            n_boundary,
+            y_boundary,
+        );
+        if !survey.is_empty() {
+            product(
+                lanes,
+                ADD,
+                ViewMut::pick(fronts, survey, boundary),
+                n_survey,
+                y_boundary,
+            );
+            product(
+                lanes,
+                ADD,
+                ViewMut::pick(data, front.sources.all(), front.receivers.all()),
+                n_sources,
+                y_receivers,
+            );
+        }
+        dense::back_solve(lanes, n21, n11.rb());
+        smallness
+    }
+
+    /// Fills the pivot columns from the workspace, A and W.
+    #[inline(always)]
+    fn assemble(&self, front: &Front, fronts: MatMut<'_, L::Value>, panel: &mut [L::Value]) {
+        let (lanes, p) = (self.lanes, front.pivots);
+        if front.children.is_some() {
+            let mut columns = ViewMut::pick(fronts, front.slots(), front.groups()[0]);
+            for (row, values) in panel.chunks_exact_mut(p).enumerate() {
+                for (value, from) in values.iter_mut().zip(columns.row_mut(row)) {
+                    *value = take::<L>(from);
+                }
+            }
+        } else {
+            panel.fill(L::zero());
+        }
+        for entry in self.plan.entries_of(front) {
+            let Weights {
+                constant,
+                linear,
+                quadratic,
+            } = self.stencils[entry.stencil as usize];
+            let (m1, m2) = (
+                self.m[entry.nodes[0] as usize],
+                self.m[entry.nodes[1] as usize],
+            );
+            let value = lanes.scale_add(linear, lanes.splat(m1 + m2), constant);
+            let target = &mut panel[entry.row as usize * p + entry.column as usize];
+            *target = lanes.add(
+                *target,
+                lanes.scale_add(quadratic, lanes.splat(m1 * m1 + m2 * m2), value),
+            );
+        }
+        for &(row, column, weight) in &front.survey_entries {
+            let target = &mut panel[row as usize * p + column as usize];
+            *target = lanes.add(*target, L::pack(|_| weight.into()));
+        }
+    }
+}
+
+#[inline(always)]
+fn take<L: Lanes>(value: &mut L::Value) -> L::Value {
+    std::mem::replace(value, L::zero())
+}
+
+/// Shows `visit` each entry of a front's update in a workspace, always in the same order.
+#[inline(always)]
+fn each_update_entry<V: Pod>(
+    front: &Front,
+    workspace: &mut Workspace<V>,
+    mut visit: impl FnMut(&mut V),
+) {
+    let Parts { fronts, data, .. } = workspace.parts();
+    let mut columns = ViewMut::pick(fronts, front.rest_slots(), front.groups()[1]);
+    for row in 0..front.rest() {
+        for entry in columns.row_mut(row).take(row + 1) {
+            visit(entry);
+        }
+    }
+    let mut data = ViewMut::pick(data, front.sources.all(), front.receivers.all());
+    for source in 0..data.shape().0 {
+        for entry in data.row_mut(source) {
+            visit(entry);
+        }
+    }
+}
+
+/// The rows of the boundary, of the whole survey, of the sources and of the receivers.
+#[inline]
+pub(super) fn row_groups<'a, V>(rest: MatRef<'a, V>, front: &Front) -> [MatRef<'a, V>; 4] {
+    let (boundary, survey) = rest.split_at_row(front.boundary);
+    let (sources, receivers) = survey.split_at_row(front.sources.all().len());
+    [boundary, survey, sources, receivers]
+}

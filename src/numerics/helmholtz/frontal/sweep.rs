@@ -1,0 +1,209 @@
+//! Down the tree: the derivative of the misfit with respect to each entry of A.
+//!
+//! U = [X I] F [X I]ᵀ is stationary in X, so a derivative U′ with respect to U gives
+//!
+//! ```text
+//! F₂₂′ = U′        F₂₁′ = U′ X        F₁₁′ = Xᵀ U′ X
+//! ```
+//!
+//! F′ goes into the workspace, both triangles, where the children find their own U′. No wavefield
+//! is formed.
+
+use faer::reborrow::{IntoConst, Reborrow, ReborrowMut};
+use faer::{MatMut, MatRef};
+
+use super::condense::row_groups;
+use super::marks::Marks;
+use super::plan::{Front, Nonzero, Plan};
+use super::workspace::{Parts, Pool, Workspace};
+use crate::helmholtz::discretise::stencil::Weights;
+use crate::helmholtz::kernels::lanes::Lanes;
+use crate::helmholtz::kernels::product::{ADD, SET, SET_LOWER, product};
+use crate::helmholtz::kernels::view::{View, ViewMut};
+
+/// The derivatives of the misfit with respect to an entry's m₁ + m₂ and m₁² + m₂².
+pub(super) type EntrySlopes = [f64; 2];
+
+/// The slopes of an entry whose F′ is `derivative`. F′ counts an entry and its mirror image
+/// together, so on the diagonal it counts double.
+#[inline(always)]
+pub(super) fn slopes<L: Lanes>(
+    lanes: L,
+    stencils: &[Weights<L::Value>],
+    entry: &Nonzero,
+    derivative: L::Value,
+) -> EntrySlopes {
+    let weights = &stencils[entry.stencil as usize];
+    let share = if entry.row == u32::from(entry.column) {
+        0.5
+    } else {
+        1.0
+    };
+    [
+        share * lanes.real_dot(derivative, weights.linear),
+        share * lanes.real_dot(derivative, weights.quadratic),
+    ]
+}
+
+/// Adds an entry's slopes to the gradient in m.
+#[inline(always)]
+pub(super) fn add_to_gradient(
+    entry: &Nonzero,
+    [linear, quadratic]: EntrySlopes,
+    m: &[f64],
+    gradient: &mut [f64],
+) {
+    for node in entry.nodes {
+        gradient[node as usize] += linear + 2.0 * m[node as usize] * quadratic;
+    }
+}
+
+pub(super) struct Sweeper<'a, L: Lanes> {
+    pub lanes: L,
+    pub plan: &'a Plan,
+    pub pool: &'a Pool<L::Value>,
+    pub stencils: &'a [Weights<L::Value>],
+    /// U′ on the (source, receiver) block.
+    pub seed: MatRef<'a, L::Value>,
+    /// The nodes whose gradient is wanted; subtrees without any are skipped.
+    pub wanted: &'a Marks,
+}
+
+impl<L: Lanes> Sweeper<'_, L> {
+    /// Fills `out` with the slopes of a subtree's entries, given its U′ in the workspace.
+    pub fn subtree(
+        &self,
+        front: &Front,
+        factor: &[L::Value],
+        workspace: &mut Workspace<L::Value>,
+        out: &mut [EntrySlopes],
+    ) {
+        if !self.wanted.any_in(&front.nodes) {
+            return;
+        }
+        let (factor, x) = factor.split_at(factor.len() - front.rest() * front.pivots);
+        let (out, own) = out.split_at_mut(out.len() - front.entries.len());
+        self.front(front, x, workspace.parts(), own);
+        let Some([a, b]) = self.plan.children(front) else {
+            return;
+        };
+
+        let (factor_a, factor_b) = factor.split_at(a.subtree.factor);
+        let (out_a, out_b) = out.split_at_mut(a.subtree.entries);
+        if front.forks && rayon::current_num_threads() > 1 {
+            let mut other = self.pool.take(self.plan);
+            let (rows, columns) = (a.rest_slots(), a.groups()[1]);
+            let from = View::pick(workspace.parts().fronts.into_const(), rows, columns);
+            copy(
+                self.lanes,
+                from,
+                ViewMut::pick(other.parts().fronts, rows, columns),
+            );
+            rayon::join(
+                || self.subtree(b, factor_b, workspace, out_b),
+                || self.subtree(a, factor_a, &mut other, out_a),
+            );
+            self.pool.give_back(other);
+        } else {
+            // The second child's factor is the fresher in the cache.
+            self.subtree(b, factor_b, workspace, out_b);
+            self.subtree(a, factor_a, workspace, out_a);
+        }
+    }
+
+    /// Computes the pivot columns of F′, and reads the slopes off them.
+    fn front(
+        &self,
+        front: &Front,
+        x: &[L::Value],
+        parts: Parts<'_, L::Value>,
+        out: &mut [EntrySlopes],
+    ) {
+        let Parts {
+            mut fronts,
+            scratch: panel,
+            ..
+        } = parts;
+        let (lanes, p, rest) = (self.lanes, front.pivots, front.rest());
+        let [pivots, boundary, survey] = front.groups();
+        let x = MatRef::from_row_major_slice(x, rest, p);
+        let [x_boundary, x_survey, x_sources, x_receivers] =
+            row_groups(x, front).map(MatRef::transpose);
+        let mut columns =
+            MatMut::from_row_major_slice_mut(&mut panel[..(p + rest) * p], p + rest, p);
+        let (mut f11, mut f21) = columns.rb_mut().split_at_row_mut(p);
+
+        product(
+            lanes,
+            SET.fetching(x, -1),
+            f21.rb_mut(),
+            View::pick(fronts.rb(), front.rest_slots(), boundary),
+            x_boundary,
+        );
+        if !survey.is_empty() {
+            let (f_boundary, f_survey) = f21.rb_mut().split_at_row_mut(front.boundary);
+            let (f_sources, f_receivers) = f_survey.split_at_row_mut(x_sources.ncols());
+            let seed = View::pick(self.seed, front.sources.all(), front.receivers.all());
+            product(
+                lanes,
+                ADD,
+                f_boundary,
+                View::pick(fronts.rb(), survey, boundary).transpose(),
+                x_survey,
+            );
+            product(lanes, ADD, f_sources, seed, x_receivers);
+            product(lanes, ADD, f_receivers, seed.transpose(), x_sources);
+        }
+        product(
+            lanes,
+            SET_LOWER,
+            f11.rb_mut(),
+            f21.rb().transpose(),
+            x.transpose(),
+        );
+
+        if front.children.is_some() {
+            lanes.run(
+                #[inline(always)]
+                || {
+                    (0..p).for_each(|row| {
+                        (0..row).for_each(|column| f11[(column, row)] = f11[(row, column)])
+                    })
+                },
+            );
+            let mirrored = columns.rb().subrows(p, front.boundary).transpose();
+            copy(
+                lanes,
+                columns.rb().into(),
+                ViewMut::pick(fronts.rb_mut(), front.slots(), pivots),
+            );
+            copy(
+                lanes,
+                mirrored.into(),
+                ViewMut::pick(fronts, pivots, boundary),
+            );
+        }
+        lanes.run(
+            #[inline(always)]
+            || {
+                for (entry, out) in self.plan.entries_of(front).iter().zip(out) {
+                    let derivative = panel[entry.row as usize * p + entry.column as usize];
+                    *out = slopes(lanes, self.stencils, entry, derivative);
+                }
+            },
+        );
+    }
+}
+
+fn copy<L: Lanes>(lanes: L, from: View<'_, L::Value>, mut to: ViewMut<'_, L::Value>) {
+    lanes.run(
+        #[inline(always)]
+        move || {
+            for row in 0..from.shape().0 {
+                for (to, from) in to.row_mut(row).zip(from.row(row)) {
+                    *to = *from;
+                }
+            }
+        },
+    );
+}

@@ -1,0 +1,85 @@
+//! The matrix, indexed by slots, that holds every front in play.
+
+use std::sync::{Mutex, PoisonError};
+
+use bytemuck::Pod;
+use faer::MatMut;
+
+use super::buffer::Buffer;
+use super::plan::Plan;
+
+pub(super) struct Workspace<V> {
+    values: Buffer<V>,
+    slots: usize,
+    depth: usize,
+    survey: (usize, usize),
+}
+
+/// A workspace in its parts.
+pub(super) struct Parts<'a, V> {
+    /// A row for every slot, and a column for every unknown's slot.
+    pub fronts: MatMut<'a, V>,
+    /// The (source, receiver) block.
+    pub data: MatMut<'a, V>,
+    /// Room for one front's pivot columns, and for the triangle of its pivots.
+    pub scratch: &'a mut [V],
+}
+
+/// Workspaces that are not in use. It grows to the number of subtrees that run at one time.
+pub(super) struct Pool<V>(Mutex<Vec<Workspace<V>>>);
+
+impl Plan {
+    /// The values in a workspace.
+    pub(crate) fn workspace_size(&self) -> usize {
+        let scratch = self
+            .fronts
+            .iter()
+            .map(|front| (2 * front.pivots + front.rest()) * front.pivots);
+        self.slots() * stride(self.depth)
+            + self.system.sources * self.system.receivers()
+            + scratch.max().unwrap_or(0)
+    }
+}
+
+/// An odd stride spreads a column over all sets of the cache.
+fn stride(depth: usize) -> usize {
+    depth | 1
+}
+
+impl<V: Pod> Workspace<V> {
+    #[inline]
+    pub fn parts(&mut self) -> Parts<'_, V> {
+        let (sources, receivers) = self.survey;
+        let (fronts, rest) = self.values.split_at_mut(self.slots * stride(self.depth));
+        let (data, scratch) = rest.split_at_mut(sources * receivers);
+        Parts {
+            fronts: MatMut::from_row_major_slice_mut(fronts, self.slots, stride(self.depth)),
+            data: MatMut::from_row_major_slice_mut(data, sources, receivers),
+            scratch,
+        }
+    }
+}
+
+impl<V: Pod> Pool<V> {
+    pub fn new() -> Self {
+        Self(Mutex::new(Vec::new()))
+    }
+
+    /// A workspace as it was given back, or a new one full of zeros.
+    pub fn take(&self, plan: &Plan) -> Workspace<V> {
+        let spare = self.0.lock().unwrap_or_else(PoisonError::into_inner).pop();
+        spare.unwrap_or_else(|| Workspace {
+            values: Buffer::zeros(plan.workspace_size()),
+            slots: plan.slots(),
+            depth: plan.depth,
+            survey: (plan.system.sources, plan.system.receivers()),
+        })
+    }
+
+    pub fn give_back(&self, workspace: Workspace<V>) {
+        self.0
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .push(workspace);
+    }
+}

@@ -1,0 +1,54 @@
+//! The Helmholtz equation ω² m u + ∇² u = w δ, solved by nested dissection.
+//!
+//! | Part | Job |
+//! | --- | --- |
+//! | `discretise` | The matrix A and the survey's weights W |
+//! | `kernels` | Dense arithmetic, on several frequencies at once |
+//! | `frontal` | The factorisation, the data and the gradient |
+//! | `solver`, `cost` | Frequencies in batches, within a memory budget |
+
+mod cost;
+mod discretise;
+mod frontal;
+mod kernels;
+mod physics;
+mod solver;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+pub use cost::Cost;
+pub use discretise::system::LinearSystem;
+pub(crate) use frontal::plan::Plan;
+pub use physics::Physics;
+pub(crate) use solver::{Gradient, Solver};
+
+use crate::invalid::{self, Invalid};
+use crate::model::{self, Grid};
+use crate::survey::{Data, Survey};
+
+/// The data that `survey` records over `velocity` at ascending `frequencies`.
+///
+/// In a uniform medium with the `Impulse` wavelet, they are (i/4) H₀⁽²⁾(k r).
+pub fn simulate(
+    grid: &Grid,
+    velocity: &[f64],
+    survey: &Survey,
+    physics: &Physics,
+    frequencies: &[f64],
+) -> Result<Data, Invalid> {
+    let system = LinearSystem::new(grid, survey, physics)?;
+    grid.check_velocity("velocity", velocity)?;
+    for &frequency in frequencies {
+        invalid::positive("frequencies", frequency)?;
+    }
+    let plan = Arc::new(Plan::new(system));
+    let responses = Solver::responses(&plan, frequencies, &model::squared_slowness(velocity));
+    let values = std::iter::zip(responses, frequencies).flat_map(|(response, &frequency)| {
+        let weight = survey.wavelet.weight(frequency);
+        response.into_iter().map(move |value| value * weight)
+    });
+    let (sources, receivers) = (survey.sources.len(), survey.receivers.len());
+    Data::new(frequencies.to_vec(), sources, receivers, values.collect())
+}

@@ -1,0 +1,145 @@
+//! The paths that a given processor and problem would not all take must agree.
+
+use std::sync::Arc;
+
+use num_complex::Complex64;
+
+use super::frontal::batch::{Batch, Factorisation};
+use super::frontal::marks::Marks;
+use super::kernels::lanes::{Lanes, Single};
+use super::{Cost, Gradient, LinearSystem, Physics, Plan, Solver};
+use crate::model::Grid;
+use crate::survey::{Survey, Wavelet};
+
+const GRID: Grid = Grid {
+    nx: 57,
+    nz: 33,
+    dx: 50.0,
+    dz: 50.0,
+};
+
+fn survey(sources: u32) -> Survey {
+    let line = |count, step: f64, z| (0..count).map(|i| (step * f64::from(i), z)).collect();
+    Survey::new(
+        line(sources, 50.0, 0.0),
+        line(20, 130.0, 70.0),
+        Wavelet::Impulse,
+    )
+}
+
+fn plan(grid: &Grid, survey: &Survey) -> Arc<Plan> {
+    Arc::new(Plan::new(
+        LinearSystem::new(grid, survey, &Physics::default()).unwrap(),
+    ))
+}
+
+fn model() -> Vec<f64> {
+    (0..GRID.nodes())
+        .map(|node| (2500.0 + 900.0 * ((node * node) as f64).sin()).powi(-2))
+        .collect()
+}
+
+fn assert_close(found: &[f64], expected: &[f64]) {
+    let largest = expected
+        .iter()
+        .fold(0.0, |most, value| value.abs().max(most));
+    let error = found
+        .iter()
+        .zip(expected)
+        .fold(0.0, |most, (a, b)| (a - b).abs().max(most));
+    assert!(
+        largest > 0.0 && error < 1e-10 * largest,
+        "{error} in {largest}"
+    );
+}
+
+/// The gradient of ½ ‖G‖² at 3 Hz.
+fn gradient<L: Lanes>(lanes: L, by_substitution: bool) -> Vec<f64> {
+    let mut batch =
+        Factorisation::new(lanes, &plan(&GRID, &survey(11))).by_substitution(by_substitution);
+    let (mut response, mut gradient) = (vec![Complex64::ZERO; 11 * 20], vec![0.0; GRID.nodes()]);
+    let mut everywhere = Marks::new(&GRID);
+    everywhere.set(std::iter::repeat(true));
+    batch.factorise(&[3.0], &model());
+    batch.response(0, &mut response);
+    batch.seed(0, &response.iter().map(Complex64::conj).collect::<Vec<_>>());
+    batch.add_gradient(&everywhere, &mut gradient);
+    gradient
+}
+
+#[test]
+fn every_instruction_set_and_both_ways_down_agree() {
+    let expected = gradient(Single::default(), false);
+    assert_close(&gradient(Single::default(), true), &expected);
+    #[cfg(target_arch = "x86_64")]
+    for by_substitution in [false, true] {
+        assert_close(&gradient(Single::detect(), by_substitution), &expected);
+        let avx2 = pulp::x86::V3::try_new().map(|lanes| gradient(lanes, by_substitution));
+        let avx512 = pulp::x86::V4::try_new().map(|lanes| gradient(lanes, by_substitution));
+        avx2.iter()
+            .chain(&avx512)
+            .for_each(|found| assert_close(found, &expected));
+    }
+}
+
+fn energy(solver: &mut Solver, wanted: Option<&[bool]>) -> Vec<f64> {
+    let compare = |index: usize, response: &mut [Complex64]| {
+        response
+            .iter_mut()
+            .for_each(|value| *value = value.conj() * index as f64);
+        0.0
+    };
+    let mut values = vec![0.0; GRID.nodes()];
+    solver.evaluate(
+        &model(),
+        &compare,
+        Some(Gradient {
+            values: &mut values,
+            wanted,
+        }),
+    );
+    values
+}
+
+#[test]
+fn a_tight_memory_budget_changes_nothing() {
+    let (plan, frequencies) = (
+        plan(&GRID, &survey(40)),
+        [2.0, 2.2, 2.4, 2.6, 2.8, 3.0, 3.2, 3.4, 3.6],
+    );
+    let expected = energy(&mut Solver::new(&plan, &frequencies), None);
+    for factorisations in [0, 2, 5] {
+        let mut solver = Solver::within(factorisations * plan.bytes(), &plan, &frequencies);
+        assert_close(&energy(&mut solver, None), &expected);
+        assert_close(&energy(&mut solver, None), &expected);
+    }
+}
+
+#[test]
+fn a_pruned_gradient_is_the_full_one_on_the_wanted_nodes() {
+    let wanted: Vec<bool> = (0..GRID.nodes()).map(|node| node % 331 == 0).collect();
+    for sources in [2, 50] {
+        let solver = || Solver::new(&plan(&GRID, &survey(sources)), &[2.5, 3.0]);
+        let mut expected = energy(&mut solver(), None);
+        expected
+            .iter_mut()
+            .zip(&wanted)
+            .for_each(|(value, &keep)| *value *= f64::from(keep));
+        assert_close(&energy(&mut solver(), Some(&wanted)), &expected);
+    }
+}
+
+#[test]
+fn few_sources_go_by_substitution_and_many_by_the_sweep() {
+    assert!(plan(&GRID, &survey(2)).prefers_substitution());
+    assert!(!plan(&GRID, &survey(50)).prefers_substitution());
+}
+
+#[test]
+fn the_memory_estimate_is_near_the_plans() {
+    for grid in [GRID, GRID.refined(5)] {
+        let ratio = Cost::estimate(&grid, &survey(50)).bytes as f64
+            / plan(&grid, &survey(50)).bytes() as f64;
+        assert!((0.7..1.7).contains(&ratio), "{ratio}");
+    }
+}

@@ -1,0 +1,167 @@
+//! The comparison of one frequency's response G with its observed data d.
+//!
+//! A. Y. Aravkin and T. van Leeuwen (2012), "Estimating nuisance parameters in inverse problems",
+//! Inverse Problems 28(11), on the source estimate under a robust loss.
+
+use num_complex::Complex64;
+
+use super::{Loss, Problem};
+
+/// Rounds of reweighting in which a robust source estimate must settle.
+const REWEIGHTINGS: usize = 200;
+
+/// A response beside its data, seen as a weighted least-squares fit: a robust loss counts as a
+/// further weight on each trace.
+pub(super) struct Match {
+    /// G.
+    pub response: Vec<Complex64>,
+    /// The weighted residual.
+    pub residual: Vec<Complex64>,
+    /// The size of the weighted residual's derivative in G.
+    pub weights: Vec<f64>,
+}
+
+pub(super) struct Comparison<'a> {
+    pub frequency: f64,
+    observed: &'a [Complex64],
+    weights: Option<&'a [f64]>,
+    loss: Loss,
+    /// The median size of the weighted data, the unit of the loss's scale.
+    unit: f64,
+    /// The wavelet's weight, unless the source is to be estimated.
+    known_source: Option<f64>,
+}
+
+impl<'a> Comparison<'a> {
+    /// The comparison at the observed frequency with this index.
+    pub fn new(problem: &'a Problem, index: usize) -> Self {
+        let observed = problem.observed.at(index);
+        let frequency = problem.observed.frequencies()[index];
+        let mut comparison = Self {
+            frequency,
+            observed,
+            weights: problem
+                .weights
+                .as_ref()
+                .map(|weights| &weights[index * observed.len()..][..observed.len()]),
+            loss: problem.fit.loss,
+            unit: 1.0,
+            known_source: (!problem.fit.estimate_source)
+                .then(|| problem.survey.wavelet.weight(frequency)),
+        };
+        if comparison.loss != Loss::LeastSquares {
+            let sizes = comparison
+                .data()
+                .map(|(weight, datum)| weight * datum.norm());
+            let mut sizes: Vec<f64> = sizes.filter(|size| *size > 0.0).collect();
+            sizes.sort_unstable_by(f64::total_cmp);
+            comparison.unit = sizes.get(sizes.len() / 2).copied().unwrap_or(1.0);
+        }
+        comparison
+    }
+
+    /// Each trace's weight w and datum d.
+    pub fn data(&self) -> impl Iterator<Item = (f64, Complex64)> {
+        let weight = |trace: usize| self.weights.map_or(1.0, |weights| weights[trace]);
+        self.observed
+            .iter()
+            .enumerate()
+            .map(move |(trace, &datum)| (weight(trace), datum))
+    }
+
+    /// The misfit of an all-zero response.
+    pub fn of_zero_data(&self) -> f64 {
+        self.data()
+            .map(|(weight, datum)| self.penalty((weight * datum).norm_sqr()).0)
+            .sum()
+    }
+
+    /// The misfit of a response, which becomes the C of df = Re Σ C dG. An estimated source
+    /// minimises the misfit, so its own change adds nothing to df.
+    pub fn differentiate(&self, response: &mut [Complex64]) -> f64 {
+        let source = self.source(response);
+        let mut misfit = 0.0;
+        for (value, (weight, datum)) in response.iter_mut().zip(self.data()) {
+            let residual = weight * (source * *value - datum);
+            let (penalty, influence) = self.penalty(residual.norm_sqr());
+            misfit += penalty;
+            *value = influence * weight * residual.conj() * source;
+        }
+        misfit
+    }
+
+    pub fn matched(&self, response: &[Complex64]) -> Match {
+        let source = self.source(response);
+        let strength = source.norm();
+        let traces = response
+            .iter()
+            .zip(self.data())
+            .map(|(value, (weight, datum))| {
+                let residual = weight * (source * value - datum);
+                let root = self.penalty(residual.norm_sqr()).1.sqrt();
+                (root * residual, root * weight * strength)
+            });
+        let (residual, weights) = traces.unzip();
+        Match {
+            response: response.to_vec(),
+            residual,
+            weights,
+        }
+    }
+
+    /// The source's strength s: the wavelet's, or the one that fits this response best.
+    pub fn source(&self, response: &[Complex64]) -> Complex64 {
+        if let Some(weight) = self.known_source {
+            return weight.into();
+        }
+        let mut source = self.weighted_fit(response, |_, _| 1.0);
+        for _ in (0..REWEIGHTINGS).take_while(|_| self.loss != Loss::LeastSquares) {
+            let previous = source;
+            source = self.weighted_fit(response, |value, datum| {
+                self.penalty((previous * value - datum).norm_sqr()).1
+            });
+            if (source - previous).norm() <= 1e-13 * source.norm() {
+                break;
+            }
+        }
+        source
+    }
+
+    /// The least-squares s, with a further `influence` of each weighted (response, datum) pair.
+    fn weighted_fit(
+        &self,
+        response: &[Complex64],
+        influence: impl Fn(Complex64, Complex64) -> f64,
+    ) -> Complex64 {
+        let (mut correlation, mut energy) = (Complex64::ZERO, 0.0);
+        for (value, (weight, datum)) in response.iter().zip(self.data()) {
+            let (value, datum) = (weight * value, weight * datum);
+            let influence = influence(value, datum);
+            correlation += influence * value.conj() * datum;
+            energy += influence * value.norm_sqr();
+        }
+        if energy > 0.0 {
+            correlation / energy
+        } else {
+            Complex64::ZERO
+        }
+    }
+
+    /// ρ(r) and ρ′(r) / r, from r².
+    pub fn penalty(&self, squared: f64) -> (f64, f64) {
+        match self.loss {
+            Loss::Huber { scale } if squared > (scale * self.unit).powi(2) => {
+                let (size, bend) = (squared.sqrt(), scale * self.unit);
+                (bend * (size - 0.5 * bend), bend / size)
+            }
+            Loss::LeastSquares | Loss::Huber { .. } => (0.5 * squared, 1.0),
+            Loss::StudentT { scale } => {
+                let spread = (scale * self.unit).powi(2);
+                (
+                    0.5 * spread * (squared / spread).ln_1p(),
+                    spread / (spread + squared),
+                )
+            }
+        }
+    }
+}

@@ -1,0 +1,59 @@
+//! What a method must offer, whether it is built in or one's own.
+
+use std::fmt::Debug;
+use std::ops::ControlFlow;
+use std::panic::RefUnwindSafe;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::{Checkpoint, Error, Estimate, Event, Outcome, Problem, Schedule, Workload};
+use crate::invalid::Invalid;
+use crate::model::{Background, Grid};
+
+/// An inversion method. The type's fields are its settings, which an experiment file can give and
+/// sweep; [`Default`] supplies the others.
+pub trait InversionMethod:
+    Debug + Default + Serialize + DeserializeOwned + Send + Sync + RefUnwindSafe + 'static
+{
+    /// Its name in tables, and in `Custom(name: ..)`.
+    const NAME: &'static str;
+
+    /// Any text that changes whenever the method's results may. It enters each run's key in the
+    /// store, so `include_str!` of the method's own file makes every edit count.
+    const VERSION: &'static str;
+
+    /// Checks the settings, and that they suit the grid and the background, before any solve.
+    fn validate(&self, _grid: &Grid, _background: &Background) -> Result<(), Invalid> {
+        Ok(())
+    }
+
+    /// The time and memory of a run, for planning. By default those of 150 iterations of FWI.
+    fn estimate(&self, workload: &Workload<'_>) -> Estimate {
+        workload.estimate(165.0, 36)
+    }
+
+    /// Inverts the schedule's problem, which is valid, as are the settings.
+    fn invert(&self, schedule: Schedule<'_>) -> Result<Outcome, Error>;
+
+    /// Checks the problem and the settings, inverts, and checks the outcome.
+    fn solve(&self, problem: &Problem) -> Result<Outcome, Error> {
+        self.solve_from(problem, None, &mut |_| ControlFlow::Continue(()))
+    }
+
+    /// As [`solve`](Self::solve), under an observer's eyes, from the start or `from` a checkpoint
+    /// that the same method and problem gave.
+    fn solve_from(
+        &self,
+        problem: &Problem,
+        from: Option<Checkpoint>,
+        observer: &mut dyn FnMut(Event<'_>) -> ControlFlow<()>,
+    ) -> Result<Outcome, Error> {
+        problem.validate()?;
+        self.validate(&problem.grid, &problem.background)?;
+        let outcome = self.invert(Schedule::new(problem, from, observer))?;
+        let unusable = |cause| format!("`{}` gave an unusable result: {cause}", Self::NAME);
+        (outcome.validate(&problem.grid)).map_err(|cause| Error::Failed(unusable(cause)))?;
+        Ok(outcome)
+    }
+}

@@ -1,0 +1,106 @@
+//! The built-in methods, a file or a folder each.
+
+mod fwi;
+mod joint_pls;
+mod newton;
+mod parametric;
+mod pls;
+mod pls_settings;
+mod shape_fit;
+#[cfg(test)]
+mod tests;
+mod tv_fwi;
+
+use std::ops::ControlFlow;
+
+use serde::{Deserialize, Serialize};
+
+pub use self::fwi::Fwi;
+pub use self::joint_pls::JointPls;
+pub use self::newton::NewtonPls;
+pub use self::parametric::ParametricLevelSet;
+pub use self::pls::Pls;
+pub use self::shape_fit::ShapeFit;
+pub use self::tv_fwi::TvFwi;
+use super::{Checkpoint, Error, Estimate, Event, InversionMethod, Outcome, Problem, Workload};
+use crate::invalid::Invalid;
+use crate::model::{Background, Grid};
+use crate::survey::Survey;
+
+/// The version of every built-in method: the hash of the sources already tells their edits apart.
+const BUILT_IN: &str = "built in";
+
+/// Defines [`Method`] from the list of its variants, each of which has the name of its type.
+macro_rules! built_in {
+    ($($(#[$doc:meta])* $method:ident,)*) => {
+        /// One of the built-in methods, with its settings.
+        #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+        #[non_exhaustive]
+        pub enum Method {
+            $($(#[$doc])* $method($method),)*
+        }
+
+        impl Method {
+            /// Each method with its default settings, after its spelling in an experiment file.
+            pub fn all() -> Vec<(&'static str, Self)> {
+                vec![$((stringify!($method), Self::$method($method::default())),)*]
+            }
+
+            /// The method's name in tables.
+            pub fn name(&self) -> &'static str {
+                match self {
+                    $(Self::$method(_) => $method::NAME,)*
+                }
+            }
+
+            /// Checks the settings, and that they suit the grid and the background.
+            pub fn validate(&self, grid: &Grid, background: &Background) -> Result<(), Invalid> {
+                grid.validate()?;
+                match self {
+                    $(Self::$method(method) => method.validate(grid, background),)*
+                }
+            }
+
+            /// The time and memory of a run, without starting one.
+            pub fn estimate(&self, grid: &Grid, survey: &Survey, bands: &[Vec<f64>]) -> Estimate {
+                let workload = Workload::new(grid, survey, bands);
+                match self {
+                    $(Self::$method(method) => method.estimate(&workload),)*
+                }
+            }
+
+            /// Inverts a problem under an observer's eyes, from the start or `from` a checkpoint
+            /// that the same method and problem gave.
+            pub fn resume(
+                &self,
+                problem: &Problem,
+                from: Option<Checkpoint>,
+                observer: &mut dyn FnMut(Event<'_>) -> ControlFlow<()>,
+            ) -> Result<Outcome, Error> {
+                match self {
+                    $(Self::$method(method) => method.solve_from(problem, from, observer),)*
+                }
+            }
+        }
+    };
+}
+
+built_in! {
+    /// Conventional FWI within bounds.
+    Fwi,
+    /// The paper's level-set method.
+    Pls,
+    /// The paper's level-set method, with the background's slope unknown too.
+    JointPls,
+    /// Gauss-Newton on a regularised level set, with topology moves.
+    NewtonPls,
+    /// FWI within bounds, with a penalty on total variation.
+    TvFwi,
+}
+
+impl Method {
+    /// Inverts a problem.
+    pub fn invert(&self, problem: &Problem) -> Result<Outcome, Error> {
+        self.resume(problem, None, &mut |_| ControlFlow::Continue(()))
+    }
+}

@@ -1,0 +1,227 @@
+//! NewtonPls: damped Gauss-Newton on a regularised level set, with topology moves.
+//!
+//! | File | Job |
+//! | --- | --- |
+//! | `unknowns` | The unknowns, and the model that they stand for |
+//! | `search` | The objective |
+//! | `curvature`, `step` | The Gauss-Newton matrix, and the damped step |
+//! | `topology` | New bodies and holes, their removal, and swelling |
+//! | `cells` | The decision on single cells |
+//! | `uncertainty` | The boundary's standard deviation |
+//! | `stages` | The order of all these |
+//!
+//! - F. Santosa (1996), "A level-set approach for inverse problems involving obstacles", ESAIM:
+//!   COCV 1.
+//! - M. Burger (2004), "Levenberg-Marquardt level set methods for inverse obstacle problems",
+//!   Inverse Problems 20(1).
+
+mod cells;
+mod curvature;
+mod search;
+mod stages;
+mod step;
+#[cfg(test)]
+mod tests;
+mod topology;
+mod uncertainty;
+mod unknowns;
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use self::search::Search;
+use self::stages::{Purpose, Stage};
+use self::unknowns::{Media, Unknowns};
+use super::{fwi, joint_pls};
+use crate::helmholtz::Plan;
+use crate::invalid::{self, Invalid};
+use crate::inversion::misfit::{self, Misfit};
+use crate::inversion::{
+    BandLog, Checkpoint, Error, Estimate, Event, InversionMethod, Outcome, Problem, Schedule,
+    Workload,
+};
+use crate::levelset::Lattice;
+use crate::model::{Background, Grid};
+use crate::optimize::scan_and_bisect;
+
+/// The most RBFs in the background: the Gauss-Newton matrix is dense in them.
+const MOST_BACKGROUND_RBFS: usize = 3000;
+/// Steps that a stage usually takes, for the display of progress.
+const USUAL_STEPS: f64 = 10.0;
+
+/// A level-set method that needs no starting body and no tuning. It takes the frequencies of all
+/// bands, and orders them itself.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct NewtonPls {
+    /// The most Gauss-Newton steps in each stage. Default 60.
+    pub iterations: usize,
+    /// The penalty on one wavelength of the salt's perimeter, in units of the noise variance.
+    /// Default 15.
+    pub perimeter: f64,
+    /// Whether the slope b of a linear background is unknown too. Then only the background's
+    /// surface velocity is read. Default false.
+    pub find_slope: bool,
+    /// The interval in which the first guess of b is sought. Default (0, 1).
+    pub slope_range: (f64, f64),
+    /// Whether the salt's velocity is unknown too; the problem's is then its first guess. Default
+    /// false.
+    pub find_salt_velocity: bool,
+    /// If set, a smooth change of the background is unknown too, on RBFs this far apart.
+    pub background_spacing: Option<f64>,
+    /// The lowest and the highest velocity of that changed background. Default (1400, 4500).
+    pub bounds: (f64, f64),
+}
+
+impl Default for NewtonPls {
+    fn default() -> Self {
+        Self {
+            iterations: 60,
+            perimeter: 15.0,
+            find_slope: false,
+            slope_range: (0.0, 1.0),
+            find_salt_velocity: false,
+            background_spacing: None,
+            bounds: (1400.0, 4500.0),
+        }
+    }
+}
+
+impl InversionMethod for NewtonPls {
+    const NAME: &'static str = "newton-pls";
+    const VERSION: &'static str = super::BUILT_IN;
+
+    fn validate(&self, grid: &Grid, background: &Background) -> Result<(), Invalid> {
+        invalid::within("iterations", self.iterations, 1, 1_000_000)?;
+        invalid::within("perimeter", self.perimeter, 0.0, 1e6)?;
+        fwi::check_bounds(self.bounds)?;
+        if self.find_slope {
+            joint_pls::check_slope_range(self.slope_range, grid, background)?;
+        }
+        let Some(spacing) = self.background_spacing else {
+            return Ok(());
+        };
+        invalid::within(
+            "background_spacing",
+            spacing,
+            grid.dx.min(grid.dz),
+            10.0 * grid.width().max(grid.depth()),
+        )?;
+        let count = Lattice::new(grid, spacing).count();
+        invalid::require(count <= MOST_BACKGROUND_RBFS, "background_spacing", || {
+            format!("gives {count} RBFs, over the limit of {MOST_BACKGROUND_RBFS}; use a wider one")
+        })
+    }
+
+    /// It seldom spends its iterations, and holds all frequencies at once. The vectors stand for
+    /// its sampled fields.
+    fn estimate(&self, workload: &Workload<'_>) -> Estimate {
+        let together = [workload.bands.concat()];
+        Workload::new(workload.grid, workload.survey, &together)
+            .estimate(3.0 * self.iterations.min(25) as f64, 400)
+    }
+
+    /// A checkpoint holds φ, then the media's unknowns. The last stage leaves none.
+    fn invert(&self, mut schedule: Schedule<'_>) -> Result<Outcome, Error> {
+        let problem = schedule.problem();
+        let (grid, plan, media) = (
+            problem.grid,
+            misfit::plan(problem)?,
+            Media::new(problem, self)?,
+        );
+        let stages = stages::stages(&problem.bands);
+        let mut state = schedule.state([vec![f64::MIN; grid.nodes()], media.start()].concat())?;
+        if self.find_slope && state.bands.is_empty() {
+            (state.unknowns[grid.nodes()], state.evaluations) =
+                self.first_slope(problem, &plan, &stages[0])?;
+        }
+        for (index, stage) in stages.iter().enumerate().skip(state.bands.len()) {
+            let (phi, rest) = state.unknowns.split_at(grid.nodes());
+            let unknowns = Unknowns {
+                phi: phi.to_vec(),
+                media: rest.to_vec(),
+            };
+            let mut steps = 0.0;
+            let mut observer = |misfit| {
+                steps += 1.0;
+                let done =
+                    (index as f64 + 1.0 - (-steps / USUAL_STEPS).exp()) / stages.len() as f64;
+                schedule.tell(Event::Iteration { done, misfit })
+            };
+            let scales = stage.scales(
+                &grid,
+                media.salt(&unknowns).background.iter().sum::<f64>() / grid.nodes() as f64,
+            );
+            let Some(blend) = media.blend(&unknowns, scales.width) else {
+                break;
+            };
+            let misfit = stage.misfit(problem, &plan, &blend.m)?;
+            let mut search = Search::new(misfit, &media, unknowns, scales, &mut observer);
+            search.perimeter = self.perimeter;
+            let stop = stage.run(&mut search, self.iterations)?;
+
+            let mut frequencies = search.misfit.frequencies();
+            frequencies.sort_by(f64::total_cmp);
+            state.bands.push(BandLog {
+                frequencies,
+                misfits: std::mem::take(&mut search.history),
+                stop,
+            });
+            state.evaluations += search.misfit.evaluations();
+            if stage.purpose == Purpose::Sharpen {
+                return Ok(search.finish(state));
+            }
+            state.unknowns = [search.unknowns.phi, search.unknowns.media].concat();
+            schedule.save(&state)?;
+        }
+        Err(Invalid {
+            field: "checkpoint",
+            reason: "belongs to another problem or method".into(),
+        }
+        .into())
+    }
+}
+
+impl NewtonPls {
+    /// The slope that best explains the first stage's data without any salt, and its cost.
+    fn first_slope(
+        &self,
+        problem: &Problem,
+        plan: &Arc<Plan>,
+        stage: &Stage,
+    ) -> Result<(f64, u64), Invalid> {
+        let mut misfit = Misfit::with_plan(problem, plan, &stage.frequencies)?;
+        let (surface, no_salt) = (
+            joint_pls::surface_velocity(&problem.background)?,
+            vec![false; problem.grid.nodes()],
+        );
+        let tolerance = 0.01 * (self.slope_range.1 - self.slope_range.0);
+        let slope = scan_and_bisect(
+            joint_pls::slope_misfit(problem, surface, &no_salt, &mut misfit),
+            self.slope_range,
+            tolerance,
+        );
+        Ok((slope, misfit.evaluations()))
+    }
+}
+
+impl Search<'_, '_> {
+    fn finish(mut self, state: Checkpoint) -> Outcome {
+        self.reweigh();
+        let warning = self.levels.warning(self.misfit.of_zero_data());
+        self.unknowns.phi = self.reinitialised(self.unknowns.phi.clone());
+        let (uncertainty, media) = (self.uncertainty_map(), self.media);
+        let mut outcome = Outcome {
+            uncertainty: Some(uncertainty),
+            slope: media.slope(&self.unknowns),
+            salt_velocity: media.salt_velocity(&self.unknowns),
+            ..media.salt(&self.unknowns).outcome(self.unknowns.phi, state)
+        };
+        outcome
+            .warnings
+            .extend(warning.into_iter().chain(self.skipped));
+        outcome
+    }
+}

@@ -1,0 +1,113 @@
+//! The quadratic model of a step, against differences of the objective.
+
+use std::ops::ControlFlow;
+
+use super::NewtonPls;
+use super::curvature::Subsurvey;
+use super::search::{Scales, Search};
+use super::unknowns::{Media, ModelChange, Unknowns};
+use crate::inversion::Misfit;
+use crate::inversion::methods::tests::{GRID, assert_second_order, problem};
+use crate::levelset::{Contour, distance};
+use crate::model::squared_slowness;
+
+#[test]
+fn the_gradient_in_every_unknown_is_exact() {
+    let mut problem = problem();
+    problem.water_depth = 100.0;
+    let settings = NewtonPls {
+        find_slope: true,
+        find_salt_velocity: true,
+        background_spacing: Some(600.0),
+        ..NewtonPls::default()
+    };
+    let media = Media::new(&problem, &settings).unwrap();
+    let mut unknowns = Unknowns {
+        phi: GRID
+            .points()
+            .map(|point| 237.0 - distance(point, (1013.0, 541.0)))
+            .collect(),
+        media: media.start(),
+    };
+    unknowns.media[0] = 0.7;
+    unknowns.media[2..].fill(3.0);
+    let scales = Scales {
+        wavelength: 700.0,
+        width: 90.0,
+        spacing: 150.0,
+        smoothing: 100.0,
+        is_final: true,
+    };
+    let mut observer = |_| ControlFlow::Continue(());
+    let mut search = Search::new(
+        Misfit::new(&problem, &[2.5, 3.0]).unwrap(),
+        &media,
+        unknowns.clone(),
+        scales,
+        &mut observer,
+    );
+    search.perimeter = 3.0;
+    search.reweigh();
+
+    let model = search.quadratic(&Contour::of(&GRID, &unknowns.phi));
+    let (count, all) = (model.kernel.count(), model.gradient.nrows());
+    for (range, size) in [
+        (0..count, 300.0),
+        (count..count + 1, 1.0),
+        (count + 1..count + 2, 3000.0),
+        (count + 2..all, 300.0),
+    ] {
+        let mut objective = |x: &[f64], gradient: &mut [f64]| {
+            gradient
+                .iter_mut()
+                .zip(range.clone())
+                .for_each(|(out, i)| *out = model.gradient[i]);
+            let step = faer::Col::from_fn(all, |i| {
+                if range.contains(&i) {
+                    x[i - range.start]
+                } else {
+                    0.0
+                }
+            });
+            search.objective(&search.moved(&model.kernel, &step))
+        };
+        assert_second_order(&mut objective, &vec![0.0; range.len()], size);
+    }
+}
+
+#[test]
+fn the_gauss_newton_matrix_is_the_curvature_at_a_perfect_fit() {
+    for estimate_source in [false, true] {
+        let mut problem = problem();
+        let velocity = problem.background.velocity(&GRID);
+        problem.observed = problem.predict(&velocity).unwrap();
+        problem.fit.estimate_source = estimate_source;
+        problem.weights = Some(
+            (0..problem.observed.values().len())
+                .map(|i| (i % 5) as f64)
+                .collect(),
+        );
+        let (m, mut misfit) = (
+            squared_slowness(&velocity),
+            Misfit::new(&problem, &[2.5, 3.0]).unwrap(),
+        );
+        let blob = |centre| -> ModelChange {
+            GRID.disc(centre, 150.0).map(|node| (node, 1e-11)).collect()
+        };
+        let columns = [blob((700.0, 500.0)), blob((850.0, 600.0))];
+        let matrix = misfit.gauss_newton(&m, (&columns, &[]), Subsurvey(99, 99));
+        for (a, b) in [(1.0, 0.0), (1.0, 1.0), (1.0, -1.0)] {
+            let mut moved = m.clone();
+            for (column, factor) in columns.iter().zip([a, b]) {
+                column
+                    .iter()
+                    .for_each(|&(node, change)| moved[node] += factor * change);
+            }
+            let predicted = 0.5
+                * (a * a * matrix[(0, 0)] + 2.0 * a * b * matrix[(0, 1)] + b * b * matrix[(1, 1)]);
+            let ratio = misfit.value(&moved).unwrap() / predicted;
+            // The matrix leaves out the stencil's mass and the amplitudes, about a tenth together.
+            assert!((0.85..1.0).contains(&ratio), "{ratio}");
+        }
+    }
+}

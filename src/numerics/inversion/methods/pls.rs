@@ -1,0 +1,138 @@
+//! PLS-FWI: min f(m(α)), with m = m₀ + (m₁ − m₀) h(K α).
+//!
+//! A. Kadu, T. van Leeuwen and W. A. Mulder (2017), "Salt reconstruction in full-waveform inversion
+//! with a parametric level-set method", IEEE Trans. Comput. Imaging 3(2), Algorithms 1 and 2.
+
+use super::ParametricLevelSet;
+use super::pls_settings::with_pls_settings;
+use crate::invalid::{self, Invalid};
+use crate::inversion::{Error, Estimate, InversionMethod, Outcome, Schedule, Workload};
+use crate::levelset::{Kernel, Lattice};
+use crate::model::{Background, Grid};
+use crate::optimize::Budget;
+
+/// The most RBFs, and the most values that K may hold if its columns share none.
+const MAX_RBFS: usize = 1_000_000;
+const MAX_KERNEL_VALUES: f64 = 2e9;
+/// Their starting weights take a dense solve.
+const MAX_GLOBAL_RBFS: usize = 6000;
+
+with_pls_settings! {
+    /// PLS-FWI, the paper's Algorithms 1 and 2: the RBF weights are the unknowns.
+    pub struct Pls: with kappa_decay {}
+}
+
+impl InversionMethod for Pls {
+    const NAME: &'static str = "pls";
+    const VERSION: &'static str = super::BUILT_IN;
+
+    fn validate(&self, grid: &Grid, _: &Background) -> Result<(), Invalid> {
+        self.check(grid)
+    }
+
+    /// A level set's gradient costs less than a full one, but its line search tries more points.
+    fn estimate(&self, workload: &Workload<'_>) -> Estimate {
+        workload.estimate(0.9 * self.iterations as f64, 16)
+    }
+
+    /// Algorithm 2: Algorithm 1 on each band in turn.
+    fn invert(&self, schedule: Schedule<'_>) -> Result<Outcome, Error> {
+        let level_set = ParametricLevelSet::new(self, schedule.problem())?;
+        let state = schedule.run(level_set.start(), self.iterations, |band| {
+            level_set.invert_band(band)
+        })?;
+        Ok(level_set.outcome(state))
+    }
+}
+
+impl Pls {
+    /// The RBF nodes that these settings put on a grid.
+    pub fn lattice(&self, grid: &Grid) -> Lattice {
+        Lattice::new(grid, self.spacing_on(grid))
+    }
+
+    fn spacing_on(&self, grid: &Grid) -> f64 {
+        self.spacing.unwrap_or(5.0 * grid.dx.max(grid.dz))
+    }
+
+    fn gamma(&self) -> f64 {
+        self.support
+            .unwrap_or(if self.rbf.is_compact() { 4.0 } else { 1.0 })
+    }
+
+    /// φ on the grid before the first iteration.
+    pub fn starting_level_set(&self, grid: &Grid) -> Result<Vec<f64>, Invalid> {
+        self.check(grid)?;
+        Ok(self.kernel(grid).level_set(&self.starting_weights(grid)))
+    }
+
+    pub(super) fn check(&self, grid: &Grid) -> Result<(), Invalid> {
+        Budget::new(self.iterations, self.memory)?;
+        invalid::within("kappa", self.kappa, 1e-9, 1e9)?;
+        invalid::within("kappa_decay", self.kappa_decay, 1e-3, 10.0)?;
+        invalid::within("support", self.gamma(), 0.1, 1000.0)?;
+        let spacing = self.spacing_on(grid);
+        invalid::positive("spacing", spacing)?;
+        invalid::within(
+            "spacing",
+            spacing,
+            0.5 * grid.dx.min(grid.dz),
+            10.0 * grid.width().max(grid.depth()),
+        )?;
+        let count = self.lattice(grid).count();
+        let covered = (2.0 * self.gamma() * spacing).powi(2) / (grid.dx * grid.dz);
+        let covered = if self.rbf.is_compact() {
+            covered.min(grid.nodes() as f64)
+        } else {
+            grid.nodes() as f64
+        };
+        let values = count as f64 * covered;
+        invalid::require(
+            count <= MAX_RBFS && values <= MAX_KERNEL_VALUES,
+            "spacing",
+            || {
+                format!(
+                    "gives {count} RBFs and {values:.1e} kernel values, over the limits of {MAX_RBFS} and \
+                 {MAX_KERNEL_VALUES:.0e}; use a wider spacing, or a compact RBF with less support"
+                )
+            },
+        )?;
+        invalid::require(
+            self.rbf.is_compact() || count <= MAX_GLOBAL_RBFS,
+            "spacing",
+            || format!("gives {count} RBFs, over the limit of {MAX_GLOBAL_RBFS} for a global kind"),
+        )?;
+        let Some(body) = &self.start else {
+            return Ok(());
+        };
+        body.validate()?;
+        let phi = self.kernel(grid).level_set(&self.starting_weights(grid));
+        invalid::require(phi.iter().any(|phi| *phi >= 0.0), "start", || {
+            format!(
+                "covers nothing: it must hold a few RBF nodes on the grid, and these are {spacing} m apart"
+            )
+        })
+    }
+
+    pub(super) fn kernel(&self, grid: &Grid) -> Kernel {
+        let radius = self.gamma() * self.spacing_on(grid);
+        Kernel::new(
+            grid,
+            self.rbf,
+            self.lattice(grid)
+                .nodes()
+                .into_iter()
+                .map(|node| (node, radius)),
+        )
+    }
+
+    pub(super) fn starting_weights(&self, grid: &Grid) -> Vec<f64> {
+        let lattice = self.lattice(grid);
+        let signs = lattice.starting_weights(self.start.as_ref());
+        if self.rbf.is_compact() {
+            signs
+        } else {
+            lattice.imitate_wendland(&signs, self.rbf, self.gamma())
+        }
+    }
+}

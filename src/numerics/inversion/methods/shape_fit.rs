@@ -1,0 +1,87 @@
+//! How well a set of RBFs can represent a known shape. No waves are involved.
+//!
+//! A. Kadu, T. van Leeuwen and W. A. Mulder (2017), "Salt reconstruction in full-waveform inversion
+//! with a parametric level-set method", IEEE Trans. Comput. Imaging 3(2).
+
+use std::ops::ControlFlow;
+
+use super::Pls;
+use super::pls_settings::with_pls_settings;
+use crate::invalid::{self, Invalid};
+use crate::inversion::salt::Salt;
+use crate::inversion::{BandLog, Checkpoint, Error, History, Outcome};
+use crate::levelset::Kernel;
+use crate::model::Grid;
+use crate::optimize::{Budget, lbfgs};
+
+with_pls_settings! {
+    /// The paper's test of shape representation: min ½ ‖h(K α) − χ‖² for a known salt mask χ, as
+    /// on a single band. It sees the truth, so it is no
+    /// [`InversionMethod`](crate::inversion::InversionMethod).
+    pub struct ShapeFit {}
+}
+
+impl ShapeFit {
+    /// Checks the settings against a grid.
+    pub fn validate(&self, grid: &Grid) -> Result<(), Invalid> {
+        grid.validate()?;
+        Pls::from(self).check(grid)
+    }
+
+    /// Fits the mask `salt`. The velocities serve only to express the result as a model.
+    pub fn fit(
+        &self,
+        grid: &Grid,
+        salt: &[bool],
+        background: &[f64],
+        salt_velocity: f64,
+    ) -> Result<Outcome, Error> {
+        self.validate(grid)?;
+        grid.check_covers("salt", salt)?;
+        grid.check_velocity("background", background)?;
+        invalid::velocity("velocity", salt_velocity)?;
+        let pls = Pls::from(self);
+        let (kernel, mut alpha) = (pls.kernel(grid), pls.starting_weights(grid));
+        let budget = Budget::new(self.iterations, self.memory)?;
+        let descent = lbfgs(
+            &mut self.objective(&kernel, salt),
+            &mut alpha,
+            budget,
+            &mut |_| ControlFlow::Continue(()),
+        );
+        let History { misfits, stop } = descent.try_into()?;
+        let state = Checkpoint {
+            bands: vec![BandLog {
+                frequencies: Vec::new(),
+                misfits,
+                stop,
+            }],
+            ..Checkpoint::default()
+        };
+        Ok(Salt::new(background.to_vec(), salt_velocity, 0)
+            .outcome(kernel.level_set(&alpha), state))
+    }
+
+    /// ‖h(K α) − χ‖² / ‖χ‖².
+    pub(super) fn objective(
+        &self,
+        kernel: &Kernel,
+        salt: &[bool],
+    ) -> impl FnMut(&[f64], &mut [f64]) -> f64 {
+        let unit = salt.iter().filter(|is_salt| **is_salt).count().max(1) as f64;
+        let mut phi = vec![0.0; salt.len()];
+        move |alpha, gradient| {
+            kernel.multiply(alpha, &mut phi);
+            let epsilon = self.width.epsilon(self.kappa, &phi);
+            let mut value = 0.0;
+            for (phi, &is_salt) in phi.iter_mut().zip(salt) {
+                let (step, slope) = self.heaviside.step(*phi, epsilon);
+                let residual = step - f64::from(is_salt);
+                value += residual * residual;
+                *phi = 2.0 * residual * slope / unit;
+            }
+            kernel.multiply_transposed(&phi, gradient);
+            value / unit
+        }
+    }
+}

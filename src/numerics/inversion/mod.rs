@@ -1,0 +1,32 @@
+//! Inversion: the problem, its misfit, the methods and the metrics.
+//!
+//! A method implements [`InversionMethod`], and sees a [`Problem`] and nothing else. The true model
+//! enters only [`Metrics`] and [`ShapeFit`].
+
+// What is known, and how well a model fits it.
+mod comparison;
+mod fit;
+mod misfit;
+mod noise;
+mod problem;
+
+// What methods have in common.
+mod estimate;
+mod method;
+mod outcome;
+mod salt;
+mod schedule;
+
+mod methods;
+
+mod metrics;
+
+pub use estimate::{Estimate, Workload};
+pub use fit::{Fit, Loss};
+pub use method::InversionMethod;
+pub use methods::{Fwi, JointPls, Method, NewtonPls, ParametricLevelSet, Pls, ShapeFit, TvFwi};
+pub use metrics::{Metrics, Truth};
+pub use misfit::Misfit;
+pub use outcome::{BandLog, Checkpoint, Error, Event, Outcome, Stop, Warning};
+pub use problem::Problem;
+pub use schedule::{Band, History, Schedule};

@@ -1,0 +1,208 @@
+//! What leaves an inversion: progress while it runs, and the result or an error.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use crate::invalid::{self, Invalid};
+use crate::model::Grid;
+
+/// The result of an inversion. Every number in it is finite.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The velocity at each node; a level-set model has its sharp edge.
+    pub velocity: Vec<f64>,
+    /// φ at each node, from a level-set method: salt is where φ ≥ 0.
+    pub level_set: Option<Vec<f64>>,
+    /// The background's slope b, where it was an unknown.
+    pub slope: Option<f64>,
+    /// The salt's velocity, where it was an unknown.
+    pub salt_velocity: Option<f64>,
+    /// The standard deviation of the boundary's position in metres at nodes on the boundary, and
+    /// zero at the others, from a method that estimates it.
+    pub uncertainty: Option<Vec<f64>>,
+    /// The history of each band, or of each stage of a method with its own schedule.
+    pub bands: Vec<BandLog>,
+    /// Single-frequency factorisations spent.
+    pub evaluations: u64,
+    /// Reasons to distrust the result.
+    pub warnings: Vec<Warning>,
+}
+
+impl Outcome {
+    /// A result that is a velocity at each node, and no more.
+    pub fn new(velocity: Vec<f64>) -> Self {
+        Checkpoint::default().into_outcome(velocity)
+    }
+
+    pub(super) fn validate(&self, grid: &Grid) -> Result<(), Invalid> {
+        grid.check_velocity("velocity", &self.velocity)?;
+        for (field, map) in [
+            ("level_set", &self.level_set),
+            ("uncertainty", &self.uncertainty),
+        ] {
+            if let Some(values) = map {
+                grid.check_covers(field, values)?;
+                values.iter().try_for_each(|&x| invalid::finite(field, x))?;
+            }
+        }
+        invalid::finite("slope", self.slope.unwrap_or(0.0))?;
+        invalid::finite("salt_velocity", self.salt_velocity.unwrap_or(0.0))?;
+        let mut misfits = self.bands.iter().flat_map(|band| &band.misfits);
+        misfits.try_for_each(|&misfit| invalid::finite("misfits", misfit))
+    }
+}
+
+/// The history of one frequency band.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct BandLog {
+    /// The band's frequencies.
+    pub frequencies: Vec<f64>,
+    /// The objective at the start and after each iteration, as a share of the misfit that
+    /// all-zero data would have.
+    pub misfits: Vec<f64>,
+    /// Why the band ended.
+    pub stop: Stop,
+}
+
+/// Why the iterations on a band ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Stop {
+    /// All the iterations allowed were spent.
+    Iterations,
+    /// The gradient, or the gain of a step, became negligible.
+    Converged,
+    /// No step lowered the objective, not even along steepest descent.
+    LineSearch,
+    /// No salt is left, so the level set has no gradient.
+    SaltVanished,
+    /// What is left to gain is less than the noise would give by chance.
+    NoiseLevel,
+}
+
+impl fmt::Display for Stop {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::Iterations => "iterations",
+            Self::Converged => "converged",
+            Self::LineSearch => "line-search",
+            Self::SaltVanished => "salt-vanished",
+            Self::NoiseLevel => "noise-level",
+        })
+    }
+}
+
+/// A reason to distrust a result.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Warning {
+    /// The level set ended without any salt.
+    SaltVanished,
+    /// The residual holds much more than noise.
+    AboveNoiseFloor {
+        /// The residual's variance over the noise variance estimated from the data.
+        ratio: f64,
+    },
+    /// The survey is too sparse to tell noise from a wrong model.
+    NoiseFloorUnknown {
+        /// The residual's norm over the data's.
+        share: f64,
+    },
+    /// The boundary is too long for its cells to be decided one by one.
+    TooManyCells {
+        /// The cells along it.
+        cells: usize,
+        /// The most that can be decided.
+        limit: usize,
+    },
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::SaltVanished => {
+                write!(formatter, "the salt vanished: the result is the background")
+            }
+            Self::AboveNoiseFloor { ratio } => write!(
+                formatter,
+                "the misfit ended at {ratio:.2} times the noise floor: \
+                 this is a local minimum, or the background or the physics do not fit the data"
+            ),
+            Self::NoiseFloorUnknown { share } => write!(
+                formatter,
+                "the residual is {:.1}% of the data, and may be noise or a wrong model: \
+                 telling them apart takes 7 live sources or receivers",
+                100.0 * share
+            ),
+            Self::TooManyCells { cells, limit } => write!(
+                formatter,
+                "the boundary stays smooth and may be off by a cell: its {cells} cells are over \
+                 the limit of {limit} for deciding them one by one"
+            ),
+        }
+    }
+}
+
+/// The state after a finished band. Resuming from it gives the same bits as an unbroken run.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Checkpoint {
+    pub(crate) unknowns: Vec<f64>,
+    pub(crate) bands: Vec<BandLog>,
+    pub(crate) evaluations: u64,
+}
+
+impl Checkpoint {
+    /// The bands that are finished.
+    pub fn bands(&self) -> &[BandLog] {
+        &self.bands
+    }
+
+    /// The method's unknowns.
+    pub fn unknowns(&self) -> &[f64] {
+        &self.unknowns
+    }
+
+    /// The result of a run that ended in this state, with the `velocity` that its unknowns stand for.
+    pub fn into_outcome(self, velocity: Vec<f64>) -> Outcome {
+        Outcome {
+            velocity,
+            bands: self.bands,
+            evaluations: self.evaluations,
+            ..Outcome::default()
+        }
+    }
+}
+
+/// Progress, as an observer sees it. The observer returns `ControlFlow::Break` to stop the run.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub enum Event<'a> {
+    /// An iteration ended.
+    Iteration {
+        /// The share of the whole run that is done, from 0 to 1.
+        done: f64,
+        /// The objective, as in [`BandLog::misfits`].
+        misfit: f64,
+    },
+    /// A band ended.
+    Band(&'a Checkpoint),
+}
+
+/// Why an inversion gave no result.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The problem, a setting or the checkpoint is unusable.
+    #[error(transparent)]
+    Invalid(#[from] Invalid),
+    /// The observer asked to stop.
+    #[error("the run was interrupted")]
+    Interrupted,
+    /// The method gave up, for this reason.
+    #[error("{0}")]
+    Failed(String),
+}

@@ -1,0 +1,174 @@
+//! The loop over frequency bands that methods share, with its progress and checkpoints.
+//!
+//! Going from low frequencies to high ones is the multiscale approach of C. Bunks, F. M. Saleck,
+//! S. Zaleski and G. Chavent (1995), "Multiscale seismic waveform inversion", Geophysics 60(5).
+
+use std::ops::ControlFlow;
+
+use super::misfit::{self, Misfit};
+use super::{BandLog, Checkpoint, Error, Event, Problem, Stop};
+use crate::invalid::{self, Invalid};
+use crate::optimize::{Descent, Halt, Observer};
+
+/// One run of a method: its problem, where it resumes, and who watches.
+///
+/// A method that goes through [`run`](Self::run) shows its progress and survives an interruption.
+/// One that does not may use the [`problem`](Self::problem) as it likes.
+pub struct Schedule<'a> {
+    problem: &'a Problem,
+    resume: Option<Checkpoint>,
+    observer: &'a mut dyn FnMut(Event<'_>) -> ControlFlow<()>,
+}
+
+/// What a method is given to invert one band.
+#[non_exhaustive]
+pub struct Band<'a, 'p> {
+    /// The band's place in the schedule, from 0.
+    pub index: usize,
+    /// The misfit at the band's frequencies.
+    pub misfit: &'a mut Misfit<'p>,
+    /// As the last band left them, to be improved in place. They are all that a checkpoint keeps.
+    pub unknowns: &'a mut [f64],
+    /// To be told the objective after each iteration.
+    pub observer: Observer<'a>,
+}
+
+/// How the iterations on a band went. An optimiser's [`Descent`] converts to it.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct History {
+    /// See [`BandLog::misfits`].
+    pub misfits: Vec<f64>,
+    /// Why they ended.
+    pub stop: Stop,
+}
+
+impl History {
+    /// The objective at the start and after each iteration, and why there were no more.
+    pub fn new(misfits: Vec<f64>, stop: Stop) -> Self {
+        Self { misfits, stop }
+    }
+}
+
+impl TryFrom<Descent> for History {
+    type Error = Error;
+
+    fn try_from(Descent { values, halt }: Descent) -> Result<Self, Error> {
+        values.iter().try_for_each(|&value| check_misfit(value))?;
+        let stop = match halt {
+            Halt::Iterations => Stop::Iterations,
+            Halt::Converged => Stop::Converged,
+            Halt::LineSearch => Stop::LineSearch,
+            Halt::Interrupted => return Err(Error::Interrupted),
+        };
+        Ok(Self::new(values, stop))
+    }
+}
+
+pub(super) fn check_misfit(value: f64) -> Result<(), Invalid> {
+    invalid::require(value.is_finite(), "observed", || {
+        "gives a misfit that is not finite; check the scale of the data and of the wavelet".into()
+    })
+}
+
+impl<'a> Schedule<'a> {
+    pub(super) fn new(
+        problem: &'a Problem,
+        resume: Option<Checkpoint>,
+        observer: &'a mut dyn FnMut(Event<'_>) -> ControlFlow<()>,
+    ) -> Self {
+        Self {
+            problem,
+            resume,
+            observer,
+        }
+    }
+
+    /// All that the method may know.
+    pub fn problem(&self) -> &'a Problem {
+        self.problem
+    }
+
+    /// Calls `invert` on each band that is left, which is to take about `iterations`. The unknowns
+    /// begin as `start`, or as the checkpoint has them. Returns the state after the last band.
+    pub fn run(
+        mut self,
+        start: Vec<f64>,
+        iterations: usize,
+        mut invert: impl FnMut(Band<'_, '_>) -> Result<History, Error>,
+    ) -> Result<Checkpoint, Error> {
+        let mut state = self.state(start)?;
+        self.run_bands(&mut state, iterations.max(1), &mut invert)?;
+        Ok(state)
+    }
+
+    fn run_bands(
+        &mut self,
+        state: &mut Checkpoint,
+        iterations: usize,
+        invert: &mut dyn FnMut(Band<'_, '_>) -> Result<History, Error>,
+    ) -> Result<(), Error> {
+        let (problem, plan) = (self.problem, misfit::plan(self.problem)?);
+        for (index, frequencies) in problem.bands.iter().enumerate().skip(state.bands.len()) {
+            let mut misfit = Misfit::with_plan(problem, &plan, frequencies)?;
+            let (mut finished, mut is_interrupted) = (0, false);
+            let observer = &mut |misfit| {
+                finished = iterations.min(finished + 1);
+                let done = (index as f64 + finished as f64 / iterations as f64)
+                    / problem.bands.len() as f64;
+                let flow = self.tell(Event::Iteration { done, misfit });
+                is_interrupted |= flow.is_break();
+                flow
+            };
+            let History { misfits, stop } = invert(Band {
+                index,
+                misfit: &mut misfit,
+                unknowns: &mut state.unknowns,
+                observer,
+            })?;
+            // A band that was cut short must not pass for a finished one.
+            if is_interrupted {
+                return Err(Error::Interrupted);
+            }
+            if !misfits.iter().chain(&state.unknowns).all(|x| x.is_finite()) {
+                return Err(Error::Failed(format!(
+                    "band {} ended with a misfit or an unknown that is not finite",
+                    index + 1
+                )));
+            }
+            state.evaluations += misfit.evaluations();
+            state.bands.push(BandLog {
+                frequencies: frequencies.clone(),
+                misfits,
+                stop,
+            });
+            self.save(state)?;
+        }
+        Ok(())
+    }
+
+    /// The state to go on from: the checkpoint if it suits the `start`, else the start itself.
+    pub(super) fn state(&mut self, start: Vec<f64>) -> Result<Checkpoint, Invalid> {
+        let Some(state) = self.resume.take() else {
+            return Ok(Checkpoint {
+                unknowns: start,
+                ..Checkpoint::default()
+            });
+        };
+        let suits =
+            state.unknowns.len() == start.len() && state.unknowns.iter().all(|x| x.is_finite());
+        invalid::require(suits, "checkpoint", || {
+            "belongs to another problem or method".into()
+        })?;
+        Ok(state)
+    }
+
+    pub(super) fn tell(&mut self, event: Event<'_>) -> ControlFlow<()> {
+        (self.observer)(event)
+    }
+
+    pub(super) fn save(&mut self, state: &Checkpoint) -> Result<(), Error> {
+        let flow = self.tell(Event::Band(state));
+        flow.continue_value().ok_or(Error::Interrupted)
+    }
+}

@@ -1,0 +1,209 @@
+//! The kernel matrix K, with Kᵢⱼ = Ψ(‖xᵢ − ξⱼ‖ / radius).
+//!
+//! A column of K is a patch of the grid, no larger than the RBF's support. Columns whose centres
+//! sit alike between the grid's nodes share one table of values, so K usually fits the
+//! first-level cache, and a product is a sum of short contiguous runs.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use super::Rbf;
+use crate::model::{Grid, Point};
+use crate::optimize::{add_scaled, dot};
+
+/// Centres are told apart to this fraction of a cell.
+const RESOLUTION: f64 = (1u64 << 32) as f64;
+
+/// The matrix that takes RBF weights α to the level set φ on a grid.
+#[derive(Debug, Clone)]
+pub(crate) struct Kernel {
+    grid: Grid,
+    columns: Vec<Footprint>,
+    tables: Vec<Table>,
+}
+
+/// One RBF: the grid indices that it covers on each axis, and the cell of its centre.
+#[derive(Debug, Clone)]
+struct Footprint {
+    spans: [Range<isize>; 2],
+    cell: [isize; 2],
+    table: usize,
+}
+
+/// Ψ at whole offsets from a centre's cell.
+#[derive(Debug, Clone)]
+struct Table {
+    offsets: [Range<isize>; 2],
+    values: Vec<f64>,
+}
+
+impl Kernel {
+    /// K for RBFs with these (centre, radius) pairs.
+    pub fn new(grid: &Grid, rbf: Rbf, functions: impl IntoIterator<Item = (Point, f64)>) -> Self {
+        let mut kinds = HashMap::new();
+        let mut tables: Vec<Table> = Vec::new();
+        let mut place = |((x, z), radius): (Point, f64)| {
+            let reach = if rbf.is_compact() {
+                radius
+            } else {
+                f64::INFINITY
+            };
+            let (across, down) = (
+                locate(x, reach, grid.dx, grid.nx),
+                locate(z, reach, grid.dz, grid.nz),
+            );
+            let (cell, spans) = ([across.0, down.0], [across.2, down.2]);
+            let offsets =
+                [0, 1].map(|axis| spans[axis].start - cell[axis]..spans[axis].end - cell[axis]);
+            let table = *kinds
+                .entry((across.1, down.1, radius.to_bits()))
+                .or_insert_with(|| {
+                    tables.push(Table {
+                        offsets: offsets.clone(),
+                        values: Vec::new(),
+                    });
+                    tables.len() - 1
+                });
+            for (held, needed) in tables[table].offsets.iter_mut().zip(offsets) {
+                *held = held.start.min(needed.start)..held.end.max(needed.end);
+            }
+            Footprint { spans, cell, table }
+        };
+        let columns = functions.into_iter().map(&mut place).collect();
+        for ((across, down, radius), index) in kinds {
+            let Table {
+                offsets: [x, z],
+                values,
+            } = &mut tables[index];
+            let distance = |offset: isize, fraction: u64, spacing: f64| {
+                (offset as f64 - fraction as f64 / RESOLUTION) * spacing
+            };
+            for iz in z.clone() {
+                let radii = x
+                    .clone()
+                    .map(|ix| distance(ix, across, grid.dx).hypot(distance(iz, down, grid.dz)));
+                values.extend(radii.map(|r| rbf.value(r / f64::from_bits(radius))));
+            }
+        }
+        Self {
+            grid: *grid,
+            columns,
+            tables,
+        }
+    }
+
+    /// The number of RBFs.
+    pub fn count(&self) -> usize {
+        self.columns.len()
+    }
+
+    /// One RBF, as (node, value) pairs.
+    pub fn column(&self, index: usize) -> impl Iterator<Item = (usize, f64)> {
+        self.runs(&self.columns[index])
+            .flat_map(|(nodes, values)| nodes.zip(values.iter().copied()))
+    }
+
+    /// K α.
+    pub fn level_set(&self, alpha: &[f64]) -> Vec<f64> {
+        let mut phi = vec![0.0; self.grid.nodes()];
+        self.multiply(alpha, &mut phi);
+        phi
+    }
+
+    /// φ ← K α.
+    pub fn multiply(&self, alpha: &[f64], phi: &mut [f64]) {
+        phi.fill(0.0);
+        for (column, &weight) in self.columns.iter().zip(alpha) {
+            for (nodes, values) in self.runs(column) {
+                add_scaled(&mut phi[nodes], weight, values);
+            }
+        }
+    }
+
+    /// out ← Kᵀ v.
+    pub fn multiply_transposed(&self, v: &[f64], out: &mut [f64]) {
+        for (column, out) in self.columns.iter().zip(out) {
+            *out = self
+                .runs(column)
+                .map(|(nodes, values)| dot(&v[nodes], values))
+                .sum();
+        }
+    }
+
+    /// A column's values, one grid row at a time, with the nodes that they stand on.
+    fn runs<'a>(
+        &'a self,
+        column: &'a Footprint,
+    ) -> impl Iterator<Item = (Range<usize>, &'a [f64])> {
+        let Footprint {
+            spans: [x, z],
+            cell,
+            table,
+        } = column;
+        let Table { offsets, values } = &self.tables[*table];
+        z.clone().map(move |iz| {
+            let node = iz as usize * self.grid.nx + x.start as usize;
+            let (row, first) = (
+                iz - cell[1] - offsets[1].start,
+                x.start - cell[0] - offsets[0].start,
+            );
+            (
+                node..node + x.len(),
+                &values[row as usize * offsets[0].len() + first as usize..][..x.len()],
+            )
+        })
+    }
+}
+
+/// On one axis: a centre's cell, its place within that cell, and the nodes within `reach`.
+fn locate(at: f64, reach: f64, spacing: f64, nodes: usize) -> (isize, u64, Range<isize>) {
+    let index = (at / spacing * RESOLUTION).round() / RESOLUTION;
+    let clip = |index: f64| index.clamp(0.0, nodes as f64) as isize;
+    let start = clip(((at - reach) / spacing).floor() + 1.0);
+    let span = start..clip(((at + reach) / spacing).ceil()).max(start);
+    (
+        index.floor() as isize,
+        ((index - index.floor()) * RESOLUTION) as u64,
+        span,
+    )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::levelset::Lattice;
+
+    #[test]
+    fn both_products_follow_the_definition_for_every_rbf() {
+        let grid = Grid {
+            nx: 23,
+            nz: 14,
+            dx: 50.0,
+            dz: 40.0,
+        };
+        for (&rbf, spacing) in Rbf::ALL.iter().flat_map(|rbf| [(rbf, 200.0), (rbf, 137.3)]) {
+            let nodes = Lattice::new(&grid, spacing).nodes();
+            let kernel = Kernel::new(&grid, rbf, nodes.iter().map(|&node| (node, 1.4 * spacing)));
+            let entry = |(x, z): Point, node: Point| {
+                rbf.value((x - node.0).hypot(z - node.1) / (1.4 * spacing))
+            };
+            let [alpha, v] = [nodes.len(), grid.nodes()]
+                .map(|size| Vec::from_iter((0..size).map(|i| (i as f64).cos())));
+            let phi = kernel.level_set(&alpha);
+            for (point, found) in grid.points().zip(&phi) {
+                let expected: f64 = nodes
+                    .iter()
+                    .zip(&alpha)
+                    .map(|(&node, weight)| weight * entry(point, node))
+                    .sum();
+                assert!((found - expected).abs() < 1e-7, "{rbf:?} at {point:?}");
+            }
+            let mut transposed = vec![0.0; nodes.len()];
+            kernel.multiply_transposed(&v, &mut transposed);
+            assert!(
+                (dot(&transposed, &alpha) - dot(&v, &phi)).abs() < 1e-9,
+                "{rbf:?}"
+            );
+        }
+    }
+}

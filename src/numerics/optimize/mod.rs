@@ -1,0 +1,108 @@
+//! Optimisers that know nothing of waves.
+
+mod bisection;
+mod box_quadratic;
+mod ising;
+mod lbfgs;
+mod line_search;
+mod pairs;
+mod pqn;
+mod quasi_newton;
+#[cfg(test)]
+mod tests;
+
+use std::ops::ControlFlow;
+
+pub(crate) use bisection::scan_and_bisect;
+pub(crate) use box_quadratic::box_quadratic;
+pub(crate) use ising::Ising;
+pub use lbfgs::lbfgs;
+pub use pqn::projected_quasi_newton;
+
+use crate::invalid::{self, Invalid};
+
+/// Returns f(x), and writes its gradient to the second argument. A value that is not finite
+/// rejects x.
+pub type Objective<'a> = &'a mut dyn FnMut(&[f64], &mut [f64]) -> f64;
+
+/// Is told the value after each iteration, and may stop the run.
+pub type Observer<'a> = &'a mut dyn FnMut(f64) -> ControlFlow<()>;
+
+/// What a quasi-Newton run may spend.
+#[derive(Debug, Clone, Copy)]
+pub struct Budget {
+    pub(crate) iterations: usize,
+    pub(crate) memory: usize,
+}
+
+impl Budget {
+    /// So many `iterations`, with the last `memory` pairs of steps and gradient changes.
+    pub fn new(iterations: usize, memory: usize) -> Result<Self, Invalid> {
+        invalid::within("iterations", iterations, 1, 1_000_000)?;
+        invalid::within("memory", memory, 1, 1000)?;
+        Ok(Self { iterations, memory })
+    }
+}
+
+/// Why a run ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Halt {
+    /// The budget is spent.
+    Iterations,
+    /// The gradient has become negligible.
+    Converged,
+    /// No step lowered the objective, not even along steepest descent.
+    LineSearch,
+    /// The observer asked to stop.
+    Interrupted,
+}
+
+/// The course of a run.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Descent {
+    /// The objective at the start and after each iteration.
+    pub values: Vec<f64>,
+    /// Why there are no more.
+    pub halt: Halt,
+}
+
+/// A point with its value and gradient.
+#[derive(Debug, Clone)]
+struct Iterate {
+    x: Vec<f64>,
+    value: f64,
+    gradient: Vec<f64>,
+}
+
+impl Iterate {
+    fn at(x: &[f64], objective: Objective<'_>) -> Self {
+        let mut gradient = vec![0.0; x.len()];
+        let value = objective(x, &mut gradient);
+        Self {
+            x: x.to_vec(),
+            value,
+            gradient,
+        }
+    }
+}
+
+/// a · b, in eight partial sums that the compiler can keep in vector registers.
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let ((a_blocks, a_rest), (b_blocks, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
+    let mut sums = [0.0; 8];
+    for (a, b) in a_blocks.iter().zip(b_blocks) {
+        sums = std::array::from_fn(|lane| sums[lane] + a[lane] * b[lane]);
+    }
+    sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
+}
+
+/// y += factor x.
+pub(crate) fn add_scaled(y: &mut [f64], factor: f64, x: &[f64]) {
+    y.iter_mut().zip(x).for_each(|(y, x)| *y += factor * x);
+}
+
+fn norm(a: &[f64]) -> f64 {
+    dot(a, a).sqrt()
+}
