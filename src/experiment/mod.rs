@@ -152,7 +152,8 @@ impl Experiment {
         execute::run(self, options, observer)
     }
 
-    /// Runs the experiment `repeats` times with its data disturbed by one part in 10¹⁴, to show
+    /// Runs the experiment `repeats` times with its data disturbed by each method's
+    /// [`ROUNDING`](crate::inversion::InversionMethod::ROUNDING), to show
     /// how far rounding alone can move each result. It leaves `runs/` alone.
     pub fn run_perturbed(
         &self,

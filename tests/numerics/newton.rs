@@ -142,8 +142,12 @@ fn the_uncertainty_matches_the_spread_over_noise_seeds() {
 }
 
 /// A flat layer of salt, under a survey of so many sources and as many receivers.
-fn layer(nx: usize, points: usize) -> Problem {
-    let grid = Grid { nx, nz: 14, ..GRID };
+fn layer(points: usize) -> Problem {
+    let grid = Grid {
+        nx: 41,
+        nz: 14,
+        ..GRID
+    };
     let step = grid.width() / points as f64;
     let line = |z| Vec::from_iter((0..points).map(|i| ((i as f64 + 0.5) * step, z)));
     let survey = Survey::new(line(0.0), line(50.0), Wavelet::Impulse);
@@ -156,7 +160,7 @@ fn layer(nx: usize, points: usize) -> Problem {
 #[test]
 fn a_survey_too_sparse_to_know_its_noise_says_so() {
     for (points, is_too_sparse) in [(6, true), (7, false)] {
-        let mut problem = layer(41, points);
+        let mut problem = layer(points);
         problem.observed = problem.observed.with_white_noise(20.0, 1);
         let warnings = method("NewtonPls(iterations: 3)")
             .invert(&problem)
@@ -166,14 +170,4 @@ fn a_survey_too_sparse_to_know_its_noise_says_so() {
             |it: &Warning| matches!(it, Warning::NoiseFloorUnknown { share } if *share > 0.03);
         assert_eq!(warnings.iter().any(says_so), is_too_sparse, "{warnings:?}");
     }
-}
-
-#[test]
-fn a_boundary_too_long_to_decide_cell_by_cell_says_so() {
-    let mut problem = layer(1201, 150);
-    problem.observed = problem.observed.with_white_noise(10.0, 1);
-    let warnings = method("NewtonPls()").invert(&problem).unwrap().warnings;
-    let says_so =
-        |it: &Warning| matches!(it, Warning::TooManyCells { cells, limit } if cells > limit);
-    assert!(warnings.iter().any(says_so), "{warnings:?}");
 }

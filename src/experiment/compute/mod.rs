@@ -18,7 +18,7 @@ use crate::inversion::{Checkpoint, Event, Metrics, Misfit, Outcome, Problem, Sha
 use crate::model::squared_slowness;
 use crate::survey::Data;
 
-/// The relative size of a perturbation: some fifty roundings.
+/// The relative size of a perturbation of a shape fit: some fifty roundings.
 const PERTURBATION: f64 = 1e-14;
 
 /// Everything that a run's numbers depend on.
@@ -45,7 +45,11 @@ impl Job {
         let (grid, background) = (&setup.grid, source.background(&setup.grid)?);
         Ok(match &self.task {
             Task::Invert(method) => {
-                let problem = setup.problem(self.observed()?, background, source.salt_velocity);
+                let problem = setup.problem(
+                    self.observed(method.rounding())?,
+                    background,
+                    source.salt_velocity,
+                );
                 Loaded::Inversion(&**method, Box::new(problem), source.truth(grid)?)
             }
             Task::ShapeFit(fit) => {
@@ -56,13 +60,13 @@ impl Job {
         })
     }
 
-    /// The method plays no part here, so every method sees the same data.
-    fn observed(&self) -> Result<Data, Error> {
+    /// Every method sees the same data, unless they are perturbed by its `rounding`.
+    fn observed(&self, rounding: f64) -> Result<Data, Error> {
         let clean = match &self.setup.recorded {
             Some(recorded) => recorded.data.clone(),
             None => simulate(&self.setup, &self.source, self.refinement)?,
         };
-        let snr_db = -20.0 * PERTURBATION.log10();
+        let snr_db = -20.0 * rounding.log10();
         let perturbation = self.perturbation.map(|seed| Noise { snr_db, seed });
         let add = |data: Data, noise: Noise| data.with_white_noise(noise.snr_db, noise.seed);
         Ok(self.noise.into_iter().chain(perturbation).fold(clean, add))

@@ -25,6 +25,7 @@ type Observer<'a> = &'a mut dyn FnMut(Event<'_>) -> ControlFlow<()>;
 
 /// A method whose type the harness need not know.
 pub(crate) trait AnyMethod: Debug + Send + Sync + RefUnwindSafe {
+    fn rounding(&self) -> f64;
     fn validate(&self, grid: &Grid, background: &Background) -> Result<(), Invalid>;
     fn estimate(&self, workload: &Workload<'_>) -> Estimate;
     fn resume(
@@ -36,6 +37,10 @@ pub(crate) trait AnyMethod: Debug + Send + Sync + RefUnwindSafe {
 }
 
 impl AnyMethod for Method {
+    fn rounding(&self) -> f64 {
+        self.rounding()
+    }
+
     fn validate(&self, grid: &Grid, background: &Background) -> Result<(), Invalid> {
         self.validate(grid, background)
     }
@@ -58,6 +63,10 @@ impl AnyMethod for Method {
 struct Custom<M>(M);
 
 impl<M: InversionMethod> AnyMethod for Custom<M> {
+    fn rounding(&self) -> f64 {
+        M::ROUNDING
+    }
+
     fn validate(&self, grid: &Grid, background: &Background) -> Result<(), Invalid> {
         self.0.validate(grid, background)
     }

@@ -23,6 +23,10 @@ pub trait InversionMethod:
     /// store, so `include_str!` of the method's own file makes every edit count.
     const VERSION: &'static str;
 
+    /// By how much to disturb the data to show what another processor's rounding can do. The default
+    /// is some fifty roundings in double precision; a method that uses single precision needs 10⁻⁶.
+    const ROUNDING: f64 = 1e-14;
+
     /// Checks the settings, and that they suit the grid and the background, before any solve.
     fn validate(&self, _grid: &Grid, _background: &Background) -> Result<(), Invalid> {
         Ok(())

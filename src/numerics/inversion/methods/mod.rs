@@ -53,6 +53,13 @@ macro_rules! built_in {
                 }
             }
 
+            /// See [`InversionMethod::ROUNDING`].
+            pub fn rounding(&self) -> f64 {
+                match self {
+                    $(Self::$method(_) => $method::ROUNDING,)*
+                }
+            }
+
             /// Checks the settings, and that they suit the grid and the background.
             pub fn validate(&self, grid: &Grid, background: &Background) -> Result<(), Invalid> {
                 grid.validate()?;

@@ -92,6 +92,8 @@ impl Default for NewtonPls {
 impl InversionMethod for NewtonPls {
     const NAME: &'static str = "newton-pls";
     const VERSION: &'static str = super::BUILT_IN;
+    /// Its Gauss-Newton matrix is in single precision.
+    const ROUNDING: f64 = 1e-6;
 
     fn validate(&self, grid: &Grid, background: &Background) -> Result<(), Invalid> {
         invalid::within("iterations", self.iterations, 1, 1_000_000)?;

@@ -6,10 +6,10 @@ use super::NewtonPls;
 use super::curvature::Subsurvey;
 use super::search::{Scales, Search};
 use super::unknowns::{Media, ModelChange, Unknowns};
-use crate::inversion::Misfit;
 use crate::inversion::methods::tests::{GRID, assert_second_order, problem};
+use crate::inversion::{Checkpoint, Misfit, Problem, Warning};
 use crate::levelset::{Contour, distance};
-use crate::model::squared_slowness;
+use crate::model::{Grid, squared_slowness};
 
 #[test]
 fn the_gradient_in_every_unknown_is_exact() {
@@ -110,4 +110,34 @@ fn the_gauss_newton_matrix_is_the_curvature_at_a_perfect_fit() {
             assert!((0.85..1.0).contains(&ratio), "{ratio}");
         }
     }
+}
+
+#[test]
+fn a_boundary_too_long_to_decide_cell_by_cell_says_so() {
+    let grid = Grid { nx: 201, ..GRID };
+    let small = problem();
+    let problem = Problem::new(grid, small.survey, small.observed, small.background);
+    let media = Media::new(&problem, &NewtonPls::default()).unwrap();
+    let stripes = grid.points().map(|(_, z)| 20.0 * (z / 30.0 + 0.1).sin());
+    let unknowns = Unknowns {
+        phi: stripes.collect(),
+        media: Vec::new(),
+    };
+    let scales = Scales {
+        wavelength: 700.0,
+        width: 50.0,
+        spacing: 50.0,
+        smoothing: 100.0,
+        is_final: true,
+    };
+    let mut observer = |_| ControlFlow::Continue(());
+    let misfit = Misfit::new(&problem, &[2.5]).unwrap();
+    let mut search = Search::new(misfit, &media, unknowns, scales, &mut observer);
+    assert!(!search.average_cells().unwrap());
+    let (cells, limit) = (grid.nodes(), 4000);
+    let warnings = search.finish(Checkpoint::default()).warnings;
+    assert!(
+        warnings.contains(&Warning::TooManyCells { cells, limit }),
+        "{warnings:?}"
+    );
 }
