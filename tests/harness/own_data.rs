@@ -97,3 +97,72 @@ fn the_water_layer_and_the_offset_range_reach_the_inversion() {
     // The middle shot is at 1300 m, and the receivers at 50 m + 200 m × index.
     assert_eq!(details.gathers[0].receivers, [3, 4, 8, 9]);
 }
+
+#[test]
+fn a_models_start_may_be_a_mask_file_whose_content_enters_the_key() {
+    let start = r#"start: Mask(path: "pick.npy", spacing: (50, 50)), shape:"#;
+    let project = Project::new(tiny_with(&[
+        ("shape:", start),
+        (METHODS, "Pls(iterations: 1)"),
+    ]));
+    let pick = |x0: f64| move |x: f64, z: f64| f64::from((x - x0).hypot(z - 450.0) < 300.0);
+    let iou = |x0| {
+        project.write_grid("pick.npy", pick(x0));
+        assert_eq!(project.diapir("run x.ron --out o").computed().len(), 2);
+        project.summary("o")[0]["iou"].parse::<f64>().unwrap()
+    };
+    assert!(iou(900.0) > 0.7 && iou(1600.0) < 0.1);
+
+    project.write_grid("pick.npy", |_, _| 0.0);
+    assert_mentions(
+        &project.exits(2, "check x.ron").stderr,
+        &["`start` has no salt"],
+    );
+    project.write(
+        "x.ron",
+        tiny_with(&[("Pls(", "Pls(start: Mask(path: \"pick.npy\"), ")]),
+    );
+    assert_mentions(
+        &project.exits(2, "check x.ron").stderr,
+        &["give that model this `start`"],
+    );
+}
+
+#[test]
+fn a_sea_floor_is_checked_and_reaches_the_inversion() {
+    let with_floor = |points| {
+        let floor = format!("sea_floor: Points({points}), bands");
+        Project::new(tiny_with(&[
+            ("bands", &floor),
+            (METHODS, "Fwi(iterations: 2)"),
+        ]))
+    };
+    for (points, cause) in [
+        ("[]", "needs a point"),
+        ("[(0, 100), (0, 200)]", "point 2 at (0, 200)"),
+        ("[(0, -100)]", "z points down"),
+    ] {
+        assert_mentions(&with_floor(points).exits(2, "check x.ron").stderr, &[cause]);
+    }
+    let project = with_floor("[(0, 0), (2000, 400)]");
+    project.diapir("run x.ron --out o --no-report");
+    let velocity = diapir::formats::npy::read_real(&project.bytes("o/runs/dome_fwi/velocity.npy"));
+    let row = &velocity.unwrap().values[4 * 41..5 * 41];
+    let is_kept = Vec::from_iter(row.iter().map(|v| (v - 1660.0).abs() < 1e-9));
+    assert_eq!(is_kept, Vec::from_iter((0..41).map(|ix| ix > 20)));
+}
+
+#[test]
+fn random_sections_are_a_family_that_brings_its_own_start() {
+    let models = r#"pick: ["s"], models: [RandomSection(name: "s", seeds: [1, 2]),"#;
+    let project = Project::new(tiny_with(&[
+        ("models: [", models),
+        (METHODS, "Fwi(iterations: 1)"),
+    ]));
+    project.diapir("run x.ron --out o");
+    let models = Vec::from_iter(project.summary("o").iter().map(|row| row["model"].clone()));
+    assert_eq!(models, ["s-1", "s-1", "s-2", "s-2"]);
+    let experiment = project.load().unwrap();
+    let start = diapir::model::RandomSection::new(2).start(experiment.grid());
+    assert_eq!(experiment.model("s-2").unwrap().background, start);
+}

@@ -1,6 +1,6 @@
 //! Shards, merging, and the scripts for Slurm. `cargo xtask slurm` tries those on a real Slurm.
 
-use crate::project::{Printed, Project, TINY, assert_mentions, tiny_with};
+use crate::project::{Project, TINY, assert_mentions, tiny_with};
 
 #[test]
 fn merged_shards_equal_the_unsharded_run() {
@@ -69,7 +69,7 @@ fn the_scripts_of_a_dry_run_finish_the_study_whatever_its_paths() {
             .args(["--out", out])
             .env("PATH", "")
             .output();
-        Printed::with_status(output.unwrap(), 0)
+        crate::project::Printed::with_status(output.unwrap(), 0)
     };
     diapir("run x.ron --no-report --shard 1/4");
     let printed = diapir(
@@ -94,7 +94,7 @@ fn the_scripts_of_a_dry_run_finish_the_study_whatever_its_paths() {
         shell
             .args(["-c", scripts[script]])
             .env("SLURM_ARRAY_TASK_ID", task);
-        Printed::with_status(shell.output().unwrap(), 0)
+        crate::project::Printed::with_status(shell.output().unwrap(), 0)
             .computed()
             .len()
     });

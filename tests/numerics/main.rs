@@ -7,6 +7,7 @@ mod newton;
 #[path = "../support/paper.rs"]
 mod paper;
 mod reference;
+mod sections;
 mod small;
 mod snapshots;
 #[path = "../support/sparse_lu.rs"]

@@ -45,11 +45,12 @@ impl Job {
         let (grid, background) = (&setup.grid, source.background(&setup.grid)?);
         Ok(match &self.task {
             Task::Invert(method) => {
-                let problem = setup.problem(
+                let mut problem = setup.problem(
                     self.observed(method.rounding())?,
                     background,
                     source.salt_velocity,
                 );
+                problem.starting_salt = source.starting_salt(grid)?;
                 Loaded::Inversion(&**method, Box::new(problem), source.truth(grid)?)
             }
             Task::ShapeFit(fit) => {

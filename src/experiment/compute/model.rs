@@ -6,13 +6,17 @@ use serde::Serialize;
 
 use crate::experiment::{Error, Model, TrueModel};
 use crate::inputs::{BackgroundSource, Input, ShapeSource, VelocityModel};
-use crate::model::{Background, Grid, with_salt};
+use crate::model::{Background, Grid, RandomSection, with_salt};
 
 #[derive(Debug, Clone, Serialize)]
 pub(crate) struct ModelSource {
-    pub background: BackgroundSource,
+    /// Only a random section has none, as it brings its own.
+    pub background: Option<BackgroundSource>,
     pub salt_velocity: f64,
     pub truth: TruthSource,
+    /// The salt that level sets start from.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub start: Option<ShapeSource>,
 }
 
 #[derive(Debug, Clone, Serialize)]
@@ -20,16 +24,25 @@ pub(crate) enum TruthSource {
     /// Salt of this shape in the background.
     Body(ShapeSource),
     Gridded(VelocityModel),
+    /// The [`RandomSection`] of this seed.
+    Section(u64),
     Unknown,
 }
 
 impl ModelSource {
     pub fn background(&self, grid: &Grid) -> Result<Background, Error> {
-        let own = match &self.truth {
-            TruthSource::Gridded(model) => Some(model),
-            _ => None,
-        };
-        Ok(self.background.load(grid, own)?)
+        Ok(match (&self.background, &self.truth) {
+            (Some(source), TruthSource::Gridded(model)) => source.load(grid, Some(model))?,
+            (Some(source), _) => source.load(grid, None)?,
+            (None, &TruthSource::Section(seed)) => {
+                Background::Gridded(RandomSection::new(seed).start(grid))
+            }
+            (None, _) => return Err(Error::Input("the field `background` is missing".into())),
+        })
+    }
+
+    pub fn starting_salt(&self, grid: &Grid) -> Result<Option<Vec<bool>>, Error> {
+        Ok(self.start.as_ref().map(|it| it.mask(grid)).transpose()?)
     }
 
     pub fn truth(&self, grid: &Grid) -> Result<Option<TrueModel>, Error> {
@@ -39,6 +52,13 @@ impl ModelSource {
                 let (background, salt) = (self.background(grid)?, shape.mask(grid)?);
                 let velocity = with_salt(&background.velocity(grid), &salt, self.salt_velocity);
                 (velocity, salt)
+            }
+            &TruthSource::Section(seed) => {
+                let section = RandomSection::new(seed);
+                (
+                    section.velocity(grid, self.salt_velocity),
+                    section.salt(grid),
+                )
             }
             TruthSource::Gridded(model) => {
                 let loaded = model.load(grid, self.salt_velocity)?;
@@ -63,12 +83,13 @@ impl ModelSource {
     }
 
     pub fn paths_mut(&mut self) -> Vec<&mut PathBuf> {
-        let mut paths = self.background.paths_mut();
+        let mut paths = Vec::from_iter(self.background.iter_mut().flat_map(Input::paths_mut));
         match &mut self.truth {
             TruthSource::Body(shape) => paths.extend(shape.paths_mut()),
             TruthSource::Gridded(model) => paths.extend(model.paths_mut()),
-            TruthSource::Unknown => {}
+            TruthSource::Section(_) | TruthSource::Unknown => {}
         }
+        paths.extend(self.start.iter_mut().flat_map(Input::paths_mut));
         paths
     }
 }

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::helmholtz::Physics;
 use crate::invalid::{self, Invalid};
 use crate::inversion::{Fit, Problem};
-use crate::model::{Background, Grid, Point};
+use crate::model::{Background, Grid, Point, SeaFloor};
 use crate::survey::{Data, Survey};
 
 #[derive(Debug)]
@@ -16,6 +16,7 @@ pub(crate) struct Setup {
     pub physics: Physics,
     pub fit: Fit,
     pub water_depth: f64,
+    pub sea_floor: SeaFloor,
     pub weighting: Weighting,
     /// Data from a file, in place of simulated data.
     pub recorded: Option<Recorded>,
@@ -46,6 +47,7 @@ impl Setup {
         problem.fit = self.fit;
         problem.weights = self.weights();
         problem.water_depth = self.water_depth;
+        problem.sea_floor = self.sea_floor.clone();
         problem
     }
 

@@ -15,7 +15,12 @@ use crate::inversion::Outcome;
 const MANIFEST: &str = "settings.json";
 
 /// The files that only some runs have.
-const OPTIONAL: [&str; 3] = ["level_set.npy", "uncertainty.npy", "velocity.sgy"];
+const OPTIONAL: [&str; 4] = [
+    "level_set.npy",
+    "salt-probability.npy",
+    "uncertainty.npy",
+    "velocity.sgy",
+];
 
 /// What the files beside it were made from.
 #[derive(Serialize, Deserialize)]
@@ -68,6 +73,7 @@ impl<'a> RunFolder<'a> {
             ("velocity.npy", Some(&outcome.velocity)),
             ("level_set.npy", outcome.level_set.as_ref()),
             ("uncertainty.npy", outcome.uncertainty.as_ref()),
+            ("salt-probability.npy", outcome.salt_probability.as_ref()),
         ] {
             if let Some(values) = values {
                 let bytes = npy::to_bytes(&[grid.nz, grid.nx], values);

@@ -26,6 +26,7 @@ const FIELDS: &[&str] = &[
     "physics",
     "fit",
     "water_depth",
+    "sea_floor",
     "weights",
     "observed",
     "models",

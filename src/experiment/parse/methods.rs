@@ -118,11 +118,17 @@ impl MethodSpec {
         for one in &values {
             let mut settings = self.defaults.clone();
             settings[index].1 = one.clone();
-            let explain = |refusal: super::settings::Refusal| match one.items() {
+            let explain = |refusal: super::settings::Refusal| {
+                match one.items() {
                 Ok(_) if !takes_list => one.error(format!(
                     "`{key}` takes no list; write `Sweep([..])` to try several values"
                 )),
+                _ if key == "start" && one.split_name().0.text() == "Mask" => one.error(
+                    "a mask belongs to one model: give that model this `start`, and every level-set \
+                     method starts from it",
+                ),
                 _ => refusal.at(one),
+            }
             };
             self.kind.configure(&settings).map_err(explain)?;
         }

@@ -33,6 +33,7 @@ enum ModelSpec {
         background: BackgroundSource,
         #[serde(default = "salt_velocity")]
         velocity: f64,
+        start: Option<ShapeSource>,
         shape: ShapeSource,
     },
     RandomSalt {
@@ -40,6 +41,15 @@ enum ModelSpec {
         background: BackgroundSource,
         #[serde(default = "salt_velocity")]
         velocity: f64,
+        start: Option<ShapeSource>,
+        seeds: IgnoredAny,
+    },
+    RandomSection {
+        name: IgnoredAny,
+        background: Option<BackgroundSource>,
+        #[serde(default = "salt_velocity")]
+        velocity: f64,
+        start: Option<ShapeSource>,
         seeds: IgnoredAny,
     },
     Gridded {
@@ -48,12 +58,14 @@ enum ModelSpec {
         background: BackgroundSource,
         #[serde(default = "salt_velocity")]
         velocity: f64,
+        start: Option<ShapeSource>,
     },
     Unknown {
         name: IgnoredAny,
         background: BackgroundSource,
         #[serde(default = "salt_velocity")]
         velocity: f64,
+        start: Option<ShapeSource>,
     },
 }
 
@@ -65,8 +77,9 @@ fn salt_velocity() -> f64 {
 struct Group {
     place: Fragment,
     family: Option<String>,
-    background: BackgroundSource,
+    background: Option<BackgroundSource>,
     salt_velocity: f64,
+    start: Option<ShapeSource>,
     members: Vec<(String, TruthSource)>,
 }
 
@@ -109,34 +122,57 @@ fn read_group(place: &Fragment) -> Result<Group, Error> {
     let entry = place.parse()?;
     let name = read_name(&place.narrow("name"))?;
     let one = |truth| (None, vec![(name.clone(), truth)]);
-    let (background, salt_velocity, (family, members)) = match entry {
+    let family = |truth: fn(u64) -> TruthSource| {
+        let member = |seed| (format!("{name}-{seed}"), truth(seed));
+        let members = read_seeds(place)?.into_iter().map(member).collect();
+        Ok::<_, Error>((Some(name.clone()), members))
+    };
+    let (background, salt_velocity, start, (family, members)) = match entry {
         ModelSpec::Salt {
             background,
             velocity,
+            start,
             shape,
             ..
-        } => (background, velocity, one(TruthSource::Body(shape))),
+        } => (
+            Some(background),
+            velocity,
+            start,
+            one(TruthSource::Body(shape)),
+        ),
         ModelSpec::Gridded {
             background,
             velocity,
+            start,
             model,
             ..
-        } => (background, velocity, one(TruthSource::Gridded(model))),
+        } => (
+            Some(background),
+            velocity,
+            start,
+            one(TruthSource::Gridded(model)),
+        ),
         ModelSpec::Unknown {
             background,
             velocity,
+            start,
             ..
-        } => (background, velocity, one(TruthSource::Unknown)),
+        } => (Some(background), velocity, start, one(TruthSource::Unknown)),
         ModelSpec::RandomSalt {
             background,
             velocity,
+            start,
             ..
         } => {
             let body = |seed| TruthSource::Body(ShapeSource::Random(seed));
-            let member = |seed| (format!("{name}-{seed}"), body(seed));
-            let members = read_seeds(place)?.into_iter().map(member).collect();
-            (background, velocity, (Some(name.clone()), members))
+            (Some(background), velocity, start, family(body)?)
         }
+        ModelSpec::RandomSection {
+            background,
+            velocity,
+            start,
+            ..
+        } => (background, velocity, start, family(TruthSource::Section)?),
     };
     invalid::velocity("velocity", salt_velocity).map_err(|it| place.blame(it))?;
     Ok(Group {
@@ -144,6 +180,7 @@ fn read_group(place: &Fragment) -> Result<Group, Error> {
         family,
         background,
         salt_velocity,
+        start,
         members,
     })
 }
@@ -181,6 +218,7 @@ impl Models {
                 background: group.background.clone(),
                 salt_velocity: group.salt_velocity,
                 truth: truth.clone(),
+                start: group.start.clone(),
             };
             let inputs = files::resolve(source.paths_mut(), &group.place)?;
             // Any seed gives a usable shape, so the first member speaks for a family.
@@ -213,6 +251,12 @@ impl Models {
         let at = |key, error| place.narrow(key).error(error);
         let background = source.background(grid).map_err(|it| at("background", it))?;
         let truth = source.truth(grid).map_err(|it| at("shape", it))?;
+        let start = source.starting_salt(grid).map_err(|it| at("start", it))?;
+        if start.is_some_and(|salt| !salt.contains(&true)) {
+            return Err(place
+                .narrow("start")
+                .error("`start` has no salt on the grid"));
+        }
         if truth.is_none() && setup.recorded.is_none() {
             return Err(place.error("an `Unknown` model needs the field `observed` for its data"));
         }

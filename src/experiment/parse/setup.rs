@@ -50,6 +50,7 @@ pub(super) fn read(document: &Document) -> Result<Shared, Error> {
         physics: document.parse_or_default::<Physics>("physics")?,
         fit: document.parse_or_default::<Fit>("fit")?,
         water_depth: document.parse_or_default("water_depth")?,
+        sea_floor: document.parse_or_default("sea_floor")?,
         weighting: document.parse_or_default::<Weighting>("weights")?,
         recorded: None,
     };
@@ -59,7 +60,8 @@ pub(super) fn read(document: &Document) -> Result<Shared, Error> {
         .with("physics", &setup.physics)
         .with("fit", &setup.fit)
         .with("water_depth", &setup.water_depth)
-        .with("weights", &setup.weighting);
+        .with("weights", &setup.weighting)
+        .with_unless_default("sea_floor", &setup.sea_floor);
     let mut shared = Shared {
         setup,
         recipe,
@@ -175,6 +177,7 @@ fn validate(setup: &Setup, document: &Document) -> Result<(), Error> {
     at("physics", setup.physics.validate(grid, survey))?;
     at("fit", setup.fit.validate())?;
     at("weights", setup.weighting.validate(survey))?;
+    at("sea_floor", setup.sea_floor.validate(grid))?;
     let water = invalid::within("water_depth", setup.water_depth, 0.0, grid.depth());
     at("water_depth", water)
 }

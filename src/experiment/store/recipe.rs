@@ -125,6 +125,18 @@ impl Recipe {
         self
     }
 
+    /// For a setting that came after the first release, whose runs must keep their keys.
+    pub fn with_unless_default<T: Serialize + Default + PartialEq>(
+        self,
+        name: &str,
+        value: &T,
+    ) -> Self {
+        match *value == T::default() {
+            true => self,
+            false => self.with(name, value),
+        }
+    }
+
     pub fn with_inputs(self, name: &str, inputs: &[HashedFile]) -> Self {
         let files: Vec<_> = inputs.iter().map(|input| &input.file).collect();
         match files.is_empty() {

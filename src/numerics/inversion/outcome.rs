@@ -23,6 +23,9 @@ pub struct Outcome {
     /// The standard deviation of the boundary's position in metres at nodes on the boundary, and
     /// zero at the others, from a method that estimates it.
     pub uncertainty: Option<Vec<f64>>,
+    /// How likely each node is to be salt, from a method that estimates it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub salt_probability: Option<Vec<f64>>,
     /// The history of each band, or of each stage of a method with its own schedule.
     pub bands: Vec<BandLog>,
     /// Single-frequency factorisations spent.
@@ -42,6 +45,7 @@ impl Outcome {
         for (field, map) in [
             ("level_set", &self.level_set),
             ("uncertainty", &self.uncertainty),
+            ("salt_probability", &self.salt_probability),
         ] {
             if let Some(values) = map {
                 grid.check_covers(field, values)?;

@@ -4,7 +4,7 @@ use super::Fit;
 use super::comparison::Comparison;
 use crate::helmholtz::{self, Physics};
 use crate::invalid::{self, Invalid};
-use crate::model::{Background, Grid};
+use crate::model::{Background, Grid, SeaFloor, rows_above};
 use crate::survey::{Data, Survey, Wavelet};
 
 /// Observed data and prior knowledge. It holds no true model.
@@ -31,6 +31,10 @@ pub struct Problem {
     pub weights: Option<Vec<f64>>,
     /// Nodes above this depth keep the background's velocity. By default 0: none do.
     pub water_depth: f64,
+    /// Where the water goes deeper than that. By default, as a gridded background shows it.
+    pub sea_floor: SeaFloor,
+    /// For each node, whether a level set starts with salt there, as an interpreter has picked it.
+    pub starting_salt: Option<Vec<bool>>,
 }
 
 impl Problem {
@@ -47,6 +51,8 @@ impl Problem {
             fit: Fit::default(),
             weights: None,
             water_depth: 0.0,
+            sea_floor: SeaFloor::default(),
+            starting_salt: None,
         }
     }
 
@@ -59,6 +65,10 @@ impl Problem {
         self.fit.validate()?;
         invalid::velocity("velocity", self.salt_velocity)?;
         invalid::within("water_depth", self.water_depth, 0.0, self.grid.depth())?;
+        self.sea_floor.validate(&self.grid)?;
+        if let Some(salt) = &self.starting_salt {
+            self.grid.check_covers("start", salt)?;
+        }
 
         let [_, sources, receivers] = self.observed.shape();
         let expected = (self.survey.sources.len(), self.survey.receivers.len());
@@ -108,8 +118,10 @@ impl Problem {
 
     /// For each node, whether it is water, whose velocity a method must leave as it is.
     pub fn water(&self) -> Vec<bool> {
-        let count = self.water_nodes();
-        (0..self.grid.nodes()).map(|node| node < count).collect()
+        let (nx, least) = (self.grid.nx, self.flat_water_nodes());
+        let rows = self.sea_floor.rows(&self.grid, &self.background);
+        let is_water = |node| node < least || node / nx < rows[node % nx];
+        (0..self.grid.nodes()).map(is_water).collect()
     }
 
     /// Where a frequency stands in the observed data.
@@ -125,9 +137,8 @@ impl Problem {
         })
     }
 
-    /// The number of nodes in the water layer; they come first in index order.
-    pub(crate) fn water_nodes(&self) -> usize {
-        let rows = (self.water_depth / self.grid.dz - 1e-9).ceil() as usize;
-        rows * self.grid.nx
+    /// The number of nodes above `water_depth`; they come first in index order.
+    pub(crate) fn flat_water_nodes(&self) -> usize {
+        rows_above(self.water_depth, &self.grid) * self.grid.nx
     }
 }

@@ -10,8 +10,8 @@ pub(super) struct Salt {
     /// The sediment's velocity at each node.
     pub background: Vec<f64>,
     pub velocity: f64,
-    /// The number of leading nodes that are water, and so never salt.
-    pub water: usize,
+    /// Whether each node is water, and so never salt.
+    pub water: Vec<bool>,
 }
 
 /// A smooth model and its derivative.
@@ -25,7 +25,7 @@ pub(super) struct Blend {
 }
 
 impl Salt {
-    pub fn new(background: Vec<f64>, velocity: f64, water: usize) -> Self {
+    pub fn new(background: Vec<f64>, velocity: f64, water: Vec<bool>) -> Self {
         Self {
             background,
             velocity,
@@ -35,7 +35,7 @@ impl Salt {
 
     /// A problem's salt and water, in this background.
     pub fn of(problem: &Problem, background: Vec<f64>) -> Self {
-        Self::new(background, problem.salt_velocity, problem.water_nodes())
+        Self::new(background, problem.salt_velocity, problem.water())
     }
 
     /// A model without salt, for [`Self::blend`] to fill.
@@ -51,7 +51,7 @@ impl Salt {
     pub fn blend(&self, phi: &[f64], heaviside: Heaviside, epsilon: f64, out: &mut Blend) {
         let salt = 1.0 / (self.velocity * self.velocity);
         for (node, (&phi, v)) in phi.iter().zip(&self.background).enumerate() {
-            let (step, slope) = if node < self.water {
+            let (step, slope) = if self.water[node] {
                 (0.0, 0.0)
             } else {
                 heaviside.step(phi, epsilon)
@@ -67,16 +67,20 @@ impl Salt {
     pub fn mask(&self, phi: &[f64]) -> Vec<bool> {
         phi.iter()
             .enumerate()
-            .map(|(node, phi)| node >= self.water && *phi >= 0.0)
+            .map(|(node, phi)| !self.water[node] && *phi >= 0.0)
             .collect()
     }
 
     /// The result of a run that ended with the level set `phi`.
     pub fn outcome(&self, mut phi: Vec<f64>, state: Checkpoint) -> Outcome {
         let mask = self.mask(&phi);
-        phi[..self.water]
+        for (phi, _) in phi
             .iter_mut()
-            .for_each(|phi| *phi = -phi.abs().max(f64::MIN_POSITIVE));
+            .zip(&self.water)
+            .filter(|(_, is_water)| **is_water)
+        {
+            *phi = -phi.abs().max(f64::MIN_POSITIVE);
+        }
         Outcome {
             level_set: Some(phi),
             warnings: Vec::from_iter((!mask.contains(&true)).then_some(Warning::SaltVanished)),

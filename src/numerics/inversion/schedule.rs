@@ -97,7 +97,8 @@ impl<'a> Schedule<'a> {
         iterations: usize,
         mut invert: impl FnMut(Band<'_, '_>) -> Result<History, Error>,
     ) -> Result<Checkpoint, Error> {
-        let mut state = self.state(start)?;
+        let length = start.len();
+        let mut state = self.state(start, &[length])?;
         self.run_bands(&mut state, iterations.max(1), &mut invert)?;
         Ok(state)
     }
@@ -147,8 +148,12 @@ impl<'a> Schedule<'a> {
         Ok(())
     }
 
-    /// The state to go on from: the checkpoint if it suits the `start`, else the start itself.
-    pub(super) fn state(&mut self, start: Vec<f64>) -> Result<Checkpoint, Invalid> {
+    /// The state to go on from: the checkpoint if it has one of these `lengths`, else the `start`.
+    pub(super) fn state(
+        &mut self,
+        start: Vec<f64>,
+        lengths: &[usize],
+    ) -> Result<Checkpoint, Invalid> {
         let Some(state) = self.resume.take() else {
             return Ok(Checkpoint {
                 unknowns: start,
@@ -156,7 +161,7 @@ impl<'a> Schedule<'a> {
             });
         };
         let suits =
-            state.unknowns.len() == start.len() && state.unknowns.iter().all(|x| x.is_finite());
+            lengths.contains(&state.unknowns.len()) && state.unknowns.iter().all(|x| x.is_finite());
         invalid::require(suits, "checkpoint", || {
             "belongs to another problem or method".into()
         })?;

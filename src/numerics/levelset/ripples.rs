@@ -12,17 +12,21 @@ const ROUNDS: usize = 4;
 /// The smoothest level set within a fraction of a cell of these signed `distances`.
 pub(crate) fn without_ripples(grid: &Grid, distances: &[f64]) -> Vec<f64> {
     let cell = grid.dx.max(grid.dz);
-    let blur = |values: Vec<f64>| blurred(grid, values, LENGTH * cell);
-    (0..ROUNDS).fold(distances.to_vec(), |mut phi, _| {
-        // A blur shrinks curves. Adding back the blur of what it removed undoes that (Tukey's
-        // "twicing").
-        let mut smooth = blur(phi.clone());
-        add_scaled(&mut phi, -1.0, &smooth);
-        add_scaled(&mut smooth, 1.0, &blur(phi));
+    (0..ROUNDS).fold(distances.to_vec(), |phi, _| {
+        let smooth = smoothed(grid, phi, LENGTH * cell);
         std::iter::zip(distances, smooth)
             .map(|(given, smooth)| smooth.clamp(given - RIPPLE * cell, given + RIPPLE * cell))
             .collect()
     })
+}
+
+/// A Gaussian blur shrinks curves. Adding back the blur of what it removed undoes that (Tukey's
+/// "twicing").
+pub(crate) fn smoothed(grid: &Grid, mut phi: Vec<f64>, length: f64) -> Vec<f64> {
+    let mut smooth = blurred(grid, phi.clone(), length);
+    add_scaled(&mut phi, -1.0, &smooth);
+    add_scaled(&mut smooth, 1.0, &blurred(grid, phi, length));
+    smooth
 }
 
 #[cfg(test)]

@@ -1,16 +1,23 @@
 //! Earth models: grids, backgrounds and salt shapes.
 
 mod background;
+mod dice;
 mod grid;
 mod random;
+mod random_section;
 mod resample;
+mod sea_floor;
 mod sediment;
 mod shape;
 
 pub use background::Background;
 pub use grid::{Grid, Point};
+pub use random_section::RandomSection;
 pub use resample::Section;
-pub(crate) use sediment::blurred;
+pub(crate) use resample::mix;
+pub use sea_floor::SeaFloor;
+pub(crate) use sea_floor::rows_above;
+pub(crate) use sediment::{blurred, blurred_along_x};
 pub use sediment::{lateral_average, salt_above, smooth, without_salt};
 pub use shape::Shape;
 

@@ -4,9 +4,7 @@
 //! starts as the plain outline of a kind of salt structure and is roughened by smooth warps. Only
 //! arithmetic that IEEE 754 rounds exactly is used, so a seed gives the same bits everywhere.
 
-use rand::{Rng, SeedableRng};
-use rand_chacha::ChaCha8Rng;
-
+use super::dice::{Dice, Noise};
 use super::resample::mix;
 use super::shape::edges;
 use super::{Grid, Point, Shape};
@@ -29,29 +27,13 @@ impl Shape {
     /// They lie within 10-90% of the grid's width and 11-87% of its depth. The outline depends on
     /// the seed and the grid's extent alone, so a refined grid gets the same one.
     pub fn random(seed: u64, grid: &Grid) -> Shape {
-        let mut dice = Dice(ChaCha8Rng::seed_from_u64(seed));
+        let mut dice = Dice::new(seed);
         let scale = (grid.width() / SECTION.0, grid.depth() / SECTION.1);
         let bodies = slots(&mut dice).into_iter().map(|slot| {
             let corners = body(&mut dice, slot).into_iter();
             corners.map(|(x, z)| (x * scale.0, z * scale.1)).collect()
         });
         Shape::Polygons(bodies.collect())
-    }
-}
-
-struct Dice(ChaCha8Rng);
-
-impl Dice {
-    /// A uniform draw from the generator's raw bits, which no release of `rand` may change.
-    fn between(&mut self, least: f64, most: f64) -> f64 {
-        let unit = (self.0.next_u64() >> 11) as f64 / (1u64 << 53) as f64;
-        least + unit * (most - least)
-    }
-
-    /// An interval of the given length, anywhere inside another.
-    fn place(&mut self, length: f64, (start, end): (f64, f64)) -> (f64, f64) {
-        let first = self.between(start, end - length);
-        (first, first + length)
     }
 }
 
@@ -200,34 +182,4 @@ fn subdivide(outline: &[Point]) -> Vec<Point> {
 
 fn along((from, to): (Point, Point), share: f64) -> Point {
     (mix(from.0, to.0, share), mix(from.1, to.1, share))
-}
-
-/// Smooth noise within ±1: random values on a square lattice that repeats, blended by smoothstep.
-struct Noise {
-    length: f64,
-    values: Vec<f64>,
-}
-
-impl Noise {
-    const PERIOD: usize = 32;
-
-    fn new(dice: &mut Dice, length: f64) -> Self {
-        let values = (0..Self::PERIOD.pow(2)).map(|_| dice.between(-1.0, 1.0));
-        let values = values.collect();
-        Self { length, values }
-    }
-
-    fn at(&self, (x, z): Point) -> f64 {
-        let [(column, across), (row, down)] = [x, z].map(|metres| {
-            let cells = metres.max(0.0) / self.length;
-            let share = cells.fract();
-            (cells as usize, share * share * (3.0 - 2.0 * share))
-        });
-        let [upper, lower] = [row, row + 1].map(|row| {
-            let values = &self.values[row % Self::PERIOD * Self::PERIOD..];
-            let [left, right] = [column, column + 1].map(|column| values[column % Self::PERIOD]);
-            mix(left, right, across)
-        });
-        mix(upper, lower, down)
-    }
 }

@@ -167,6 +167,6 @@ fn weighted(taps: &[(usize, f64)], value: impl Fn(usize) -> f64) -> f64 {
 }
 
 /// The value at `share` of the way from one to another.
-pub(super) fn mix(from: f64, to: f64, share: f64) -> f64 {
+pub(crate) fn mix(from: f64, to: f64, share: f64) -> f64 {
     from + share * (to - from)
 }

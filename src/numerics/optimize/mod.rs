@@ -6,6 +6,7 @@ mod ising;
 mod lbfgs;
 mod line_search;
 mod pairs;
+mod path;
 mod pqn;
 mod quasi_newton;
 #[cfg(test)]
@@ -17,6 +18,7 @@ pub(crate) use bisection::scan_and_bisect;
 pub(crate) use box_quadratic::box_quadratic;
 pub(crate) use ising::Ising;
 pub use lbfgs::lbfgs;
+pub(crate) use path::cheapest_path;
 pub use pqn::projected_quasi_newton;
 
 use crate::invalid::{self, Invalid};

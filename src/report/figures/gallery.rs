@@ -106,6 +106,23 @@ pub(super) fn uncertainty(selection: &Selection) -> Option<Exhibit> {
     Some(selection.exhibit("Uncertainty", caption, figure))
 }
 
+pub(super) fn salt_probability(selection: &Selection) -> Option<Exhibit> {
+    let maps = Maps::new(&selection.grid);
+    let row = |case: &Case| {
+        let panel = |shown: &Shown| {
+            let values = shown.details.outcome.salt_probability.as_ref()?;
+            let panel = maps.panel(case.title(shown), |node| values[node]);
+            Some(panel.marks(outline(&maps, &case.model)))
+        };
+        Vec::from_iter(case.shown.iter().filter_map(panel))
+    };
+    let rows = Vec::from_iter(selection.cases.iter().map(row));
+    rows.iter().flatten().next()?;
+    let figure = arranged(&maps, rows).scale(ColourScale::sequential("Probability", (0.0, 1.0)));
+    let caption = "How likely each node is to be salt, as the method estimates it.";
+    Some(selection.exhibit("Salt probability", caption, figure))
+}
+
 /// Maps of the runs that have `field`, and the largest size of any value in them.
 fn fields(
     selection: &Selection,

@@ -30,6 +30,7 @@ pub(super) fn all(results: &Results) -> Result<Vec<Exhibit>, Error> {
         gallery::reconstructions(&selection),
         gallery::differences(&selection),
         gallery::uncertainty(&selection),
+        gallery::salt_probability(&selection),
         curves::convergence(&selection),
         curves::data_fit(&selection, &results.survey),
     ];

@@ -54,8 +54,14 @@ impl InversionMethod for Fwi {
         let budget = Budget::new(self.iterations, self.memory)?;
         let mut m = model::squared_slowness(&problem.background.velocity(&problem.grid));
         let mut by_node = vec![0.0; m.len()];
-        let water = problem.water_nodes();
-        let bounds = vec![(self.bounds.1.powi(-2), self.bounds.0.powi(-2)); m.len() - water];
+        // The water under the shallowest stays among the unknowns, held by its bounds.
+        let (is_water, water) = (problem.water(), problem.flat_water_nodes());
+        let range = |node: usize| match is_water[node] {
+            true => (m[node], m[node]),
+            false => (self.bounds.1.powi(-2), self.bounds.0.powi(-2)),
+        };
+        let bounds: Vec<_> = (water..m.len()).map(range).collect();
+        let is_rock: Vec<bool> = is_water.iter().map(|is_water| !is_water).collect();
 
         let state = schedule.run(m[water..].to_vec(), self.iterations, |band| {
             let unit = band.misfit.of_zero_data();
@@ -65,7 +71,7 @@ impl InversionMethod for Fwi {
                     &m,
                     Some(Gradient {
                         values: &mut by_node,
-                        wanted: None,
+                        wanted: Some(&is_rock),
                     }),
                 );
                 gradient

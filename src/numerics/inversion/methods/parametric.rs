@@ -15,6 +15,7 @@ pub struct ParametricLevelSet {
     settings: Pls,
     grid: Grid,
     kernel: Kernel,
+    start: Vec<f64>,
     pub(super) salt: Salt,
 }
 
@@ -24,7 +25,12 @@ impl ParametricLevelSet {
         problem.validate()?;
         let grid = problem.grid;
         settings.check(&grid)?;
+        let start = match (&settings.start, &problem.starting_salt) {
+            (None, Some(salt)) => settings.weights_covering(&grid, salt)?,
+            _ => settings.starting_weights(&grid),
+        };
         Ok(Self {
+            start,
             settings: settings.clone(),
             grid,
             kernel: settings.kernel(&grid),
@@ -32,9 +38,9 @@ impl ParametricLevelSet {
         })
     }
 
-    /// The weights of the starting body.
+    /// The weights of the starting body: the settings', or else the problem's, or else the paper's.
     pub fn start(&self) -> Vec<f64> {
-        self.settings.starting_weights(&self.grid)
+        self.start.clone()
     }
 
     /// φ = K α at each node.

@@ -106,7 +106,11 @@ impl Pls {
             return Ok(());
         };
         body.validate()?;
-        let phi = self.kernel(grid).level_set(&self.starting_weights(grid));
+        self.check_covers_something(grid, &self.starting_weights(grid))
+    }
+
+    fn check_covers_something(&self, grid: &Grid, weights: &[f64]) -> Result<(), Invalid> {
+        let (phi, spacing) = (self.kernel(grid).level_set(weights), self.spacing_on(grid));
         invalid::require(phi.iter().any(|phi| *phi >= 0.0), "start", || {
             format!(
                 "covers nothing: it must hold a few RBF nodes on the grid, and these are {spacing} m apart"
@@ -127,12 +131,25 @@ impl Pls {
     }
 
     pub(super) fn starting_weights(&self, grid: &Grid) -> Vec<f64> {
-        let lattice = self.lattice(grid);
-        let signs = lattice.starting_weights(self.start.as_ref());
-        if self.rbf.is_compact() {
-            signs
-        } else {
-            lattice.imitate_wendland(&signs, self.rbf, self.gamma())
+        self.weights_like(
+            grid,
+            self.lattice(grid).starting_weights(self.start.as_ref()),
+        )
+    }
+
+    /// The weights of a body that is given node by node.
+    pub(super) fn weights_covering(&self, grid: &Grid, salt: &[bool]) -> Result<Vec<f64>, Invalid> {
+        let sign = |node| if salt[grid.nearest(node)] { 1.0 } else { -1.0 };
+        let signs = self.lattice(grid).nodes().into_iter().map(sign).collect();
+        let weights = self.weights_like(grid, signs);
+        self.check_covers_something(grid, &weights)?;
+        Ok(weights)
+    }
+
+    fn weights_like(&self, grid: &Grid, signs: Vec<f64>) -> Vec<f64> {
+        match self.rbf.is_compact() {
+            true => signs,
+            false => (self.lattice(grid)).imitate_wendland(&signs, self.rbf, self.gamma()),
         }
     }
 }

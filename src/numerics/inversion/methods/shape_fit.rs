@@ -58,8 +58,10 @@ impl ShapeFit {
             }],
             ..Checkpoint::default()
         };
-        Ok(Salt::new(background.to_vec(), salt_velocity, 0)
-            .outcome(kernel.level_set(&alpha), state))
+        Ok(
+            Salt::new(background.to_vec(), salt_velocity, vec![false; salt.len()])
+                .outcome(kernel.level_set(&alpha), state),
+        )
     }
 
     /// ‖h(K α) − χ‖² / ‖χ‖².

@@ -59,14 +59,16 @@ impl Default for TvFwi {
 pub(super) struct Scaling {
     grid: Grid,
     start: Vec<f64>,
+    /// The leading nodes that are no unknowns. Deeper water is, but is held by its bounds.
     water: usize,
+    is_water: Vec<bool>,
     /// dv/dx for each unknown x.
     factors: Vec<f64>,
 }
 
 impl Scaling {
     pub fn new(problem: &Problem) -> Self {
-        let (grid, water) = (problem.grid, problem.water_nodes());
+        let (grid, water) = (problem.grid, problem.flat_water_nodes());
         let factors = grid
             .points()
             .skip(water)
@@ -76,6 +78,7 @@ impl Scaling {
             grid,
             start: problem.background.velocity(&grid),
             water,
+            is_water: problem.water(),
             factors,
         }
     }
@@ -86,6 +89,14 @@ impl Scaling {
             .zip(&self.factors)
             .map(|(v, factor)| v / factor)
             .collect()
+    }
+
+    fn bounds(&self, (lowest, highest): (f64, f64)) -> Vec<(f64, f64)> {
+        let range = |(node, factor): (usize, &f64)| match self.is_water[node] {
+            true => (self.start[node] / factor, self.start[node] / factor),
+            false => (lowest / factor, highest / factor),
+        };
+        (self.water..).zip(&self.factors).map(range).collect()
     }
 
     fn mean_velocity(&self) -> f64 {
@@ -131,12 +142,12 @@ impl Scaling {
             for ((slope, by_change), v) in by_node.iter_mut().zip(by_change).zip(&velocity) {
                 *slope = -2.0 * *slope / v.powi(3) - by_change * squared_mean / (v * v);
             }
-            for ((out, slope), factor) in gradient
-                .iter_mut()
-                .zip(&by_node[self.water..])
-                .zip(&self.factors)
-            {
-                *out = slope * factor / unit;
+            for ((out, node), factor) in gradient.iter_mut().zip(self.water..).zip(&self.factors) {
+                *out = if self.is_water[node] {
+                    0.0
+                } else {
+                    by_node[node] * factor / unit
+                };
             }
             (value + penalty) / unit
         }
@@ -159,11 +170,7 @@ impl InversionMethod for TvFwi {
 
     fn invert(&self, schedule: Schedule<'_>) -> Result<Outcome, Error> {
         let scaling = Scaling::new(schedule.problem());
-        let bounds: Vec<_> = scaling
-            .factors
-            .iter()
-            .map(|factor| (self.bounds.0 / factor, self.bounds.1 / factor))
-            .collect();
+        let bounds = scaling.bounds(self.bounds);
         let state = schedule.run(scaling.unknowns(), self.iterations, |band| {
             let wavelength = scaling.mean_velocity() / band.misfit.frequencies()[0];
             let mut history = History::new(Vec::new(), Stop::Iterations);
@@ -198,7 +205,7 @@ impl InversionMethod for TvFwi {
 }
 
 /// λ ∫ (√(|∇c|² + δ²) − δ) dA by forward differences; adds its derivative to `gradient`.
-fn add_variation(grid: &Grid, c: &[f64], lambda: f64, gradient: &mut [f64]) -> f64 {
+pub(super) fn add_variation(grid: &Grid, c: &[f64], lambda: f64, gradient: &mut [f64]) -> f64 {
     let (weight, delta) = (lambda * grid.dx * grid.dz, ROUNDING / grid.dx.max(grid.dz));
     let mut sum = 0.0;
     for node in 0..grid.nodes() {

@@ -182,7 +182,7 @@ impl Search<'_, '_> {
             distances[node].abs() < BAND * grid.dx.max(grid.dz) || (share(node) - 0.5).abs() < 0.49
         };
         let wanted: Vec<bool> = (0..grid.nodes())
-            .map(|node| node >= salt.water && is_open(node))
+            .map(|node| !salt.water[node] && is_open(node))
             .collect();
         let nodes: Vec<usize> = (0..grid.nodes()).filter(|&node| wanted[node]).collect();
         let shares: Vec<f64> = nodes.iter().map(|&node| share(node)).collect();

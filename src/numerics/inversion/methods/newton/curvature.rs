@@ -16,6 +16,7 @@ use faer::{Accum, Mat, MatMut, MatRef, Par, Side};
 use num_complex::{Complex32, Complex64};
 use rayon::prelude::*;
 
+use super::search::Search;
 use super::unknowns::ModelChange;
 use crate::inversion::Misfit;
 
@@ -27,6 +28,19 @@ const QUADRATURE: f64 = 0.25;
 /// The most sources and receivers in the sample.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Subsurvey(pub usize, pub usize);
+
+impl Subsurvey {
+    /// Enough to tell bright places from dark ones.
+    pub const SPARSE: Self = Self(12, 16);
+}
+
+impl Search<'_, '_> {
+    /// The diagonal of Re(Jᴴ J) at `m`, for each node.
+    pub fn illumination(&mut self, m: &[f64]) -> Vec<f64> {
+        let nodes = Vec::from_iter(0..m.len());
+        self.misfit.illumination(m, &nodes, Subsurvey::SPARSE)
+    }
+}
 
 /// `most` of `count` indices, evenly spread.
 fn evenly(count: usize, most: usize) -> Vec<usize> {

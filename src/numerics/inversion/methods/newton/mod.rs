@@ -6,8 +6,10 @@
 //! | `search` | The objective |
 //! | `curvature`, `step` | The Gauss-Newton matrix, and the damped step |
 //! | `topology` | New bodies and holes, their removal, and swelling |
+//! | `deepen`, `splice` | Contests between the model and its rivals, part by part |
+//! | `flood`, `imaging`, `pick` | The rivals: flooded, imaged and picked |
 //! | `cells` | The decision on single cells |
-//! | `uncertainty` | The boundary's standard deviation |
+//! | `uncertainty`, `probability` | The boundary's standard deviation, and each node's chance of salt |
 //! | `stages` | The order of all these |
 //!
 //! - F. Santosa (1996), "A level-set approach for inverse problems involving obstacles", ESAIM:
@@ -17,7 +19,13 @@
 
 mod cells;
 mod curvature;
+mod deepen;
+mod flood;
+mod imaging;
+mod pick;
+mod probability;
 mod search;
+mod splice;
 mod stages;
 mod step;
 #[cfg(test)]
@@ -32,7 +40,7 @@ use serde::{Deserialize, Serialize};
 
 use self::search::Search;
 use self::stages::{Purpose, Stage};
-use self::unknowns::{Media, Unknowns};
+use self::unknowns::Media;
 use super::{fwi, joint_pls};
 use crate::helmholtz::Plan;
 use crate::invalid::{self, Invalid};
@@ -69,7 +77,8 @@ pub struct NewtonPls {
     /// Whether the salt's velocity is unknown too; the problem's is then its first guess. Default
     /// false.
     pub find_salt_velocity: bool,
-    /// If set, a smooth change of the background is unknown too, on RBFs this far apart.
+    /// If set, a smooth change of the background is unknown too, on RBFs this far apart. The
+    /// search then also floods for the base of thick salt, and adds layering to the sediment.
     pub background_spacing: Option<f64>,
     /// The lowest and the highest velocity of that changed background. Default (1400, 4500).
     pub bounds: (f64, f64),
@@ -120,12 +129,18 @@ impl InversionMethod for NewtonPls {
     /// It seldom spends its iterations, and holds all frequencies at once. The vectors stand for
     /// its sampled fields.
     fn estimate(&self, workload: &Workload<'_>) -> Estimate {
+        // Deepening, with the dense algebra of the background's RBFs, takes as long again and more.
+        let effort = if self.background_spacing.is_some() {
+            7.0
+        } else {
+            3.0
+        };
         let together = [workload.bands.concat()];
         Workload::new(workload.grid, workload.survey, &together)
-            .estimate(3.0 * self.iterations.min(25) as f64, 400)
+            .estimate(effort * self.iterations.min(25) as f64, 400)
     }
 
-    /// A checkpoint holds φ, then the media's unknowns. The last stage leaves none.
+    /// A checkpoint holds φ, and then the other unknowns. The last stage leaves none.
     fn invert(&self, mut schedule: Schedule<'_>) -> Result<Outcome, Error> {
         let problem = schedule.problem();
         let (grid, plan, media) = (
@@ -133,18 +148,17 @@ impl InversionMethod for NewtonPls {
             misfit::plan(problem)?,
             Media::new(problem, self)?,
         );
-        let stages = stages::stages(&problem.bands);
-        let mut state = schedule.state([vec![f64::MIN; grid.nodes()], media.start()].concat())?;
+        let stages = stages::stages(&problem.bands, self.background_spacing.is_some());
+        let start = media.start();
+        let lengths = [start.to_list().len(), grid.nodes() + start.media.len()];
+        let mut state = schedule.state(start.to_list(), &lengths)?;
         if self.find_slope && state.bands.is_empty() {
             (state.unknowns[grid.nodes()], state.evaluations) =
                 self.first_slope(problem, &plan, &stages[0])?;
         }
         for (index, stage) in stages.iter().enumerate().skip(state.bands.len()) {
-            let (phi, rest) = state.unknowns.split_at(grid.nodes());
-            let unknowns = Unknowns {
-                phi: phi.to_vec(),
-                media: rest.to_vec(),
-            };
+            let mut unknowns = start.clone();
+            unknowns.read(&state.unknowns);
             let mut steps = 0.0;
             let mut observer = |misfit| {
                 steps += 1.0;
@@ -175,7 +189,7 @@ impl InversionMethod for NewtonPls {
             if stage.purpose == Purpose::Sharpen {
                 return Ok(search.finish(state));
             }
-            state.unknowns = [search.unknowns.phi, search.unknowns.media].concat();
+            state.unknowns = search.unknowns.to_list();
             schedule.save(&state)?;
         }
         Err(Invalid {
@@ -214,9 +228,11 @@ impl Search<'_, '_> {
         self.reweigh();
         let warning = self.levels.warning(self.misfit.of_zero_data());
         self.unknowns.phi = self.reinitialised(self.unknowns.phi.clone());
+        let salt_probability = Some(self.salt_probability());
         let (uncertainty, media) = (self.uncertainty_map(), self.media);
         let mut outcome = Outcome {
             uncertainty: Some(uncertainty),
+            salt_probability,
             slope: media.slope(&self.unknowns),
             salt_velocity: media.salt_velocity(&self.unknowns),
             ..media.salt(&self.unknowns).outcome(self.unknowns.phi, state)

@@ -28,11 +28,19 @@ const SHARPENING: usize = 10;
 /// grow new parts.
 const FINAL_PERIMETER: f64 = 2.5;
 
+/// In each stage that deepens, the share of salt whose lack marks the base. The lower finds weak
+/// bases, and the higher leaves stems open.
+const THRESHOLDS: [f64; 2] = [0.2, 0.3];
+/// How much further apart the RBFs are meanwhile, which keeps deep boundaries smooth.
+const DEEPENING_SPACING: f64 = 1.8;
+
 /// What a stage is for.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Purpose {
     /// Finds the bodies, from a few frequencies.
     Outline,
+    /// Seeks the base of thick salt.
+    Deepen { threshold: f64 },
     /// Adds the evidence of all frequencies.
     Confirm,
     /// Places the boundary to the cell.
@@ -48,35 +56,39 @@ pub(super) struct Stage {
     width: f64,
 }
 
-/// The stages for the frequencies of all `bands`.
-pub(super) fn stages(bands: &[Vec<f64>]) -> Vec<Stage> {
+/// The stages for the frequencies of all `bands`, with those that seek the base if it `deepens`.
+pub(super) fn stages(bands: &[Vec<f64>], deepens: bool) -> Vec<Stage> {
     let mut all = bands.concat();
     all.sort_by(f64::total_cmp);
     all.dedup();
-    let spanning = |count: usize| {
-        let mut chosen: Vec<f64> = (0..FREQUENCIES)
-            .map(|i| all[i * (count - 1) / (FREQUENCIES - 1)])
-            .collect();
-        chosen.dedup();
-        chosen
-    };
     let count_up_to =
         |highest: f64| all.partition_point(|&frequency| frequency <= FREQUENCY_STEP * highest);
     let mut count = count_up_to(all[0]).min(FREQUENCIES);
     let mut stages = vec![Stage {
         purpose: Purpose::Outline,
-        frequencies: spanning(count),
+        frequencies: spanning(&all[..count]),
         width: WIDTHS[0],
     }];
     while count < all.len() {
         count = count_up_to(all[count - 1]).max(count + 1);
         stages.push(Stage {
             purpose: Purpose::Outline,
-            frequencies: spanning(count),
+            frequencies: spanning(&all[..count]),
             width: WIDTHS[1],
         });
     }
-    let mut frequencies = spanning(count);
+    let mut frequencies = spanning(&all[..count]);
+    // Each has frequencies of its own, so that the noise that misled one is not in the next.
+    for (turn, threshold) in THRESHOLDS.into_iter().enumerate().filter(|_| deepens) {
+        let others = all
+            .iter()
+            .filter(|it| turn == 0 || count < 2 * FREQUENCIES || !frequencies.contains(it));
+        stages.push(Stage {
+            purpose: Purpose::Deepen { threshold },
+            frequencies: spanning(&Vec::from_iter(others.copied())),
+            width: WIDTHS[2],
+        });
+    }
     all.retain(|frequency| !frequencies.contains(frequency));
     frequencies.append(&mut all);
     stages.push(Stage {
@@ -90,6 +102,14 @@ pub(super) fn stages(bands: &[Vec<f64>]) -> Vec<Stage> {
         width: 0.0,
     });
     stages
+}
+
+/// As many of these ascending frequencies as the Gauss-Newton matrix samples, from end to end.
+fn spanning(frequencies: &[f64]) -> Vec<f64> {
+    let pick = |i| frequencies[i * (frequencies.len() - 1) / (FREQUENCIES - 1)];
+    let mut chosen: Vec<f64> = (0..FREQUENCIES).map(pick).collect();
+    chosen.dedup();
+    chosen
 }
 
 impl Stage {
@@ -137,6 +157,12 @@ impl Stage {
         search.record()?;
         match self.purpose {
             Purpose::Sharpen => sharpen(search, iterations),
+            Purpose::Deepen { threshold } => {
+                search.scales.spacing *= DEEPENING_SPACING;
+                search
+                    .deepen(threshold, iterations)
+                    .map(|()| Stop::Converged)
+            }
             purpose => explore(search, iterations, purpose == Purpose::Confirm),
         }
     }

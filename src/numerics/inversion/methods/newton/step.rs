@@ -129,6 +129,8 @@ impl Search<'_, '_> {
                 .zip(changes)
                 .map(|(value, change)| value + change)
                 .collect(),
+            layering: self.unknowns.layering.clone(),
+            margins: self.unknowns.margins.clone(),
         }
     }
 

@@ -27,7 +27,7 @@ fn the_gradient_in_every_unknown_is_exact() {
             .points()
             .map(|point| 237.0 - distance(point, (1013.0, 541.0)))
             .collect(),
-        media: media.start(),
+        ..media.start()
     };
     unknowns.media[0] = 0.7;
     unknowns.media[2..].fill(3.0);
@@ -121,7 +121,7 @@ fn a_boundary_too_long_to_decide_cell_by_cell_says_so() {
     let stripes = grid.points().map(|(_, z)| 20.0 * (z / 30.0 + 0.1).sin());
     let unknowns = Unknowns {
         phi: stripes.collect(),
-        media: Vec::new(),
+        ..media.start()
     };
     let scales = Scales {
         wavelength: 700.0,

@@ -62,10 +62,10 @@ impl Search<'_, '_> {
             }),
         );
         let (phi, on_lattice) = (&self.unknowns.phi, grid.lattice_test(0.6 * radius).0);
-        let nodes: Vec<usize> = (salt.water..grid.nodes())
-            .filter(|&node| on_lattice(node) && phi[node].abs() > 0.7 * radius)
+        let nodes: Vec<usize> = (0..grid.nodes())
+            .filter(|&node| !salt.water[node] && on_lattice(node) && phi[node].abs() > 0.7 * radius)
             .collect();
-        let illumination = self.misfit.illumination(&m, &nodes, Subsurvey(12, 16));
+        let illumination = self.misfit.illumination(&m, &nodes, Subsurvey::SPARSE);
 
         let promise = |(&node, light): (&usize, f64)| {
             // Salt that is faster than its sediment lowers m, and a hole in it raises m.

@@ -6,7 +6,7 @@ use crate::inversion::Problem;
 use crate::inversion::methods::joint_pls;
 use crate::inversion::salt::{Blend, Salt};
 use crate::levelset::{Heaviside, Kernel, Lattice, Rbf};
-use crate::model::Background;
+use crate::model::{Background, Point};
 
 /// The radius of the background's RBFs, in units of their spacing.
 const BACKGROUND_SUPPORT: f64 = 2.5;
@@ -19,6 +19,35 @@ pub(super) struct Unknowns {
     /// Those of the slope, the salt's velocity and the background's RBF weights that are sought,
     /// in this order.
     pub media: Vec<f64>,
+    /// The layering that imaging has added to the sediment, in m/s at each node.
+    pub layering: Vec<f64>,
+    /// At each node, the least by which E has preferred the salt or the sediment there to a rival, in
+    /// effective variances.
+    /// It is [`UNCONTESTED`] where there was none.
+    pub margins: Vec<f64>,
+}
+
+/// A margin that leaves no doubt.
+pub(super) const UNCONTESTED: f64 = 1e9;
+
+impl Unknowns {
+    /// All in one list, for a checkpoint. Only a run that deepens has layering and margins.
+    pub fn to_list(&self) -> Vec<f64> {
+        [&self.phi[..], &self.media, &self.layering, &self.margins].concat()
+    }
+
+    /// Takes the values from a `list` as far as that goes; release 0.1.0 stored φ and the media.
+    pub fn read(&mut self, list: &[f64]) {
+        let parts = [
+            &mut self.phi,
+            &mut self.media,
+            &mut self.layering,
+            &mut self.margins,
+        ];
+        for (own, value) in parts.into_iter().flatten().zip(list) {
+            *own = *value;
+        }
+    }
 }
 
 /// A change of m at some nodes, for a unit change of one unknown.
@@ -30,15 +59,19 @@ pub(super) struct Media<'a> {
     /// The surface velocity, if the slope is sought.
     surface: Option<f64>,
     seeks_velocity: bool,
+    water: Vec<bool>,
     /// The RBFs whose sum, in m/s, is added to the background.
     bumps: Option<Kernel>,
+    centres: Vec<Point>,
     bounds: (f64, f64),
 }
 
 impl<'a> Media<'a> {
     pub fn new(problem: &'a Problem, settings: &NewtonPls) -> Result<Self, Invalid> {
+        let lattice = |spacing| Lattice::new(&problem.grid, spacing).nodes();
+        let centres = settings.background_spacing.map_or(Vec::new(), lattice);
         let bumps = settings.background_spacing.map(|spacing| {
-            let nodes = Lattice::new(&problem.grid, spacing).nodes().into_iter();
+            let nodes = centres.iter().copied();
             Kernel::new(
                 &problem.grid,
                 Rbf::Wendland2,
@@ -52,24 +85,31 @@ impl<'a> Media<'a> {
                 .then(|| joint_pls::surface_velocity(&problem.background))
                 .transpose()?,
             seeks_velocity: settings.find_salt_velocity,
+            water: problem.water(),
             bumps,
+            centres,
             bounds: settings.bounds,
         })
     }
 
     /// The unknowns at the start, but for the slope, which is still to be guessed.
-    pub fn start(&self) -> Vec<f64> {
+    pub fn start(&self) -> Unknowns {
+        let nodes = self.problem.grid.nodes();
+        let of_deepening = if self.bumps.is_some() { nodes } else { 0 };
         let scalars = self
             .surface
             .map(|_| 0.0)
             .into_iter()
             .chain(self.seeks_velocity.then_some(self.problem.salt_velocity));
-        scalars
-            .chain(std::iter::repeat_n(
-                0.0,
-                self.bumps.as_ref().map_or(0, Kernel::count),
-            ))
-            .collect()
+        Unknowns {
+            phi: match &self.problem.starting_salt {
+                Some(salt) => salt.iter().map(|&it| f64::from(it) - 0.5).collect(),
+                None => vec![f64::MIN; nodes],
+            },
+            media: scalars.chain(self.centres.iter().map(|_| 0.0)).collect(),
+            layering: vec![0.0; of_deepening],
+            margins: vec![UNCONTESTED; of_deepening],
+        }
     }
 
     /// The number of unknowns before the background's RBF weights.
@@ -77,10 +117,15 @@ impl<'a> Media<'a> {
         usize::from(self.surface.is_some()) + usize::from(self.seeks_velocity)
     }
 
-    /// The leading nodes that the background's RBFs leave alone: the water, or at least the top
-    /// row. That row stands for the whole half-space above, which the Gauss-Newton matrix omits.
-    fn fixed_nodes(&self) -> usize {
-        self.problem.water_nodes().max(self.problem.grid.nx)
+    /// Whether the background's RBFs leave a node alone: the water, and at least the top row. That
+    /// row stands for the whole half-space above, which the Gauss-Newton matrix omits.
+    pub fn is_fixed(&self, node: usize) -> bool {
+        self.water[node] || node < self.problem.grid.nx
+    }
+
+    /// Where the background's RBFs stand.
+    pub fn bump_centres(&self) -> &[Point] {
+        &self.centres
     }
 
     pub fn slope(&self, unknowns: &Unknowns) -> Option<f64> {
@@ -104,14 +149,17 @@ impl<'a> Media<'a> {
         };
         if let Some(bumps) = &self.bumps {
             let changes = bumps.level_set(&unknowns.media[self.scalars()..]);
-            for (v, change) in background.iter_mut().zip(changes).skip(self.fixed_nodes()) {
-                *v = (*v + change).clamp(self.bounds.0, self.bounds.1);
+            for node in (0..grid.nodes()).filter(|&node| !self.is_fixed(node)) {
+                background[node] = (background[node]
+                    + changes[node]
+                    + unknowns.layering.get(node).unwrap_or(&0.0))
+                .clamp(self.bounds.0, self.bounds.1);
             }
         }
         let velocity = self
             .salt_velocity(unknowns)
             .unwrap_or(self.problem.salt_velocity);
-        Salt::new(background, velocity, self.problem.water_nodes())
+        Salt::new(background, velocity, self.water.clone())
     }
 
     /// The model at a Heaviside width, or `None` if a step has made a velocity absurd.
@@ -133,7 +181,7 @@ impl<'a> Media<'a> {
         }
         let (salt, grid) = (self.salt(unknowns), &self.problem.grid);
         let share = |node: usize| {
-            if node < salt.water {
+            if salt.water[node] {
                 0.0
             } else {
                 Heaviside::Compact.step(unknowns.phi[node], width).0
@@ -143,12 +191,12 @@ impl<'a> Media<'a> {
             .map(|node| -2.0 * (1.0 - share(node)) / salt.background[node].powi(3))
             .collect();
         let is_free = |node: usize| {
-            node >= self.fixed_nodes()
+            !self.is_fixed(node)
                 && self.bounds.0 < salt.background[node]
                 && salt.background[node] < self.bounds.1
         };
         let is_clamped =
-            |node: usize| self.bumps.is_some() && node >= self.fixed_nodes() && !is_free(node);
+            |node: usize| self.bumps.is_some() && !self.is_fixed(node) && !is_free(node);
         let nodes = || 0..grid.nodes();
 
         let mut columns: Vec<ModelChange> = Vec::new();

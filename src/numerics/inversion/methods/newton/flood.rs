@@ -1,0 +1,157 @@
+//! Rival models that no step could reach, made as interpreters make them: flood with salt, image,
+//! and pick.
+//!
+//! Under a right top, a flood gives the waves the right velocity down to the true base, which the
+//! image then shows as a slow band.
+//!
+//! I. F. Jones and I. Davison (2014), "Seismic imaging in and around salt bodies", Interpretation
+//! 2(4), describe that way of building a model.
+
+use super::pick::Picker;
+use super::search::Search;
+use super::unknowns::Unknowns;
+use crate::levelset::regions;
+use crate::model::{Grid, blurred, blurred_along_x, mix};
+
+/// Bodies and holes of less than this area, in squared wavelengths, are left out of a rival.
+const SPECK: f64 = 0.15;
+/// Salt within this many wavelengths of the bottom may be a mother layer.
+const DEEP: f64 = 1.3;
+/// Salt within this many wavelengths of a side, where little light falls, may run through it.
+const SIDE: f64 = 1.5;
+/// Salt that starts again this many wavelengths under a picked base is another body.
+const APART: f64 = 0.4;
+/// The least contrast that a share of salt is measured against, relative to the salt's slowness.
+const LEAST_CONTRAST: f64 = 0.12;
+/// The lengths over which a rival's edge, the salt's shadow and the layering are smoothed, in
+/// wavelengths. The last is along x alone, and removes the survey's footprint.
+const ROUNDING: f64 = 0.1;
+const SHADOW: f64 = 0.15;
+const LAYERING: f64 = 0.25;
+
+/// A model's slowness, and what a pixel inversion makes of it.
+pub(super) struct Image {
+    start: Vec<f64>,
+    found: Vec<f64>,
+}
+
+impl Search<'_, '_> {
+    /// The salt without its specks and small holes.
+    pub fn bodies(&self) -> Vec<bool> {
+        let (grid, salt) = (self.grid(), self.media.salt(&self.unknowns));
+        let mut mask = salt.mask(&self.unknowns.phi);
+        let least = SPECK * self.scales.wavelength.powi(2) / (grid.dx * grid.dz);
+        let regions = regions(&grid, &self.unknowns.phi).into_iter();
+        for node in regions.filter(|it| (it.len() as f64) < least).flatten() {
+            mask[node] = !mask[node] && !salt.water[node];
+        }
+        mask
+    }
+
+    /// The image in the current sediment with this salt.
+    pub fn image_with(&mut self, salt: &[bool]) -> Image {
+        let model = Unknowns {
+            phi: self.level_set_of(salt),
+            ..self.unknowns.clone()
+        };
+        let blend = self.media.blend(&model, self.scales.width);
+        let m = blend.expect("the media are those of a kept model").m;
+        let start = Vec::from_iter(m.iter().map(|m| m.sqrt()));
+        let found = self.image(&start);
+        Image { start, found }
+    }
+
+    /// φ with each body flooded to the bottom, and cut off where the image lacks more than the share
+    /// `threshold` of that salt. `None` if there is nothing to flood.
+    pub fn with_picked_base(&mut self, threshold: f64) -> Option<Vec<f64>> {
+        let (grid, wavelength, mut salt) = (self.grid(), self.scales.wavelength, self.bodies());
+        let Grid { nx, nz, dz, .. } = grid;
+        let shallow = 0..nz - self.deep_rows().min(nz / 3);
+        let top = |ix| shallow.clone().find(|iz| salt[iz * nx + ix]).unwrap_or(nz);
+        let tops = Vec::from_iter((0..nx).map(top));
+        tops.iter().find(|&&top| top < nz)?;
+
+        let flooded = (0..grid.nodes()).map(|node| salt[node] || node / nx >= tops[node % nx]);
+        let Image { start, found } = self.image_with(&Vec::from_iter(flooded));
+        let deficit = self.in_shares(|node| found[node] - start[node]);
+        let bases = Picker::new(grid, wavelength).base(&tops, &deficit, threshold);
+        for (ix, (&top, &base)) in tops.iter().zip(&bases).enumerate() {
+            let mut under = base + (APART * wavelength / dz) as usize..nz;
+            let end = under.find(|iz| !salt[iz * nx + ix]).unwrap_or(nz);
+            (top..end).for_each(|iz| salt[iz * nx + ix] = iz < base);
+        }
+        Some(self.level_set_of(&salt))
+    }
+
+    /// φ with the `salt` flooded out through the sides, and with the mother layer that its `image`
+    /// shows.
+    pub fn with_layer_and_sides(&self, mut salt: Vec<bool>, image: &Image) -> Vec<f64> {
+        let (grid, wavelength) = (self.grid(), self.scales.wavelength);
+        let Grid { nx, nz, dx, .. } = grid;
+        let reach = ((SIDE * wavelength / dx) as usize).min(nx / 4);
+        for row in salt.chunks_mut(nx) {
+            for (inner, outer) in [(reach, 0..reach), (nx - 1 - reach, nx - reach..nx)] {
+                if row[inner] {
+                    row[outer].fill(true);
+                }
+            }
+        }
+        let sediment = self.media.salt(&self.unknowns).background;
+        let share = self.in_shares(|node| 1.0 / sediment[node] - image.found[node]);
+        let tops = Picker::new(grid, wavelength).layer_top(nz - self.deep_rows(), &share);
+        for (node, is_salt) in salt.iter_mut().enumerate() {
+            *is_salt |= node / nx >= tops[node % nx];
+        }
+        self.level_set_of(&salt)
+    }
+
+    /// Gives the sediment the layering that the `image` of this `salt` shows, which the background's
+    /// RBFs are too wide for. Under the salt and near the bottom it would stand in for missing salt.
+    pub fn add_layering(&mut self, salt: &[bool], image: &Image) {
+        let (grid, wavelength) = (self.grid(), self.scales.wavelength);
+        let deep = (grid.nz - self.deep_rows()) * grid.nx;
+        let mut shadow = vec![0.0; grid.nodes()];
+        for node in 0..grid.nodes() {
+            let is_under = node >= grid.nx && shadow[node - grid.nx] > 0.0;
+            shadow[node] = f64::from(salt[node] || is_under || node >= deep);
+        }
+        let shadow = blurred(&grid, shadow, SHADOW * wavelength);
+        let change = |node: usize| {
+            (1.0 - 3.0 * shadow[node]).max(0.0)
+                * (1.0 / image.found[node] - 1.0 / image.start[node])
+        };
+        let changes = (0..grid.nodes()).map(change).collect();
+        let changes = blurred_along_x(&grid, changes, LAYERING * wavelength);
+        for (layering, change) in self.unknowns.layering.iter_mut().zip(changes) {
+            *layering += change;
+        }
+    }
+
+    /// φ for this salt, which keeps its place between the nodes wherever the salt is unchanged.
+    fn level_set_of(&self, salt: &[bool]) -> Vec<f64> {
+        let (grid, old) = (self.grid(), &self.unknowns.phi);
+        let blur = |value: &dyn Fn(usize) -> f64| {
+            let values = (0..grid.nodes()).map(value).collect();
+            blurred(&grid, values, ROUNDING * self.scales.wavelength)
+        };
+        let new = self.reinitialised(blur(&|node| f64::from(salt[node]) - 0.5));
+        let changed = blur(&|node| f64::from(salt[node] != (old[node] >= 0.0)));
+        let mixed = |node: usize| mix(old[node], new[node], (10.0 * changed[node]).min(1.0));
+        self.reinitialised((0..grid.nodes()).map(mixed).collect())
+    }
+
+    /// A difference of slowness at each node, over that between the sediment and the salt.
+    fn in_shares(&self, difference: impl Fn(usize) -> f64) -> Vec<f64> {
+        let salt = self.media.salt(&self.unknowns);
+        let contrast = |v: f64| (1.0 / v - 1.0 / salt.velocity).max(LEAST_CONTRAST / salt.velocity);
+        let sediment = salt.background.iter().enumerate();
+        sediment
+            .map(|(node, &v)| difference(node) / contrast(v))
+            .collect()
+    }
+
+    fn deep_rows(&self) -> usize {
+        let grid = self.grid();
+        ((DEEP * self.scales.wavelength / grid.dz) as usize).min(grid.nz / 2)
+    }
+}

@@ -1,0 +1,143 @@
+//! Picking horizons in an image, as an interpreter follows a reflector: along the path that has the
+//! most reflection for its length.
+
+use crate::model::Grid;
+use crate::optimize::cheapest_path;
+
+/// The thickness of the band that a step in velocity leaves in an image, in wavelengths.
+const BAND: f64 = 0.3;
+/// Neighbouring columns whose salt starts this many wavelengths apart belong to different bodies.
+const CLIFF: f64 = 0.5;
+/// The price of a horizon's length, as a thickness of full reflection in wavelengths. A base may be
+/// steep; a mother layer is flat, and has to be followed through the shadows of the salt above it.
+const BASE_PRICE: f64 = 0.01;
+const LAYER_PRICE: f64 = 0.15;
+/// What a band costs that a pick leaves above it, relative to what it would earn: the first band is
+/// the base, and later ones are its echoes.
+const PASSED: f64 = 1.5;
+/// The rise in the share of salt under which no layer is picked.
+const LEAST_RISE: f64 = 0.03;
+
+/// Each pick gives a row for each column, or the number of rows where there is no horizon.
+pub(super) struct Picker {
+    grid: Grid,
+    wavelength: f64,
+    /// The rows in a band.
+    window: usize,
+}
+
+impl Picker {
+    pub fn new(grid: Grid, wavelength: f64) -> Self {
+        Self {
+            grid,
+            wavelength,
+            window: ((BAND * wavelength / grid.dz).round() as usize).max(2),
+        }
+    }
+
+    /// The first row under the salt that was flooded from the rows `tops`. `deficit` is the share
+    /// of salt that the image lacks, and the base is where a band of more than `threshold` begins.
+    pub fn base(&self, tops: &[usize], deficit: &[f64], threshold: f64) -> Vec<usize> {
+        let Grid { nx, nz, dx, dz } = self.grid;
+        let price = BASE_PRICE * self.wavelength;
+        let is_cliff = |high: usize, low: usize| {
+            tops[low] == nz || (tops[low] as f64 - tops[high] as f64) * dz > CLIFF * self.wavelength
+        };
+        let costs = |ix: usize| {
+            let excess = (0..nz).map(|iz| deficit[iz * nx + ix].min(1.0) - threshold);
+            let (excess, top) = (Vec::from_iter(excess), tops[ix]);
+            let sides = (ix.saturating_sub(1)..nx.min(ix + 2)).filter(|&side| is_cliff(ix, side));
+            let cost = |base: usize| {
+                let passed: f64 = excess[top..base].iter().map(|it| it.max(0.0)).sum();
+                let band: f64 = excess[base..nz.min(base + self.window)].iter().sum();
+                // Where the body ends, its flank is part of the horizon.
+                let flanks = sides.clone().map(|side| base.min(tops[side]) - top);
+                (PASSED * passed - band) * dx * dz + price * flanks.sum::<usize>() as f64 * dz
+            };
+            self.column(top, cost)
+        };
+        let step = |ix: usize, from, to| match is_cliff(ix, ix - 1) || is_cliff(ix - 1, ix) {
+            true => 0.0,
+            false => price * self.length(from, to),
+        };
+        cheapest_path(&Vec::from_iter((0..nx).map(costs)), step)
+    }
+
+    /// The first row of a layer of salt that lies on the bottom and starts no higher than the row
+    /// `highest`, from the image's `share` of salt.
+    pub fn layer_top(&self, highest: usize, share: &[f64]) -> Vec<usize> {
+        let Grid { nx, nz, dx, dz } = self.grid;
+        let costs = |ix: usize| {
+            // The bottom row stands for all that lies under it.
+            let at = |iz: usize| share[iz.min(nz - 1) * nx + ix].clamp(-1.0, 1.0);
+            let rise = |top: usize| {
+                let under: f64 = (top..top + self.window).map(at).sum();
+                let over: f64 = (top.saturating_sub(self.window)..top).map(at).sum();
+                if top < nz {
+                    under - over
+                } else {
+                    LEAST_RISE * self.window as f64
+                }
+            };
+            self.column(highest, |top| -rise(top) * dx * dz)
+        };
+        let step = |_, from, to| LAYER_PRICE * self.wavelength * self.length(from, to);
+        cheapest_path(&Vec::from_iter((0..nx).map(costs)), step)
+    }
+
+    /// The cost of each row, with none allowed above the `first`.
+    fn column(&self, first: usize, cost: impl Fn(usize) -> f64) -> Vec<f64> {
+        let allowed = |row| {
+            if row < first {
+                f64::INFINITY
+            } else {
+                cost(row)
+            }
+        };
+        (0..=self.grid.nz).map(allowed).collect()
+    }
+
+    fn length(&self, from: usize, to: usize) -> f64 {
+        (from.abs_diff(to) as f64 * self.grid.dz).hypot(self.grid.dx)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const GRID: Grid = Grid {
+        nx: 40,
+        nz: 50,
+        dx: 50.0,
+        dz: 50.0,
+    };
+
+    fn field(value: impl Fn(usize, usize) -> f64) -> Vec<f64> {
+        (0..GRID.nodes())
+            .map(|node| value(node % GRID.nx, node / GRID.nx))
+            .collect()
+    }
+
+    #[test]
+    fn the_base_is_the_first_band_and_open_over_a_wide_stem() {
+        let base = |ix: usize| 20 + ix / 8;
+        let deficit = field(|ix, iz| match iz.wrapping_sub(base(ix)) {
+            _ if (12..28).contains(&ix) => 0.0,
+            0..6 => 0.6,
+            15..21 => 0.8,
+            _ => 0.0,
+        });
+        let picked = Picker::new(GRID, 1000.0).base(&[10; 40], &deficit, 0.2);
+        let expected = (0..40).map(|ix| if (12..28).contains(&ix) { 50 } else { base(ix) });
+        assert_eq!(picked, Vec::from_iter(expected));
+    }
+
+    #[test]
+    fn a_layer_is_followed_through_a_shadow_and_not_found_in_a_blank_image() {
+        let picker = Picker::new(GRID, 1000.0);
+        let lit = field(|ix, iz| f64::from((40..46).contains(&iz) && !(15..25).contains(&ix)));
+        assert_eq!(picker.layer_top(30, &lit), [40; 40]);
+        assert_eq!(picker.layer_top(30, &field(|_, _| 0.0)), [50; 40]);
+    }
+}

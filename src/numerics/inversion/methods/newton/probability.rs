@@ -1,0 +1,79 @@
+//! How likely each node is to be salt.
+//!
+//! The curvature at one minimum knows neither other minima nor places that no wave reaches. So each
+//! node gets the greater of two chances that it is called wrongly: that the boundary is off by as
+//! much as the light there allows, and that a rival which lost narrowly was right. The constants are
+//! calibrated against known salt, and are no exact posterior.
+
+use super::search::Search;
+use crate::levelset::Contour;
+use crate::model::blurred;
+
+/// The evidence at which a boundary may be off by a whole wavelength. Evidence is the change in
+/// log-likelihood that a squared wavelength of salt would make, were it to scatter as one point.
+const DARK: f64 = 1000.0;
+/// The least that a boundary may be off, in cells.
+const LEAST_DEVIATION: f64 = 0.3;
+/// No node counts as further from a boundary than this many wavelengths, as a dark zone may hide one.
+const FURTHEST: f64 = 0.5;
+/// A margin of this many effective variances gives odds of e to 1. Errors of the model, and not the
+/// noise, decide close contests.
+const TEMPERATURE: f64 = 30.0;
+/// The length over which both kinds of doubt spread, in wavelengths.
+const SPREAD: f64 = 0.12;
+/// The logistic function of this many deviations is within 0.01 of the normal distribution.
+const LOGISTIC_SCALE: f64 = 1.7;
+
+impl Search<'_, '_> {
+    /// From 0 to 1 at each node: over a half where the model has salt, and 0 in the water.
+    pub fn salt_probability(&mut self) -> Vec<f64> {
+        let (grid, wavelength) = (self.grid(), self.scales.wavelength);
+        let mut distances = self.unknowns.phi.clone();
+        Contour::of(&grid, &distances).reinitialise(&mut distances, FURTHEST * wavelength);
+        let chance = |log_odds: f64| 1.0 / (1.0 + log_odds.exp());
+        let mut of_rivals = Vec::from_iter(
+            self.unknowns
+                .margins
+                .iter()
+                .map(|it| chance(it / TEMPERATURE)),
+        );
+        of_rivals.resize(grid.nodes(), 0.0);
+        let of_rivals = blurred(&grid, of_rivals, SPREAD * wavelength);
+
+        let (deviations, water) = (
+            self.deviations_by_light(),
+            self.media.salt(&self.unknowns).water,
+        );
+        let probability = |node: usize| {
+            let of_boundary = chance(LOGISTIC_SCALE * distances[node].abs() / deviations[node]);
+            let of_error = of_boundary.max(of_rivals[node]);
+            match (water[node], distances[node] >= 0.0) {
+                (true, _) => 0.0,
+                (false, true) => 1.0 - of_error,
+                (false, false) => of_error,
+            }
+        };
+        (0..grid.nodes()).map(probability).collect()
+    }
+
+    /// How far a boundary at each node could be off, in metres.
+    fn deviations_by_light(&mut self) -> Vec<f64> {
+        let (grid, wavelength) = (self.grid(), self.scales.wavelength);
+        let (salt, m) = (self.media.salt(&self.unknowns), self.blend().m);
+        let nodes = wavelength.powi(2) / (grid.dx * grid.dz);
+        let variance = self.effective_variance().max(f64::MIN_POSITIVE);
+        let log_evidence = |(light, sediment): (f64, &f64)| {
+            let change = nodes * (salt.velocity.powi(-2) - sediment.powi(-2));
+            (light * change * change / variance).clamp(1e-30, 1e30).ln()
+        };
+        let lights = self.illumination(&m).into_iter().zip(&salt.background);
+        let logarithms = blurred(
+            &grid,
+            lights.map(log_evidence).collect(),
+            SPREAD * wavelength,
+        );
+        let least = LEAST_DEVIATION * grid.dx.max(grid.dz);
+        let deviation = |logarithm: f64| least.hypot(wavelength * (DARK / logarithm.exp()).sqrt());
+        logarithms.into_iter().map(deviation).collect()
+    }
+}

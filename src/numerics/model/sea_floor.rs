@@ -1,0 +1,114 @@
+//! Where the water ends.
+
+use serde::{Deserialize, Serialize};
+
+use super::resample::mix;
+use super::{Background, Grid, Point};
+use crate::invalid::{self, Invalid};
+
+/// The velocities that water can have.
+const WATER: std::ops::RangeInclusive<f64> = 1400.0..=1570.0;
+/// In 1/s. Pressure speeds sea water up by 0.017 m/s a metre, and compaction sediment by some 0.5.
+const STEEPEST: f64 = 0.05;
+
+/// The sea floor, above which nothing is unknown.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub enum SeaFloor {
+    /// Where a gridded background stops being water.
+    #[default]
+    FromBackground,
+    /// At the depth `water_depth` everywhere, whatever the background holds.
+    Flat,
+    /// Straight between these points, in the order of x, and level beyond the outer ones.
+    Points(Vec<Point>),
+}
+
+impl SeaFloor {
+    /// Checks that the points go from left to right, and leave something under them.
+    pub fn validate(&self, grid: &Grid) -> Result<(), Invalid> {
+        let Self::Points(points) = self else {
+            return Ok(());
+        };
+        invalid::require(!points.is_empty(), "sea_floor", || "needs a point".into())?;
+        for (index, &(x, z)) in points.iter().enumerate() {
+            let refuse = |reason| format!("has point {} at ({x}, {z}), {reason}", index + 1);
+            let is_in_order = x.is_finite() && (index == 0 || x > points[index - 1].0);
+            invalid::require(is_in_order, "sea_floor", || {
+                refuse("but each x must be a number above the one before".into())
+            })?;
+            invalid::require((0.0..=grid.depth()).contains(&z), "sea_floor", || {
+                refuse(format!("but z points down, from 0 to {}", grid.depth()))
+            })?;
+        }
+        Ok(())
+    }
+
+    /// For each column, the number of nodes above the floor.
+    pub(crate) fn rows(&self, grid: &Grid, background: &Background) -> Vec<usize> {
+        let rows = |ix: usize| match (self, background) {
+            (Self::Points(points), _) => rows_above(depth_at(points, ix as f64 * grid.dx), grid),
+            (Self::FromBackground, Background::Gridded(velocity)) => {
+                let column = velocity.iter().skip(ix).step_by(grid.nx);
+                rows_of_water(&Vec::from_iter(column.copied()), grid.dz)
+            }
+            _ => 0,
+        };
+        (0..grid.nx).map(rows).collect()
+    }
+}
+
+/// The number of rows above a depth.
+pub(crate) fn rows_above(depth: f64, grid: &Grid) -> usize {
+    (depth / grid.dz - 1e-9).ceil() as usize
+}
+
+fn depth_at(points: &[Point], x: f64) -> f64 {
+    let (before, after) = points.split_at(points.partition_point(|point| point.0 < x));
+    match (before.last(), after.first()) {
+        (Some(left), Some(right)) => mix(left.1, right.1, (x - left.0) / (right.0 - left.0)),
+        (left, right) => left.or(right).map_or(0.0, |point| point.1),
+    }
+}
+
+/// One node alone is the top of a gradient, and a column without a floor is a uniform guess.
+fn rows_of_water(column: &[f64], dz: f64) -> usize {
+    let is_water =
+        |pair: &&[f64]| pair.iter().all(|v| WATER.contains(v)) && pair[1] - pair[0] < STEEPEST * dz;
+    match column.windows(2).take_while(is_water).count() + 1 {
+        rows if rows == 1 || rows == column.len() => 0,
+        rows => rows,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn water_is_told_from_sediment_by_its_velocity_and_its_gradient() {
+        for (column, rows) in [
+            ([1486.0, 1486.0, 1486.0, 1600.0, 1600.0], 3),
+            ([1540.0, 1510.0, 1490.0, 1491.0, 1505.0], 4),
+            ([1500.0, 1520.0, 1540.0, 1560.0, 1580.0], 0),
+            ([1500.0; 5], 0),
+            ([2000.0, 2000.0, 2000.0, 2500.0, 3000.0], 0),
+        ] {
+            assert_eq!(rows_of_water(&column, 50.0), rows, "{column:?}");
+        }
+    }
+
+    #[test]
+    fn a_stated_floor_is_straight_between_its_points_and_level_beyond() {
+        let grid = Grid {
+            nx: 6,
+            nz: 9,
+            dx: 100.0,
+            dz: 50.0,
+        };
+        let floor = SeaFloor::Points(vec![(100.0, 100.0), (400.0, 260.0)]);
+        let rows = floor.rows(&grid, &Background::Gridded(vec![1500.0; 54]));
+        assert_eq!(rows, [2, 2, 4, 5, 6, 6]);
+    }
+}
