@@ -14,7 +14,7 @@ use crate::experiment::{
     Console, Error, Experiment, Methods, Options, Results, Slurm, TrueModel, parse,
 };
 use crate::inputs::{self, GridFile};
-pub use crate::invalid::velocity as check_velocity;
+pub use crate::invalid::{density as check_density, velocity as check_velocity};
 use crate::inversion::{self, Event, Outcome, Problem};
 use crate::model::Section;
 use crate::{cli, report};
@@ -53,7 +53,11 @@ pub fn invert(
     };
     method.validate(&problem.grid, &problem.background)?;
     let workload = inversion::Workload::new(&problem.grid, &problem.survey, &problem.bands);
-    check_fits("the inversion", method.estimate(&workload).bytes)?;
+    let bytes = method.estimate(&workload).bytes;
+    check_fits(
+        "the inversion",
+        bytes.saturating_mul(problem.physics.effort() as u64),
+    )?;
     compute::invert(&*method, problem, true, None, observer).map_err(|error| match error {
         inversion::Error::Invalid(invalid) => invalid.into(),
         other => other.into(),

@@ -22,7 +22,7 @@ from ._outcome import Outcome
 from ._problem import Problem
 from ._program import main
 from ._results import Results, RunWarning
-from ._waves import Impulse, Ricker, add_noise, simulate, wavefields
+from ._waves import Impulse, Ricker, Streamer, add_noise, simulate, wavefields
 
 __all__ = [
     "Impulse",
@@ -34,6 +34,7 @@ __all__ = [
     "Ricker",
     "RunWarning",
     "Shots",
+    "Streamer",
     "TrueModel",
     "__version__",
     "add_noise",

@@ -20,7 +20,7 @@ DATA_AXES = "(frequency, source, receiver)"
 SAME_FREQUENCY = 1e-6
 
 
-def _numbers(name: str, given: object, dtype: type, kinds: str) -> NDArray[Any]:
+def _numbers(name: str, given: object, dtype: type, kinds: str, *, has_gaps: bool = False) -> NDArray[Any]:
     """A finite, aligned array in C order; the very array if it is one already."""
     if isinstance(given, np.ma.MaskedArray) and np.ma.is_masked(given):
         raise ValueError(f"`{name}` has masked values; fill them first")
@@ -36,7 +36,7 @@ def _numbers(name: str, given: object, dtype: type, kinds: str) -> NDArray[Any]:
     array = np.asarray(array, dtype, order="C")
     if not array.flags.aligned:
         array = array.copy()
-    if not np.isfinite(array).all():
+    if not has_gaps and not np.isfinite(array).all():
         place = tuple(np.argwhere(~np.isfinite(array))[0].tolist())
         value = "NaN" if np.isnan(array[place]) else "infinite"
         where = f" at index {place}" if place else ""
@@ -118,6 +118,11 @@ def spacing(name: str, given: ArrayLike) -> tuple[float, float]:
         raise ValueError(f"`{name}` must be (dx, dz) in metres, both positive, but is {given!r}")
     dx, dz = np.broadcast_to(array, 2).tolist()
     return dx, dz
+
+
+def places(name: str, given: ArrayLike) -> Reals:
+    """Coordinates, which may be NaN."""
+    return _numbers(name, given, np.float64, "fiu", has_gaps=True)
 
 
 def points(name: str, given: ArrayLike) -> list[list[float]]:

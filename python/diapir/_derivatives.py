@@ -62,7 +62,7 @@ class Jacobian:
     ) -> None:
         setup = problem.setup
         self._model_shape = setup.shape
-        self._data_shape = len(frequencies), len(setup.sources), len(setup.receivers)
+        self._data_shape = len(frequencies), len(setup.sources), setup.channels
         flat = _arrays.on_grid("velocity", velocity, self._model_shape)
         self._native = _native.Jacobian(problem, flat, frequencies)
         self.shape: tuple[int, int] = 2 * math.prod(self._data_shape), flat.size

@@ -25,6 +25,7 @@ __all__ = [
 ]
 
 _Pair: TypeAlias = tuple[float, float]
+_Medium: TypeAlias = tuple[Reals, Reals | None]
 
 VERSION: str
 
@@ -35,7 +36,7 @@ class Setup:
         shape: Shape,
         spacing: _Pair,
         sources: Sequence[Sequence[float]],
-        receivers: Sequence[Sequence[float]],
+        receivers: str | list[list[float]] | list[list[list[float] | None]],
         wavelet: str,
         physics: str,
     ) -> Self: ...
@@ -47,8 +48,12 @@ class Setup:
     def sources(self) -> list[_Pair]: ...
     @property
     def receivers(self) -> list[_Pair]: ...
-    def simulate(self, velocity: Reals, frequencies: list[float]) -> Complexes: ...
-    def wavefields(self, velocity: Reals, frequencies: list[float]) -> Complexes: ...
+    @property
+    def channels(self) -> int: ...
+    @property
+    def is_moving(self) -> bool: ...
+    def simulate(self, medium: _Medium, frequencies: list[float]) -> Complexes: ...
+    def wavefields(self, medium: _Medium, frequencies: list[float]) -> Complexes: ...
 
 @final
 class Problem:
@@ -76,6 +81,7 @@ class Problem:
     def invert(
         self, method: str, advance: Callable[[float], None], warn: Callable[[str], None]
     ) -> dict[str, Any]: ...
+    def migrate(self, outcome: dict[str, Any]) -> Reals: ...
     def score(self, outcome: dict[str, Any], truth: Reals, salt: Flags) -> str: ...
 
 @final

@@ -4,6 +4,7 @@ import json
 import warnings
 from collections.abc import Iterable
 from functools import cached_property, partial
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,7 +23,8 @@ class Problem:
 
     Args:
         start: The salt-free starting velocity, of shape (nz, nx).
-        spacing, sources, receivers, frequencies, wavelet, free_surface, quality: As in `simulate`.
+        spacing, sources, receivers, frequencies, wavelet, free_surface, quality, point_sources:
+            As in `simulate`.
         observed: The data, of shape (frequency, source, receiver).
         bands: Lists of the frequencies to invert together, in turn. By default all at once.
         weights: A factor on each residual, broadcast to the data's shape; zero masks a value.
@@ -32,6 +34,9 @@ class Problem:
         starting_salt: Where level sets start with salt, of shape (nz, nx).
         loss: "LeastSquares", or one such as "Huber(scale: 1)" or "StudentT(scale: 1)".
         estimate_source: Whether to fit a source strength at each frequency.
+        source_per_shot: Whether to fit one for each shot too.
+        density: "Gardner", or the density without salt in kg/m³. By default it is constant.
+        salt_density: The density that salt then has.
     """
 
     def __init__(
@@ -40,7 +45,7 @@ class Problem:
         *,
         spacing: ArrayLike,
         sources: ArrayLike,
-        receivers: ArrayLike,
+        receivers: ArrayLike | _waves.Streamer,
         frequencies: ArrayLike,
         observed: ArrayLike,
         bands: Iterable[ArrayLike] | None = None,
@@ -53,15 +58,20 @@ class Problem:
         starting_salt: ArrayLike | None = None,
         loss: str = "LeastSquares",
         estimate_source: bool = False,
+        source_per_shot: bool = False,
+        density: ArrayLike | Literal["Gardner"] | None = None,
+        salt_density: float = 2160.0,
+        point_sources: bool = False,
     ) -> None:
         model, listed = _arrays.model("start", start), _arrays.ascending(frequencies)
-        setup = _waves.setup(model, spacing, sources, receivers, wavelet, free_surface, quality)
+        setup = _waves.setup(model, spacing, sources, receivers, wavelet, free_surface=free_surface, quality=quality, point_sources=point_sources)
         data = _arrays.complexes("observed", observed)
-        shape = len(listed), len(setup.sources), len(setup.receivers)
+        shape = len(listed), len(setup.sources), setup.channels
         _arrays.check_shape("observed", data.shape, shape, _arrays.DATA_AXES)
         if bands is not None and not isinstance(bands, Iterable):
             raise ValueError(f"`bands` must be lists of frequencies, but is {bands!r}")
         each_band = [listed] if bands is None else bands
+        is_gardner = isinstance(density, str) and density == "Gardner"
         parts = {
             "start": model.ravel(),
             "frequencies": listed,
@@ -71,7 +81,10 @@ class Problem:
             "salt_velocity": _arrays.number("salt_velocity", salt_velocity),
             "water_depth": _arrays.number("water_depth", water_depth),
             "starting_salt": _starting_salt(starting_salt, model.shape),
-            "fit": _ron.fields({"loss": loss, "estimate_source": estimate_source}),
+            "fit": _ron.fields({"loss": loss, "estimate_source": estimate_source, "source_per_shot": source_per_shot}),
+            "is_gardner": is_gardner,
+            "density": None if density is None or is_gardner else _arrays.on_grid("density", density, model.shape),
+            "salt_density": _arrays.number("salt_density", salt_density),
         }
         self._native = _native.Problem(setup, parts)
 
@@ -87,7 +100,7 @@ class Problem:
 
     @cached_property
     def _data_shape(self) -> tuple[int, int, int]:
-        return len(self.frequencies), len(self.sources), len(self.receivers)
+        return len(self.frequencies), len(self.sources), self._setup.channels
 
     @cached_property
     def _observed(self) -> Complexes:
@@ -110,8 +123,9 @@ class Problem:
 
     @property
     def receivers(self) -> Reals:
-        """A row (x, z) for each receiver."""
-        return _arrays.frozen(np.array(self._setup.receivers))
+        """A row (x, z) for each receiver; if the spread moves, of shape (source, channel, 2)."""
+        shape = (-1, self._setup.channels, 2) if self._setup.is_moving else (-1, 2)
+        return _arrays.frozen(np.reshape(self._setup.receivers, shape))
 
     @property
     def frequencies(self) -> list[float]:
@@ -196,6 +210,10 @@ class Problem:
             warn = partial(warnings.warn, category=RunWarning, stacklevel=2)
             parts = self._native.invert(entry, lambda done: screen.advance(done, method), warn)
         return _outcome.from_native(parts, self.shape)
+
+    def migrate(self, result: Outcome | ArrayLike) -> Reals:
+        """The image of the observed data in a result or a velocity, as `image.npy` has it."""
+        return self._native.migrate(_outcome.to_native(result, self.shape)).reshape(self.shape)
 
     def score(
         self, result: Outcome | ArrayLike, truth: ArrayLike, salt: ArrayLike | None = None

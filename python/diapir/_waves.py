@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _arrays, _native, _ron
@@ -23,14 +24,43 @@ class Ricker:
 Wavelet = Impulse | type[Impulse] | Ricker
 
 
+@dataclass(frozen=True)
+class Streamer:
+    """Receivers towed behind each source: channel i lies at its x - near - i step, at this depth."""
+
+    near: float
+    step: float
+    count: int
+    depth: float
+
+
+def _receivers(
+    given: ArrayLike | Streamer, sources: int
+) -> str | list[list[float]] | list[list[list[float] | None]]:
+    if isinstance(given, Streamer):
+        lengths = {it: _arrays.number(it, getattr(given, it)) for it in ("near", "step", "depth")}
+        return _ron.fields({**lengths, "count": _arrays.whole("count", given.count)})
+    places = _arrays.places("receivers", given)
+    if places.ndim != 3:
+        return _arrays.points("receivers", given)
+    _arrays.check_shape(
+        "receivers", places.shape, (sources, places.shape[1], 2), "(source, channel, 2)"
+    )
+    return [[None if np.isnan(at).all() else at.tolist() for at in shot] for shot in places]
+
+
+def _medium(velocity: Reals, density: ArrayLike | None) -> tuple[Reals, Reals | None]:
+    flat = None if density is None else _arrays.on_grid("density", density, velocity.shape)
+    return velocity.ravel(), flat
+
+
 def setup(
     velocity: Reals,
     spacing: ArrayLike,
     sources: ArrayLike,
-    receivers: ArrayLike,
+    receivers: ArrayLike | Streamer,
     wavelet: Wavelet,
-    free_surface: bool,
-    quality: float | None,
+    **physics: object,
 ) -> _native.Setup:
     if isinstance(wavelet, Ricker):
         spelt = "Ricker" + _ron.fields({"peak": _arrays.number("peak", wavelet.peak)})
@@ -40,13 +70,14 @@ def setup(
         raise ValueError(
             f"`wavelet` must be `diapir.Impulse()` or `diapir.Ricker(peak)`, but is {wavelet!r}"
         )
+    shots = _arrays.points("sources", sources)
     return _native.Setup(
         velocity.shape,
         _arrays.spacing("spacing", spacing),
-        _arrays.points("sources", sources),
-        _arrays.points("receivers", receivers),
+        shots,
+        _receivers(receivers, len(shots)),
         spelt,
-        _ron.fields({"free_surface": free_surface, "quality": quality}),
+        _ron.fields(physics),
     )
 
 
@@ -55,27 +86,32 @@ def simulate(
     *,
     spacing: ArrayLike,
     sources: ArrayLike,
-    receivers: ArrayLike,
+    receivers: ArrayLike | Streamer,
     frequencies: ArrayLike,
     wavelet: Wavelet = Impulse,
     free_surface: bool = False,
     quality: float | None = None,
+    density: ArrayLike | None = None,
+    point_sources: bool = False,
 ) -> Complexes:
-    """The data of shape (frequency, source, receiver): u in ω² u / v² + ∇² u = w δ.
+    """The data of shape (frequency, source, receiver): u in ω² u / v² + ρ ∇·(∇u / ρ) = w δ.
 
     Args:
         velocity: Of shape (nz, nx), with its first value at (0, 0).
         spacing: (dx, dz), or one number for both.
         sources: A row (x, z) for each, on or between nodes.
-        receivers: Likewise. Each hears every source.
+        receivers: Likewise; each then hears every source. Or a `Streamer`, or the shape (source,
+            channel, 2) with NaN for a dead trace, whose data are 0.
         frequencies: In ascending order.
         wavelet: The source's strength w at each frequency.
         free_surface: Whether the pressure is zero on z = 0. Else the top absorbs, as all sides do.
         quality: The quality factor Q of an attenuating medium.
+        density: In kg/m³, in the velocity's shape. By default it is constant.
+        point_sources: Whether the sources are points in a 2.5-D medium, and not lines.
     """
     model, listed = _arrays.model("velocity", velocity), _arrays.ascending(frequencies)
-    native = setup(model, spacing, sources, receivers, wavelet, free_surface, quality)
-    return native.simulate(model.ravel(), listed).reshape(len(listed), len(native.sources), -1)
+    native = setup(model, spacing, sources, receivers, wavelet, free_surface=free_surface, quality=quality, point_sources=point_sources)
+    return native.simulate(_medium(model, density), listed).reshape(len(listed), len(native.sources), -1)
 
 
 def wavefields(
@@ -87,12 +123,14 @@ def wavefields(
     wavelet: Wavelet = Impulse,
     free_surface: bool = False,
     quality: float | None = None,
+    density: ArrayLike | None = None,
+    point_sources: bool = False,
 ) -> Complexes:
     """The pressure of shape (frequency, source, nz, nx): `simulate` with a receiver on each node."""
     model, listed = _arrays.model("velocity", velocity), _arrays.ascending(frequencies)
     any_receiver = _arrays.points("sources", sources)[:1] or [[0.0, 0.0]]
-    native = setup(model, spacing, sources, any_receiver, wavelet, free_surface, quality)
-    return native.wavefields(model.ravel(), listed).reshape(len(listed), -1, *model.shape)
+    native = setup(model, spacing, sources, any_receiver, wavelet, free_surface=free_surface, quality=quality, point_sources=point_sources)
+    return native.wavefields(_medium(model, density), listed).reshape(len(listed), -1, *model.shape)
 
 
 def add_noise(data: ArrayLike, *, snr_db: float, seed: int) -> Complexes:

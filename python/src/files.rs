@@ -73,6 +73,10 @@ pub fn read_shots<'py>(
 ) -> Fallible<Gathers<'py>> {
     let mut shots: Shots = embed::parse("read_shots", settings)?;
     shots.path = path;
+    if shots.window.is_some_and(|window| window.damping != 0.0) {
+        let cure = "must reach the solver too: state it in an experiment file, and load that with `diapir.problem`";
+        return Err(diapir::Invalid::new("damping", cure).into());
+    }
     let grid = grid(layout.0, layout.1)?;
     let read = attend(py, move |_| {
         Ok(Recording::Segy(shots).load(&grid, None, &frequencies)?)

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use diapir::inversion::{self, Event, Method, Metrics, Truth};
-use diapir::model::Background;
+use diapir::model::{Background, Density};
 use diapir::survey::Data;
 use diapir::{Complex64, embed};
 use numpy::{IntoPyArray, PyArray1, PyArrayMethods};
@@ -18,6 +18,8 @@ use crate::threads::attend;
 
 /// A start within this share of a linear one is linear; single precision rounds by less.
 const LINEARITY: f64 = 1e-6;
+/// In kg/m³.
+const WATER_DENSITY: f64 = 1000.0;
 
 #[pyclass(frozen, module = "diapir._native")]
 pub struct Problem {
@@ -38,6 +40,9 @@ struct Parts<'py> {
     water_depth: f64,
     starting_salt: Option<In<'py, bool>>,
     fit: String,
+    is_gardner: bool,
+    density: Option<In<'py>>,
+    salt_density: f64,
 }
 
 impl From<inversion::Problem> for Problem {
@@ -56,7 +61,7 @@ impl Problem {
         let (grid, survey, start) = (setup.grid, setup.survey.clone(), parts.start.to_vec()?);
         grid.check_velocity("start", &start)?;
         embed::check_velocity("salt_velocity", parts.salt_velocity)?;
-        let (sources, receivers) = (survey.sources.len(), survey.receivers.len());
+        let (sources, receivers) = (survey.sources.len(), survey.channels());
         let observed = Data::new(
             parts.frequencies,
             sources,
@@ -73,6 +78,24 @@ impl Problem {
         problem.water_depth = parts.water_depth;
         problem.starting_salt = parts.starting_salt.map(|it| it.to_vec()).transpose()?;
         problem.validate()?;
+        let salt = parts.salt_density;
+        embed::check_density("salt_density", salt)?;
+        problem.density = match parts.density {
+            Some(given) => Density::Gridded {
+                sediment: given.to_vec()?,
+                salt: Some(salt),
+            },
+            None if parts.is_gardner => {
+                let wet = problem.water().into_iter().map(f64::from).collect();
+                Density::Gardner {
+                    salt,
+                    water: WATER_DENSITY,
+                    wet,
+                }
+            }
+            None => Density::Constant,
+        };
+        problem.density.validate(&grid)?;
         Ok(problem.into())
     }
 
@@ -184,6 +207,12 @@ impl Problem {
         Outcome::of(py, outcome)
     }
 
+    fn migrate<'py>(&self, py: Python<'py>, outcome: Outcome) -> Fallible<Out<'py>> {
+        let (problem, outcome) = (Arc::clone(&self.inner), outcome.to_rust(py)?);
+        self.check_fits(&self.frequencies()[..1])?;
+        Ok(attend(py, move |_| Ok(problem.migrate(&outcome)?))?.into_pyarray(py))
+    }
+
     /// The scores, as JSON.
     fn score(&self, outcome: Outcome, truth: In<'_>, salt: In<'_, bool>) -> Fallible<String> {
         let (py, problem) = (truth.py(), Arc::clone(&self.inner));
@@ -210,7 +239,7 @@ impl Problem {
         let workload = inversion::Workload::new(&self.inner.grid, &self.inner.survey, &bands);
         Ok(embed::check_fits(
             "the solver",
-            workload.estimate(1.0, 4).bytes,
+            (workload.estimate(1.0, 4).bytes).saturating_mul(self.inner.physics.effort() as u64),
         )?)
     }
 }

@@ -2,8 +2,8 @@
 
 use diapir::helmholtz::{self, Cost, Physics};
 use diapir::model::{Grid, Point};
-use diapir::survey::{Data, Survey};
-use diapir::{Complex64, embed};
+use diapir::survey::{Colour, Data, Streamer, Survey, Wavelet};
+use diapir::{Complex64, Invalid, embed};
 use numpy::{IntoPyArray, PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
 
@@ -31,6 +31,37 @@ pub fn grid((nz, nx): (usize, usize), (dx, dz): (f64, f64)) -> Fallible<Grid> {
     Ok(grid)
 }
 
+#[derive(FromPyObject)]
+enum Receivers {
+    /// A `Streamer`, as a file spells it.
+    Towed(String),
+    Fixed(Vec<[f64; 2]>),
+    /// For each source, its channels. A dead one is `None`.
+    Moving(Vec<Vec<Option<[f64; 2]>>>),
+}
+
+impl Receivers {
+    fn survey(self, grid: &Grid, sources: Vec<Point>, wavelet: Wavelet) -> Fallible<Survey> {
+        Ok(match self {
+            Self::Towed(text) => {
+                embed::parse::<Streamer>("receivers", &text)?.survey(grid, sources, wavelet)?
+            }
+            Self::Fixed(pairs) => Survey::new(sources, points(pairs), wavelet),
+            Self::Moving(shots) => {
+                let places = shots.into_iter().flatten().map(|it| it.map(Point::from));
+                Survey::moving(sources, &Vec::from_iter(places), wavelet)?
+            }
+        })
+    }
+}
+
+fn points(pairs: Vec<[f64; 2]>) -> Vec<Point> {
+    pairs.into_iter().map(Point::from).collect()
+}
+
+/// A velocity, and a density unless that is constant.
+type Medium<'py> = (In<'py>, Option<In<'py>>);
+
 #[pymethods]
 impl Setup {
     #[new]
@@ -38,15 +69,15 @@ impl Setup {
         shape: (usize, usize),
         spacing: (f64, f64),
         sources: Vec<[f64; 2]>,
-        receivers: Vec<[f64; 2]>,
+        receivers: Receivers,
         wavelet: &str,
         physics: &str,
     ) -> Fallible<Self> {
-        let points = |pairs: Vec<[f64; 2]>| pairs.into_iter().map(Point::from).collect();
+        let grid = grid(shape, spacing)?;
         let wavelet = embed::parse("wavelet", wavelet)?;
         let setup = Self {
-            grid: grid(shape, spacing)?,
-            survey: Survey::new(points(sources), points(receivers), wavelet),
+            grid,
+            survey: receivers.survey(&grid, points(sources), wavelet)?,
             physics: embed::parse("physics", physics)?,
         };
         setup.survey.validate(&setup.grid)?;
@@ -70,55 +101,88 @@ impl Setup {
     }
 
     #[getter]
+    fn channels(&self) -> usize {
+        self.survey.channels()
+    }
+
+    #[getter]
+    fn is_moving(&self) -> bool {
+        self.survey.is_moving()
+    }
+
+    /// For a moving spread, that of each trace, or NaN.
+    #[getter]
     fn receivers(&self) -> Vec<Point> {
-        self.survey.receivers.clone()
+        let survey = &self.survey;
+        let place = |trace| {
+            survey
+                .ends_of(trace)
+                .map_or((f64::NAN, f64::NAN), |it| it.1)
+        };
+        match survey.is_moving() {
+            true => (0..survey.traces()).map(place).collect(),
+            false => survey.receivers.clone(),
+        }
     }
 
     fn simulate<'py>(
         &self,
-        velocity: In<'py>,
+        medium: Medium<'py>,
         frequencies: Vec<f64>,
     ) -> Fallible<Out<'py, Complex64>> {
         // The responses, the data and the copy for NumPy.
         self.check_fits(&frequencies, 3 * self.survey.traces())?;
-        let (py, velocity, it) = (velocity.py(), velocity.to_vec()?, self.clone());
-        let data = attend(py, move |_| {
-            Ok(helmholtz::simulate(
+        self.solve(medium, move |it, medium| {
+            let data = helmholtz::simulate_with_density(
                 &it.grid,
-                &velocity,
+                medium,
                 &it.survey,
                 &it.physics,
                 &frequencies,
-            )?)
-        })?;
-        Ok(PyArray1::from_slice(py, data.values()))
+            );
+            Ok(data?.values().to_vec())
+        })
     }
 
     fn wavefields<'py>(
         &self,
-        velocity: In<'py>,
+        medium: Medium<'py>,
         frequencies: Vec<f64>,
     ) -> Fallible<Out<'py, Complex64>> {
         self.check_fits(&frequencies, self.survey.sources.len() * self.grid.nodes())?;
-        let (py, velocity, it) = (velocity.py(), velocity.to_vec()?, self.clone());
-        let fields = attend(py, move |_| {
-            Ok(helmholtz::wavefields(
+        self.solve(medium, move |it, medium| {
+            helmholtz::wavefields_with_density(
                 &it.grid,
-                &velocity,
+                medium,
                 &it.survey,
                 &it.physics,
                 &frequencies,
-            )?)
-        })?;
-        Ok(fields.into_pyarray(py))
+            )
+        })
     }
 }
 
 impl Setup {
+    fn solve<'py>(
+        &self,
+        (velocity, density): Medium<'py>,
+        work: impl FnOnce(&Self, (&[f64], Option<&[f64]>)) -> Result<Vec<Complex64>, Invalid>
+        + Send
+        + 'static,
+    ) -> Fallible<Out<'py, Complex64>> {
+        let (py, velocity, setup) = (velocity.py(), velocity.to_vec()?, self.clone());
+        let density = density.map(|it| it.to_vec()).transpose()?;
+        let values = attend(py, move |_| {
+            Ok(work(&setup, (&velocity, density.as_deref()))?)
+        })?;
+        Ok(values.into_pyarray(py))
+    }
+
     /// Checks the memory for a solver, and for so many complex `values` at each frequency.
     fn check_fits(&self, frequencies: &[f64], values: usize) -> Fallible<()> {
         let solver = Cost::estimate(&self.grid, &self.survey).bytes;
-        let solver = solver.saturating_mul(frequencies.len().min(BATCH) as u64);
+        let solver =
+            solver.saturating_mul((frequencies.len().min(BATCH) * self.physics.effort()) as u64);
         let result = (16 * values as u64).saturating_mul(frequencies.len() as u64);
         Ok(embed::check_fits(
             "the simulation",
@@ -134,13 +198,17 @@ pub fn add_noise<'py>(
     snr_db: f64,
     seed: u64,
 ) -> Fallible<Out<'py, Complex64>> {
-    diapir::Invalid::unless_within("snr_db", snr_db, -100.0..=400.0)?;
+    Invalid::unless_within("snr_db", snr_db, -100.0..=400.0)?;
     let (count, sources, receivers) = shape;
     // White noise is the same whatever the frequencies are.
     let frequencies = (1..=count).map(|index| index as f64).collect();
     let clean = Data::new(frequencies, sources, receivers, data.to_vec()?)?;
-    Ok(PyArray1::from_slice(
-        data.py(),
-        clean.with_white_noise(snr_db, seed).values(),
-    ))
+    // Nor does it depend on where the points are.
+    let survey = Survey::new(
+        vec![(0.0, 0.0); sources],
+        vec![(0.0, 0.0); receivers],
+        Wavelet::Impulse,
+    );
+    let noisy = clean.with_noise(&survey, (snr_db, Colour::default()), seed)?;
+    Ok(PyArray1::from_slice(data.py(), noisy.values()))
 }

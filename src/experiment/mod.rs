@@ -102,9 +102,9 @@ impl Experiment {
         &self.design.setup.bands
     }
 
-    /// Builds the model of this name.
+    /// Builds the model of this name, with the first of any values that it is assumed to have.
     pub fn model(&self, name: &str) -> Result<Model, Error> {
-        self.design.model(name)?.source.model(self.grid())
+        self.design.model(name)?.source().model(self.grid())
     }
 
     /// Builds what the first inversion among the runs is given. Without one, that is the problem of
@@ -128,7 +128,7 @@ impl Experiment {
         }
         let source = jobs()
             .next()
-            .map_or(&design.models[0].source, |job| &job.source);
+            .map_or(design.models[0].source(), |job| &job.source);
         (source, design.noise[0], design.refinements[0])
     }
 }

@@ -72,9 +72,9 @@ impl Results {
         })
     }
 
-    /// Builds the model of this name.
+    /// Builds the model of this name, with the first of any values that it is assumed to have.
     pub fn model(&self, name: &str) -> Result<Model, Error> {
-        self.design.model(name)?.source.model(&self.grid)
+        self.design.model(name)?.source().model(&self.grid)
     }
 }
 
@@ -166,6 +166,9 @@ pub struct Details {
     pub outcome: Outcome,
     /// The middle shot at the highest frequency of each band; none for a shape fit.
     pub gathers: Vec<Gather>,
+    /// The [migrated image](crate::inversion::Problem::migrate) in that model; none for a shape fit.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub image: Option<Vec<f64>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) data_map: Option<DataMap>,
 }

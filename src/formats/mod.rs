@@ -24,6 +24,9 @@ pub use sample::{ByteOrder, Sample};
 /// The most values that a reader holds in memory at once.
 pub const MAX_VALUES: usize = 100_000_000;
 
+/// A foot, in metres.
+pub(crate) const FOOT: f64 = 0.3048;
+
 /// An array in row-major order.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]

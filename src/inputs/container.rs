@@ -1,15 +1,14 @@
 //! Finding the section among a file's named arrays, and its spacing among the rest.
 
-use super::stored::{Request, Ruler, Stored, length_unit, velocity_unit};
+use super::stored::{Quantity, Request, Ruler, Stored, length_unit, unit_of_values};
 use super::{Axes, Span};
 use crate::formats::delimited::even_step;
 use crate::formats::named::{Entry, is_named};
 use crate::formats::{Array, Error, text};
 
 /// Names of what often comes with a P velocity, and has values like it.
-const OTHER_QUANTITIES: &[&str] = &[
-    "rho", "den", "dens", "density", "vs", "q", "qp", "qs", "x", "y", "z", "xx", "zz",
-];
+const DENSITIES: &[&str] = &["rho", "den", "dens", "density"];
+const OTHER_QUANTITIES: &[&str] = &["vs", "q", "qp", "qs", "x", "y", "z", "xx", "zz"];
 /// The most arrays that a message lists.
 const MOST_LISTED: usize = 20;
 
@@ -41,7 +40,7 @@ pub(super) fn section_among(
     let values = chosen.values.clone().map_err(unusable)?;
     let shape = chosen.shape.clone();
     let mut stored = Stored::new(Array { shape, values }, Axes::ZX);
-    stored.units = chosen.units.as_deref().and_then(velocity_unit);
+    stored.units = chosen.units.as_deref().and_then(unit_of_values);
 
     // Those that stand nearest to the section come first: its own attributes, and then its group's.
     let shared = |entry: &Entry| {
@@ -99,9 +98,9 @@ fn choose(entries: &[Entry], request: Request<'_>) -> Result<usize, Error> {
         Vec::from_iter(indices.iter().copied().filter(|&it| test(&entries[it])))
     };
     let sections = among(&all, &|entry| entry.long_axes().len() == 2);
-    let plausible = among(&sections, &|entry| is_plausible(entry, request.is_mask));
+    let plausible = among(&sections, &|entry| is_plausible(entry, request.quantity));
     match (&sections[..], &plausible[..]) {
-        (&[only], _) if !OTHER_QUANTITIES.contains(&&*entries[only].short_name()) => Ok(only),
+        (&[only], _) if !names_another(&entries[only].short_name(), request.quantity) => Ok(only),
         (_, &[only]) => Ok(only),
         ([], _) => refuse(
             "has no array with two axes, as a section needs; it has",
@@ -121,10 +120,18 @@ fn choose(entries: &[Entry], request: Request<'_>) -> Result<usize, Error> {
     }
 }
 
-/// Whether it could be a mask, or a velocity in any unit. One that cannot be read could be either.
-fn is_plausible(entry: &Entry, is_mask: bool) -> bool {
-    let is_other = OTHER_QUANTITIES.contains(&first_word(&entry.short_name()).as_str());
-    let could_be = |values: &Vec<f64>| match is_mask {
+fn names_another(name: &str, sought: Quantity) -> bool {
+    let rivals = match sought {
+        Quantity::Density => &["v", "vp", "vel", "velocity", "c"],
+        _ => DENSITIES,
+    };
+    OTHER_QUANTITIES.contains(&name) || rivals.contains(&name)
+}
+
+/// Whether it could be the quantity, in any unit. One that cannot be read could be any.
+fn is_plausible(entry: &Entry, sought: Quantity) -> bool {
+    let is_other = names_another(&first_word(&entry.short_name()), sought);
+    let could_be = |values: &Vec<f64>| match sought == Quantity::Mask {
         true => values.iter().all(|&value| value == 0.0 || value == 1.0),
         false => matches!(
             Span::of(values),

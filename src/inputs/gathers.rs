@@ -1,16 +1,29 @@
 //! Traces in any order, sorted into one survey.
 //!
-//! In a [`Survey`] every receiver records every source. So its receivers are all places that any
-//! shot used, and a pair that was not recorded gets a weight of zero.
+//! Its receivers are all places that any shot used, and a trace that was not recorded gets a weight
+//! of zero.
 
 use std::collections::{BTreeMap, HashMap};
 
 use num_complex::Complex64;
 
+use super::transform::Spectrum;
 use super::{Observed, Span, brief, content};
 use crate::formats::{Error, MAX_VALUES, ensure};
 use crate::model::{Grid, Point};
 use crate::survey::{Data, Survey, Wavelet};
+
+/// The share of the data's size that a window's edges may remove without a warning.
+const MOST_CUT: f64 = 0.1;
+
+/// The data's last axis.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Layout {
+    /// A place for every receiver.
+    Receivers,
+    /// Each shot's own channels, if no shot has over half of the receivers.
+    Smallest,
+}
 
 /// Why a trace is not used.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -40,22 +53,28 @@ pub(super) struct Gathers<'a> {
     receivers: Places,
     stacks: HashMap<(usize, usize), Stack>,
     omitted: BTreeMap<Omission, usize>,
+    layout: Layout,
+    /// The energy that a window has kept, and cut.
+    energies: [f64; 2],
 }
 
 /// The sum of the traces of one source and receiver.
 struct Stack {
     fold: usize,
+    weight: f64,
     sum: Vec<Complex64>,
 }
 
 impl<'a> Gathers<'a> {
-    pub(super) fn new(frequencies: &'a [f64]) -> Self {
+    pub(super) fn new(frequencies: &'a [f64], layout: Layout) -> Self {
         Self {
             frequencies,
             sources: Places::default(),
             receivers: Places::default(),
             stacks: HashMap::new(),
             omitted: BTreeMap::new(),
+            layout,
+            energies: [0.0; 2],
         }
     }
 
@@ -71,19 +90,26 @@ impl<'a> Gathers<'a> {
         &mut self,
         source: Point,
         receiver: Point,
-        spectrum: &[Complex64],
+        Spectrum {
+            values: spectrum,
+            weight,
+            cut,
+        }: &Spectrum,
     ) -> Result<(), Error> {
         let pair = (self.sources.number(source), self.receivers.number(receiver));
         let (sources, receivers) = (self.sources.points.len(), self.receivers.points.len());
-        ensure!(
-            sources.max(receivers) <= Survey::MAX_POINTS
-                && (sources * receivers).saturating_mul(spectrum.len()) <= MAX_VALUES,
-            "has at least {sources} source and {receivers} receiver positions, over the limit of {} of each or {MAX_VALUES} values \
-             at all frequencies; `snap` lets shots share receivers",
-            Survey::MAX_POINTS
-        );
+        self.check_size(match self.layout {
+            Layout::Receivers => [sources, receivers],
+            Layout::Smallest => [sources, self.stacks.len() / sources],
+        })?;
+        self.energies[0] += spectrum
+            .iter()
+            .map(|it| (weight * it).norm_sqr())
+            .sum::<f64>();
+        self.energies[1] += cut;
         let stack = self.stacks.entry(pair).or_insert_with(|| Stack {
             fold: 0,
+            weight: *weight,
             sum: vec![Complex64::ZERO; spectrum.len()],
         });
         stack.fold += 1;
@@ -91,34 +117,74 @@ impl<'a> Gathers<'a> {
         Ok(())
     }
 
+    fn check_size(&self, [sources, channels]: [usize; 2]) -> Result<(), Error> {
+        ensure!(
+            sources.max(channels) <= Survey::MAX_POINTS
+                && (sources * channels).saturating_mul(self.frequencies.len()) <= MAX_VALUES,
+            "has at least {sources} source and {channels} receiver positions, over the limit of {} of each or {MAX_VALUES} values \
+             at all frequencies; `snap` lets shots share receivers",
+            Survey::MAX_POINTS
+        );
+        Ok(())
+    }
+
     /// The survey, in order of x and then z, and its data.
     pub(super) fn finish(self, grid: &Grid, wavelet: Wavelet) -> Result<Observed, Error> {
         let warnings = self.check()?;
         self.check_extent(grid)?;
-        let (sources, source_rank) = self.sources.sorted();
-        let (receivers, receiver_rank) = self.receivers.sorted();
-        let traces = sources.len() * receivers.len();
+        let (survey, stacks) = self.arranged(wavelet)?;
+        let traces = survey.traces();
         let mut values = vec![Complex64::ZERO; self.frequencies.len() * traces];
         let mut weights = vec![0.0; values.len()];
-        for (&(source, receiver), stack) in &self.stacks {
-            let trace = source_rank[source] * receivers.len() + receiver_rank[receiver];
+        for (trace, stack) in stacks {
             for (frequency, sum) in stack.sum.iter().enumerate() {
                 values[frequency * traces + trace] = sum / stack.fold as f64;
-                weights[frequency * traces + trace] = 1.0;
+                weights[frequency * traces + trace] = stack.weight;
             }
         }
+        let (sources, channels) = (survey.sources.len(), survey.channels());
         Ok(Observed {
-            data: Data::new(
-                self.frequencies.to_vec(),
-                sources.len(),
-                receivers.len(),
-                values,
-            )
-            .map_err(content)?,
-            survey: Survey::new(sources, receivers, wavelet),
+            data: Data::new(self.frequencies.to_vec(), sources, channels, values)
+                .map_err(content)?,
+            survey,
             weights: Some(weights),
+            damping: 0.0,
             warnings,
         })
+    }
+
+    /// The survey, and each stack after its trace. Channels go down in x, as a streamer's do.
+    fn arranged(&self, wavelet: Wavelet) -> Result<(Survey, Vec<(usize, &Stack)>), Error> {
+        let (sources, source_rank) = self.sources.sorted();
+        let (receivers, receiver_rank) = self.receivers.sorted();
+        let mut shots = vec![Vec::new(); sources.len()];
+        for (&(source, receiver), stack) in &self.stacks {
+            shots[source_rank[source]].push((receiver_rank[receiver], stack));
+        }
+        let longest = shots.iter().map(Vec::len).max().unwrap_or(0);
+        let moves = self.layout == Layout::Smallest && 2 * longest <= receivers.len();
+        let channels = if moves { longest } else { receivers.len() };
+        self.check_size([sources.len(), channels])?;
+
+        let (mut stacks, mut places) = (
+            Vec::new(),
+            vec![None; usize::from(moves) * sources.len() * channels],
+        );
+        for (source, shot) in shots.iter_mut().enumerate() {
+            shot.sort_by_key(|&(receiver, _)| std::cmp::Reverse(receiver));
+            for (channel, &(receiver, stack)) in shot.iter().enumerate() {
+                let trace = source * channels + if moves { channel } else { receiver };
+                stacks.push((trace, stack));
+                if moves {
+                    places[trace] = Some(receivers[receiver]);
+                }
+            }
+        }
+        let survey = match moves {
+            true => Survey::moving(sources, &places, wavelet).map_err(content)?,
+            false => Survey::new(sources, receivers, wavelet),
+        };
+        Ok((survey, stacks))
     }
 
     /// Checks that the traces make a survey, and lists what the user should know of them.
@@ -145,6 +211,16 @@ impl<'a> Gathers<'a> {
         );
         warnings.extend((repeats > 0).then(|| {
             format!("traces averaged with another of the same source and receiver: {repeats}")
+        }));
+        let [kept, cut] = self.energies;
+        ensure!(kept > 0.0 || cut == 0.0, "has nothing within the `window`");
+        let share = (cut / (kept + cut)).sqrt();
+        warnings.extend((share > MOST_CUT).then(|| {
+            format!(
+                "the `window` cuts off {:.0}% of the data. Unless that is noise, the predicted data \
+                 keep it: open the window earlier, and make it longer or damp it more",
+                100.0 * share
+            )
         }));
         Ok(warnings)
     }

@@ -5,12 +5,12 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use super::file::{self, Kind};
-use super::stored::{Request, Stored};
+use super::stored::{Quantity, Request, Stored};
 use super::{Error, Input, brief, content, in_file, plausible};
-use crate::formats::{self, ByteOrder, Sample, ensure};
+use crate::formats::{self, ByteOrder, FOOT, Sample, ensure};
 use crate::model::{Grid, Point, Section};
 
-/// Velocities or a mask on the file's own grid, which must cover the experiment's.
+/// Velocities, densities or a mask on the file's own grid, which must cover the experiment's.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
@@ -23,7 +23,7 @@ pub struct GridFile {
     /// The (x, z) on the experiment's grid of the file's first value. By default (0, 0).
     #[serde(default)]
     pub origin: Point,
-    /// The unit of velocity. If neither this nor the file states it, the values must look like m/s.
+    /// The unit of the values. If neither this nor the file states it, they must look like SI's.
     #[serde(default)]
     pub units: Option<Units>,
     /// The order of the axes. If not stated, the values must bear out the format's usual one.
@@ -40,7 +40,7 @@ pub struct GridFile {
     pub sample: Option<Sample>,
 }
 
-/// A file's values on its own grid, in m/s if they are velocities.
+/// A file's values on its own grid, in m/s or kg/m³.
 pub(super) struct Reading {
     pub section: Section,
     /// The order that its axes were taken to have.
@@ -51,7 +51,7 @@ pub(super) struct Reading {
     pub warnings: Vec<String>,
 }
 
-/// A unit of velocity.
+/// A unit of velocity or of density.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Units {
@@ -63,6 +63,25 @@ pub enum Units {
     KilometresPerSecond,
     /// ft/s.
     FeetPerSecond,
+    /// kg/m³.
+    #[serde(alias = "KilogramsPerCubicMeter")]
+    KilogramsPerCubicMetre,
+    /// g/cm³.
+    #[serde(alias = "GramsPerCubicCentimeter")]
+    GramsPerCubicCentimetre,
+}
+
+impl Units {
+    /// What it measures, and its size in m/s or kg/m³.
+    fn meaning(self) -> (Quantity, f64) {
+        match self {
+            Self::MetresPerSecond => (Quantity::Velocity, 1.0),
+            Self::KilometresPerSecond => (Quantity::Velocity, 1000.0),
+            Self::FeetPerSecond => (Quantity::Velocity, FOOT),
+            Self::KilogramsPerCubicMetre => (Quantity::Density, 1.0),
+            Self::GramsPerCubicCentimetre => (Quantity::Density, 1000.0),
+        }
+    }
 }
 
 /// The order of an array's axes, the slower first.
@@ -149,7 +168,7 @@ impl GridFile {
 
     fn checked_velocity(&self, grid: Option<&Grid>) -> Result<Reading, Error> {
         in_file(&self.path, || {
-            let reading = self.read(false)?;
+            let reading = self.read(Quantity::Velocity)?;
             let (section, axes) = (&reading.section, reading.axes);
             plausible::velocities(&reading)?;
             grid.map_or(Ok(()), |grid| plausible::placement(section, grid, axes))?;
@@ -160,10 +179,25 @@ impl GridFile {
         })
     }
 
+    /// The file's densities in kg/m³ at the nodes of `grid`. They are resampled in their logarithm.
+    pub fn density(&self, grid: &Grid) -> Result<Vec<f64>, Error> {
+        in_file(&self.path, || {
+            let reading = self.read(Quantity::Density)?;
+            let (section, axes) = (&reading.section, reading.axes);
+            plausible::densities(&reading)?;
+            plausible::placement(section, grid, axes)?;
+            if self.axes.is_none() {
+                plausible::orientation_of_density(section, grid, axes)?;
+            }
+            let logarithms = section.map(f64::ln).resample(grid).map_err(content)?;
+            Ok(logarithms.into_iter().map(f64::exp).collect())
+        })
+    }
+
     /// The nodes of `grid` that the file's ones cover; its other values must be zeros.
     pub fn mask(&self, grid: &Grid) -> Result<Vec<bool>, Error> {
         in_file(&self.path, || {
-            let Reading { section, axes, .. } = self.read(true)?;
+            let Reading { section, axes, .. } = self.read(Quantity::Mask)?;
             plausible::mask(&section)?;
             plausible::placement(&section, grid, axes)?;
             if self.axes.is_none() {
@@ -175,7 +209,11 @@ impl GridFile {
 
     /// What is allowed in a file that can be read, but probably a mistake.
     pub(crate) fn warnings(&self, is_mask: bool) -> Vec<String> {
-        let reading = self.read(is_mask);
+        let reading = self.read(if is_mask {
+            Quantity::Mask
+        } else {
+            Quantity::Velocity
+        });
         reading.map_or(Vec::new(), |reading| self.warnings_of(&reading, is_mask))
     }
 
@@ -189,17 +227,22 @@ impl GridFile {
             .collect()
     }
 
-    fn read(&self, is_mask: bool) -> Result<Reading, formats::Error> {
-        let (mut stored, kind) = self.stored(is_mask)?;
+    fn read(&self, quantity: Quantity) -> Result<Reading, formats::Error> {
+        let (mut stored, kind) = self.stored(quantity)?;
         let (axes, units) = (
             self.axes.unwrap_or(stored.usual),
             self.units.or(stored.units),
         );
-        let factor = match units.filter(|_| !is_mask) {
-            None | Some(Units::MetresPerSecond) => 1.0,
-            Some(Units::KilometresPerSecond) => 1000.0,
-            Some(Units::FeetPerSecond) => 0.3048,
-        };
+        let mut factor = 1.0;
+        if let Some(units) = units.filter(|_| quantity != Quantity::Mask) {
+            let is_density = quantity == Quantity::Density;
+            let sought = if is_density { "density" } else { "velocity" };
+            ensure!(
+                units.meaning().0 == quantity,
+                "has its values in `{units:?}`, which is no unit of {sought}"
+            );
+            factor = units.meaning().1;
+        }
         let [nx, nz] = stored.arrange(axes)?;
         let (dx, dz) = self.spacing_of(&mut stored)?;
         let section = Section::new(Grid { nx, nz, dx, dz }, self.origin, stored.array.values);
@@ -212,7 +255,7 @@ impl GridFile {
         })
     }
 
-    fn stored(&self, is_mask: bool) -> Result<(Stored, Kind), formats::Error> {
+    fn stored(&self, quantity: Quantity) -> Result<(Stored, Kind), formats::Error> {
         let mut source = file::open(&self.path)?;
         let kind = match self.format {
             Format::Raw(layout) => {
@@ -239,7 +282,7 @@ impl GridFile {
             "states the type of its numbers beyond doubt, so `sample` does not apply"
         );
         let request = Request {
-            is_mask,
+            quantity,
             is_literal: self.format == Format::Text,
             array: self.array.as_deref(),
             units: self.units,
@@ -260,7 +303,7 @@ impl GridFile {
         for ((name, given), own) in ["dx", "dz"].into_iter().zip(given).zip(stored.named) {
             // A file may have its lengths in feet without saying so, or round them.
             let agrees = |own: &f64| {
-                [*own, own * 0.3048]
+                [*own, own * FOOT]
                     .iter()
                     .any(|it| (it / given - 1.0).abs() < 0.02)
             };

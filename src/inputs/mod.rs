@@ -10,6 +10,7 @@ mod stored;
 mod table;
 
 // Models.
+mod density;
 mod grid_file;
 mod plausible;
 mod sources;
@@ -20,12 +21,15 @@ mod recording;
 mod shots;
 mod spectra;
 mod transform;
+mod window;
 
 mod census;
 mod describe;
 
 use std::path::{Path, PathBuf};
 
+pub use density::DensitySource;
+pub(crate) use density::parted;
 pub use describe::{Description, Picture, describe};
 pub(crate) use file::files_behind;
 pub use grid_file::{Axes, Format, GridFile, Raw, Units};
@@ -33,6 +37,7 @@ pub use recording::{Observed, Recording};
 pub use shots::{Elevations, Shots};
 pub use sources::{BackgroundSource, LoadedModel, ShapeSource, Smoothing, VelocityModel};
 pub use spectra::Spectra;
+pub use window::{LineSource, Window};
 
 use crate::Invalid;
 use crate::formats;

@@ -50,6 +50,23 @@ pub(super) fn velocities(reading: &Reading) -> Result<(), Error> {
     )))
 }
 
+/// Checks densities that have been converted to kg/m³.
+pub(super) fn densities(reading: &Reading) -> Result<(), Error> {
+    let is_wrong = |value| invalid::density("density", value).is_err();
+    let Some(place) = first_where(&reading.section, is_wrong) else {
+        return Ok(());
+    };
+    let span = Span::of(reading.section.values());
+    let advice = match (reading.units, span.least, span.most) {
+        (None, 0.03.., ..30.0) => "they look like g/cm³: state `units: GramsPerCubicCentimetre`",
+        (Some(_), 0.03.., ..30.0) | (Some(_), 10_000.0.., _) => "check `units`",
+        _ => "a density lies between 300 and 10000 kg/m³",
+    };
+    Err(Error::Content(format!(
+        "read as kg/m³, its values are {span}, with {place}; {advice}"
+    )))
+}
+
 /// Whether the bits of these IEEE floats would be the velocities of rock as IBM floats.
 fn are_ibm(values: &[f64]) -> bool {
     values.iter().all(|&value| {
@@ -148,9 +165,7 @@ pub(super) fn placement(section: &Section, grid: &Grid, axes: Axes) -> Result<()
 /// Checks an order of axes that was not stated. Sediment gets faster with depth, which shows
 /// which axis is z; where it does not, the shape of the array must.
 pub(super) fn orientation(section: &Section, grid: Option<&Grid>, axes: Axes) -> Result<(), Error> {
-    let own = section.grid();
-    let down = rise(section, own.nz, |node| node / own.nx);
-    let along = rise(section, own.nx, |node| node % own.nx);
+    let [down, along] = rises(section);
     ensure!(
         along < 0.1 || along < 2.0 * down.abs(),
         "looks transposed, as its velocity rises with x and hardly with depth: state `axes: {:?}`, or `axes: {axes:?}` if that is meant",
@@ -164,6 +179,28 @@ pub(super) fn orientation(section: &Section, grid: Option<&Grid>, axes: Axes) ->
         return Ok(());
     }
     grid.map_or(Ok(()), |grid| only_one_way_fits(section, grid, axes))
+}
+
+/// The same for densities, which mostly rise with depth but need not.
+pub(super) fn orientation_of_density(
+    section: &Section,
+    grid: &Grid,
+    axes: Axes,
+) -> Result<(), Error> {
+    let [down, along] = rises(section);
+    match down > 0.02 && down > 2.0 * along.abs() {
+        true => Ok(()),
+        false => only_one_way_fits(section, grid, axes),
+    }
+}
+
+/// How the values rise with depth, and with x.
+fn rises(section: &Section) -> [f64; 2] {
+    let Grid { nx, nz, .. } = *section.grid();
+    [
+        rise(section, nz, |node| node / nx),
+        rise(section, nx, |node| node % nx),
+    ]
 }
 
 pub(super) fn only_one_way_fits(section: &Section, grid: &Grid, axes: Axes) -> Result<(), Error> {

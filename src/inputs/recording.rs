@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
+use super::gathers::Layout;
 use super::{Error, Input, Shots, Spectra};
 use crate::invalid::{self, Invalid};
 use crate::model::Grid;
@@ -29,6 +30,8 @@ pub struct Observed {
     pub data: Data,
     /// A weight for each value of `data`, zero where it is missing or masked. `None` if all are 1.
     pub weights: Option<Vec<f64>>,
+    /// The [damping](crate::helmholtz::Physics::damping) that the data have been given.
+    pub damping: f64,
     /// What was left out or merged, for the user to see.
     pub warnings: Vec<String>,
 }
@@ -46,6 +49,27 @@ impl Recording {
         grid: &Grid,
         survey: Option<&Survey>,
         frequencies: &[f64],
+    ) -> Result<Observed, Error> {
+        self.load_as(grid, survey, frequencies, Layout::Receivers)
+    }
+
+    /// The same, but shots whose spread moves far give a [moving](Survey::moving) survey, which
+    /// takes less time and memory.
+    pub(crate) fn load_smallest(
+        &self,
+        grid: &Grid,
+        survey: &Survey,
+        frequencies: &[f64],
+    ) -> Result<Observed, Error> {
+        self.load_as(grid, Some(survey), frequencies, Layout::Smallest)
+    }
+
+    fn load_as(
+        &self,
+        grid: &Grid,
+        survey: Option<&Survey>,
+        frequencies: &[f64],
+        layout: Layout,
     ) -> Result<Observed, Error> {
         grid.validate()?;
         invalid::require(!frequencies.is_empty(), "bands", || {
@@ -67,7 +91,7 @@ impl Recording {
             }
             Self::Segy(shots) => {
                 let wavelet = survey.map_or(Wavelet::Impulse, |survey| survey.wavelet);
-                (&shots.path, shots.load(grid, wavelet, frequencies)?)
+                (&shots.path, shots.load(grid, wavelet, frequencies, layout)?)
             }
         };
         observed

@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::gathers::{Gathers, Omission};
+use super::gathers::{Gathers, Layout, Omission};
 use super::recording::Offsets;
-use super::{Error, Observed, Span, brief, file, in_file};
+use super::{Error, LineSource, Observed, Span, Window, brief, file, in_file};
 use crate::formats::segy::{Station, Trace};
 use crate::formats::{self, Sample, ensure};
 use crate::invalid::{self, Invalid};
@@ -67,6 +67,12 @@ pub struct Shots {
     /// A factor on every x and y, for headers with a wrong scalar. By default 1.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub coordinate_factor: Option<f64>,
+    /// Corrects the data of point sources to those of line sources. By default they are taken as such.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub to_line_source: Option<LineSource>,
+    /// Mutes and damps each trace in time. By default it is used whole.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub window: Option<Window>,
 }
 
 /// The direction in which a file's elevations grow.
@@ -85,16 +91,21 @@ impl Shots {
         grid: &Grid,
         wavelet: Wavelet,
         frequencies: &[f64],
+        layout: Layout,
     ) -> Result<Observed, Error> {
         self.validate(grid)?;
         let offsets = Offsets::new(self.min_offset, self.max_offset)?;
-        let (mut gathers, mut across) = (Gathers::new(frequencies), Span::default());
+        let (mut gathers, mut across) = (Gathers::new(frequencies, layout), Span::default());
         for path in file::matching(&self.path) {
             in_file(&path, || {
                 self.add_file(&path, grid, &offsets, (&mut gathers, &mut across))
             })?;
         }
-        in_file(&self.path, || gathers.finish(grid, wavelet))
+        let observed = in_file(&self.path, || gathers.finish(grid, wavelet))?;
+        Ok(Observed {
+            damping: self.damping(),
+            ..observed
+        })
     }
 
     fn add_file(
@@ -139,7 +150,8 @@ impl Shots {
                 if is_negated {
                     trace.samples.iter_mut().for_each(|it| *it = -*it);
                 }
-                let spectrum = self.spectrum(trace, interval, gathers.frequencies())?;
+                let distance = (source.0 - receiver.0).hypot(source.1 - receiver.1);
+                let spectrum = self.spectrum(trace, (interval, distance), gathers.frequencies())?;
                 gathers.add(source, receiver, &spectrum)?;
             }
         }
@@ -167,7 +179,8 @@ impl Shots {
         ] {
             value.map_or(Ok(()), |value| invalid::within(field, value, least, most))?;
         }
-        Ok(())
+        self.to_line_source.map_or(Ok(()), |it| it.validate())?;
+        (self.window).map_or(Ok(()), |it| it.validate(grid.width().hypot(grid.depth())))
     }
 
     /// A station's distances along the line and across it.

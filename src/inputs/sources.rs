@@ -99,6 +99,18 @@ impl VelocityModel {
         Ok(LoadedModel { velocity, salt })
     }
 
+    /// The velocity without the salt, and the share of each node's cell that is salt.
+    pub(crate) fn parts(&self, grid: &Grid) -> Result<(Vec<f64>, Vec<f64>), Error> {
+        let section = self.section(grid)?;
+        let mut shares = section
+            .map(|value| f64::from(value > self.salt_above))
+            .resample(grid)?;
+        if self.sharp {
+            shares.iter_mut().for_each(|it| *it = f64::from(*it > 0.5));
+        }
+        Ok((self.sediment(&section, grid)?, shares))
+    }
+
     fn section(&self, grid: &Grid) -> Result<Section, Error> {
         grid.validate()?;
         invalid::velocity("salt_above", self.salt_above)?;

@@ -44,7 +44,7 @@ impl Spectra {
             .iter()
             .map(|&wanted| position(stored, wanted))
             .collect::<Result<_, _>>()?;
-        let shape = [stored.len(), survey.sources.len(), survey.receivers.len()];
+        let shape = [stored.len(), survey.sources.len(), survey.channels()];
         let mut values = in_file(&self.path, || self.read_values(shape))?;
         let mut weights = match &self.weights {
             Some(path) => in_file(path, || read_weights(path, shape))?,
@@ -64,6 +64,7 @@ impl Spectra {
                 data: Data::new(frequencies.to_vec(), shape[1], shape[2], values)
                     .map_err(content)?,
                 weights: Some(weights),
+                damping: 0.0,
                 warnings: Vec::from_iter(
                     (dead > 0).then(|| format!("traces masked as they hold only zeros: {dead}")),
                 ),
@@ -95,7 +96,7 @@ fn position(stored: &[f64], wanted: f64) -> Result<usize, Invalid> {
     let found: Vec<usize> = (0..stored.len()).filter(matches).collect();
     invalid::require(found.len() == 1, "frequencies", || {
         format!(
-            "must hold {wanted} Hz once, as `bands` uses it, but holds it {} times",
+            "must hold {wanted} Hz once, as the experiment uses it, but holds it {} times",
             found.len()
         )
     })?;
@@ -145,24 +146,21 @@ fn mask_traces(
     values: &[Complex64],
     weights: &mut [f64],
 ) -> usize {
-    let (traces, receivers) = (survey.traces(), survey.receivers.len());
+    let traces = survey.traces();
     let mut count = 0;
     for trace in 0..traces {
-        let (source, receiver) = (
-            survey.sources[trace / receivers],
-            survey.receivers[trace % receivers],
-        );
+        let ends = survey.ends_of(trace);
         let dead = values[trace..]
             .iter()
             .step_by(traces)
             .all(|&value| value == Complex64::ZERO);
-        if dead || !offsets.keeps(source.0, receiver.0) {
+        if dead || !ends.is_some_and(|(source, receiver)| offsets.keeps(source.0, receiver.0)) {
             weights[trace..]
                 .iter_mut()
                 .step_by(traces)
                 .for_each(|weight| *weight = 0.0);
         }
-        count += usize::from(dead);
+        count += usize::from(dead && ends.is_some());
     }
     count
 }

@@ -6,7 +6,9 @@ use super::file::{self, Kind, Source};
 use super::{Axes, Raw, Units, container, table};
 use crate::formats::named::Entry;
 use crate::formats::segy::{self, Reader};
-use crate::formats::{Array, Error, Sample, ensure, fortran, hdf5, matlab, npy, npz, raw, rsf};
+use crate::formats::{
+    Array, Error, FOOT, Sample, ensure, fortran, hdf5, matlab, npy, npz, raw, rsf,
+};
 
 /// An axis that is shorter than this, in no stated unit, may be in kilometres.
 const LEAST_METRES: f64 = 100.0;
@@ -60,13 +62,13 @@ pub(super) fn length_unit(name: &str) -> Option<f64> {
     match name.trim().to_lowercase().trim_end_matches('s') {
         "m" | "meter" | "metre" => Some(1.0),
         "km" | "kilometer" | "kilometre" => Some(1000.0),
-        "ft" | "feet" | "foot" => Some(0.3048),
+        "ft" | "feet" | "foot" => Some(FOOT),
         "kft" => Some(304.8),
         _ => None,
     }
 }
 
-pub(super) fn velocity_unit(name: &str) -> Option<Units> {
+pub(super) fn unit_of_values(name: &str) -> Option<Units> {
     match name
         .to_lowercase()
         .replace([' ', '^', '.'], "")
@@ -75,15 +77,26 @@ pub(super) fn velocity_unit(name: &str) -> Option<Units> {
     {
         "m/s" | "m/sec" => Some(Units::MetresPerSecond),
         "km/s" | "km/sec" => Some(Units::KilometresPerSecond),
+        "kg/m3" | "kg/m³" | "kgm-3" => Some(Units::KilogramsPerCubicMetre),
+        "g/cm3" | "g/cm³" | "g/cc" | "gcm-3" => Some(Units::GramsPerCubicCentimetre),
         "ft/s" | "ft/sec" => Some(Units::FeetPerSecond),
         _ => None,
     }
 }
 
+/// What a grid file holds.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Quantity {
+    #[default]
+    Velocity,
+    Density,
+    Mask,
+}
+
 /// What is sought in a file, and what the user has said of it.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Request<'a> {
-    pub is_mask: bool,
+    pub quantity: Quantity,
     /// Whether a table's numbers that could be velocities are never taken for labels.
     pub is_literal: bool,
     pub array: Option<&'a str>,
@@ -199,7 +212,7 @@ impl Stored {
             }
         };
         let mut stored = Self::new(array, Axes::XZ);
-        stored.units = header.get("unit").and_then(velocity_unit);
+        stored.units = header.get("unit").and_then(unit_of_values);
         if let [(fast, _), (slow, _)] = header.long_axes()?[..] {
             let of = |key: &str, axis: usize| header.get(&format!("{key}{axis}"));
             let number = |key, axis| {

@@ -1,15 +1,24 @@
 //! From a trace in time to its spectrum.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
-use super::{Shots, Span, brief};
+use super::window::fade;
+use super::{LineSource, Shots, Span, brief};
 use crate::formats::segy::Trace;
 use crate::formats::{self, ensure};
 
 /// In seconds. Headers with less than this may count milliseconds in place of microseconds.
 const SHORTEST_INTERVAL: f64 = 1e-4;
+
+/// A trace at the experiment's frequencies.
+pub(super) struct Spectrum {
+    pub values: Vec<Complex64>,
+    pub weight: f64,
+    /// The energy of the weighted values that the window's edges removed.
+    pub cut: f64,
+}
 
 impl Shots {
     pub(super) fn interval_of(
@@ -39,9 +48,9 @@ impl Shots {
     pub(super) fn spectrum(
         &self,
         mut trace: Trace,
-        interval: f64,
+        (interval, distance): (f64, f64),
         frequencies: &[f64],
-    ) -> Result<Vec<Complex64>, formats::Error> {
+    ) -> Result<Spectrum, formats::Error> {
         let (number, nyquist) = (trace.number, 0.5 / interval);
         let highest = Span::of(frequencies).most;
         ensure!(
@@ -68,9 +77,60 @@ impl Shots {
             if left >= self.taper {
                 break;
             }
-            *sample *= 0.5 - 0.5 * (PI * left / self.taper).cos();
+            *sample *= fade(left / self.taper);
         }
-        Ok(fourier(&trace.samples, trace.delay, interval, frequencies))
+        Ok(self.windowed(trace, (interval, distance), frequencies))
+    }
+
+    fn windowed(
+        &self,
+        mut trace: Trace,
+        (interval, distance): (f64, f64),
+        frequencies: &[f64],
+    ) -> Spectrum {
+        let (first, damping) = (trace.delay, self.damping());
+        let mut times = |factor: &dyn Fn(f64) -> f64| {
+            for (index, sample) in trace.samples.iter_mut().enumerate() {
+                *sample *= factor(first + index as f64 * interval);
+            }
+            let mut values = fourier(&trace.samples, first, interval, frequencies);
+            for (value, &frequency) in values.iter_mut().zip(frequencies) {
+                if self.to_line_source.is_some() {
+                    *value *= LineSource::filter(frequency, damping);
+                }
+            }
+            values
+        };
+        let whole = match (self.to_line_source, self.window) {
+            (None, None) => times(&|_| 1.0),
+            (point, _) => {
+                times(&|t| (-damping * t).exp() * point.map_or(1.0, |it| it.gain(t, distance)))
+            }
+        };
+        let Some(window) = self.window else {
+            return Spectrum {
+                values: whole,
+                weight: 1.0,
+                cut: 0.0,
+            };
+        };
+        let (values, weight) = (
+            times(&|t| window.gate(t, distance)),
+            window.weight(distance),
+        );
+        let cut = values
+            .iter()
+            .zip(whole)
+            .map(|(kept, all)| (weight * (all - kept)).norm_sqr());
+        Spectrum {
+            cut: cut.sum(),
+            values,
+            weight,
+        }
+    }
+
+    pub(super) fn damping(&self) -> f64 {
+        self.window.map_or(0.0, |window| window.damping)
     }
 }
 

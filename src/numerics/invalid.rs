@@ -72,3 +72,12 @@ pub fn velocity(field: &'static str, value: f64) -> Result<(), Invalid> {
     })?;
     within(field, value, 20.0, 30_000.0)
 }
+
+/// Accepts what rock or water could have, with room to spare, in kg/m³.
+pub fn density(field: &'static str, value: f64) -> Result<(), Invalid> {
+    positive(field, value)?;
+    require(value >= 30.0, field, || {
+        format!("is {value}, which looks like g/cm³; densities are in kg/m³")
+    })?;
+    within(field, value, 300.0, 10_000.0)
+}

@@ -59,11 +59,17 @@ pub(super) fn variant(run: &Run) -> String {
     listed([run.label.clone(), assignments(&run.swept)])
 }
 
-/// The noise level; empty for clean data.
+/// The noise level, and whatever else sets the noise apart and is not swept; empty for clean data.
 pub(super) fn noise(run: &Run) -> String {
-    run.noise
-        .map(|noise| format!("{} dB", noise.snr_db))
-        .unwrap_or_default()
+    let Some(noise) = run.noise else {
+        return String::new();
+    };
+    let is_shown = |(name, value): &(&str, f64)| {
+        *value != 0.0 && swept_value(run, &format!("noise_{name}")).is_none()
+    };
+    let traits = noise.traits().into_iter().filter(is_shown);
+    let traits = traits.map(|(name, value)| format!("{name} {value}"));
+    listed([format!("{} dB", noise.snr_db)].into_iter().chain(traits))
 }
 
 /// The grid that made the data; empty for the inversion's own.

@@ -7,6 +7,7 @@ mod error;
 mod figures;
 mod groups;
 mod numbers;
+mod overview;
 mod page;
 pub mod paper;
 mod plot;
@@ -21,6 +22,7 @@ use rayon::prelude::*;
 pub use check::{Drift, check, dropped_runs, unguarded, write_tolerances};
 pub use error::Error;
 pub use figures::draw_picture;
+pub use overview::write_overview;
 
 use crate::experiment::{Results, write_atomically};
 

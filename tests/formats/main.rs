@@ -3,6 +3,7 @@
 mod containers;
 mod damaged;
 mod docs;
+mod field_shots;
 mod fixtures;
 mod gridded;
 mod models;

@@ -5,6 +5,7 @@ mod code_key;
 mod commands;
 mod docs;
 mod earlier_code;
+mod field;
 mod input;
 mod mismatches;
 mod mutated;

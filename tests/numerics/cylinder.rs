@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use diapir::Complex64;
-use diapir::helmholtz::{Physics, simulate};
+use diapir::helmholtz::{Physics, simulate_with_density};
 use diapir::model::{self, Grid, Point};
 use diapir::survey::{Survey, Wavelet};
 
@@ -12,17 +12,16 @@ use crate::{distance, hankel, relative_error};
 const CENTRE: Point = (1000.0, 1000.0);
 const RADIUS: f64 = 400.0;
 const OUTSIDE: f64 = 2000.0;
-const INSIDE: f64 = 4500.0;
 const FREQUENCY: f64 = 3.0;
 
 /// The scattered field (i/4) Σ aₙ Hₙ(k rₛ) Hₙ(k r) cos n(θ − θₛ), where aₙ makes the pressure and
-/// its radial derivative continuous.
-fn series(source: Point, receiver: Point) -> Complex64 {
-    let (k, k_in) = (TAU * FREQUENCY / OUTSIDE, TAU * FREQUENCY / INSIDE);
+/// its radial derivative over the density continuous. `ratio` is the density inside over that outside.
+fn series((inside, ratio): (f64, f64), source: Point, receiver: Point) -> Complex64 {
+    let (k, k_in) = (TAU * FREQUENCY / OUTSIDE, TAU * FREQUENCY / inside);
     let angle = |(x, z): Point| (z - CENTRE.1).atan2(x - CENTRE.0);
     let term = |n: i32| {
         let slope = |k: f64| 0.5 * k * (hankel(n - 1, k * RADIUS) - hankel(n + 1, k * RADIUS));
-        let admittance = slope(k_in).re / hankel(n, k_in * RADIUS).re;
+        let admittance = slope(k_in).re / hankel(n, k_in * RADIUS).re / ratio;
         let mismatch = slope(k) - admittance * hankel(n, k * RADIUS);
         let outgoing =
             hankel(n, k * distance(source, CENTRE)) * hankel(n, k * distance(receiver, CENTRE));
@@ -35,6 +34,19 @@ fn series(source: Point, receiver: Point) -> Complex64 {
 
 #[test]
 fn a_fast_cylinder_scatters_as_its_series_says() {
+    let error = error_of((4500.0, 1.0));
+    assert!(error < 0.005, "{error}");
+}
+
+#[test]
+fn so_does_one_of_another_density() {
+    for cylinder in [(4500.0, 0.9), (4500.0, 2.0), (OUTSIDE, 2.0), (OUTSIDE, 0.5)] {
+        let error = error_of(cylinder);
+        assert!(error < 0.02, "{error} for {cylinder:?}");
+    }
+}
+
+fn error_of((inside, ratio): (f64, f64)) -> f64 {
     let grid = Grid {
         nx: 101,
         nz: 101,
@@ -47,13 +59,20 @@ fn a_fast_cylinder_scatters_as_its_series_says() {
         .map(|(sine, cosine)| (CENTRE.0 + 850.0 * cosine, CENTRE.1 + 850.0 * sine));
     let survey = Survey::new(vec![(200.0, 300.0)], ring.collect(), Wavelet::Impulse);
     // Cells that the edge cuts get their share of each medium.
+    let share = |point| (0.5 + (RADIUS - distance(point, CENTRE)) / grid.dx).clamp(0.0, 1.0);
     let blend = |point| {
-        let share = (0.5 + (RADIUS - distance(point, CENTRE)) / grid.dx).clamp(0.0, 1.0);
-        share / INSIDE.powi(2) + (1.0 - share) / OUTSIDE.powi(2)
+        let (within, without) = (share(point) / ratio, 1.0 - share(point));
+        (within / inside.powi(2) + without / OUTSIDE.powi(2)) / (within + without)
     };
     let cylinder = model::velocity(&grid.points().map(blend).collect::<Vec<_>>());
-    let [total, direct] = [cylinder, vec![OUTSIDE; grid.nodes()]].map(|velocity| {
-        simulate(&grid, &velocity, &survey, &Physics::default(), &[FREQUENCY]).unwrap()
+    let density = Vec::from_iter(grid.points().map(|it| 1500.0 * ratio.powf(share(it))));
+    let density = (ratio != 1.0).then_some(&density[..]);
+    let [total, direct] = [
+        (&cylinder[..], density),
+        (&vec![OUTSIDE; grid.nodes()], None),
+    ]
+    .map(|medium| {
+        simulate_with_density(&grid, medium, &survey, &Physics::default(), &[FREQUENCY]).unwrap()
     });
 
     let scattered: Vec<_> = total
@@ -65,8 +84,7 @@ fn a_fast_cylinder_scatters_as_its_series_says() {
     let expected: Vec<_> = survey
         .receivers
         .iter()
-        .map(|&receiver| series(survey.sources[0], receiver))
+        .map(|&receiver| series((inside, ratio), survey.sources[0], receiver))
         .collect();
-    let error = relative_error(&scattered, &expected);
-    assert!(error < 0.005, "{error}");
+    relative_error(&scattered, &expected)
 }

@@ -17,9 +17,17 @@ fn lossy_with_free_surface() -> Physics {
     physics
 }
 
-/// A plain problem, and one with other physics and with sources between the nodes.
-fn problems() -> [Problem; 2] {
-    let mut problems = [(); 2].map(|()| Case::wedge().problem);
+/// A plain problem, one with other physics and with sources between the nodes, and a streamer over a
+/// variable density, behind point sources.
+fn problems() -> [Problem; 3] {
+    let mut problems = [
+        Case::wedge(),
+        Case::wedge(),
+        Case::wedge().towed().with_density(1800.0),
+    ]
+    .map(|it| it.problem);
+    problems[2].physics.point_sources = true;
+    problems[2].survey.sources[5].1 = 260.0;
     problems[1].physics = lossy_with_free_surface();
     for (x, z) in &mut problems[1].survey.sources {
         (*x, *z) = (*x - 81.0, *z - 33.0);
@@ -53,7 +61,11 @@ fn the_jacobian_is_the_derivative_of_the_data() {
 fn the_adjoint_passes_the_dot_product_test() {
     let velocity = Case::wedge().velocity;
     let change = rough(&squared_slowness(&velocity));
-    for (mut problem, frequencies) in problems().into_iter().zip([&[3.0][..], &[3.25, 2.5, 3.0]]) {
+    for (mut problem, frequencies) in
+        problems()
+            .into_iter()
+            .zip([&[3.0][..], &[3.25, 2.5, 3.0], &[2.5]])
+    {
         problem.fit.estimate_source = frequencies.len() > 1;
         let mut jacobian = Jacobian::new(&problem, &velocity, frequencies).unwrap();
         let scattered = jacobian.apply(&change).unwrap();

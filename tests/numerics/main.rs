@@ -3,6 +3,8 @@
 mod agreement;
 mod analytic;
 mod cylinder;
+mod density;
+mod field;
 mod jacobian;
 mod methods;
 mod newton;
@@ -15,6 +17,7 @@ mod small;
 mod snapshots;
 #[path = "../support/sparse_lu.rs"]
 mod sparse_lu;
+mod streamers;
 mod taylor;
 mod warnings;
 

@@ -1,9 +1,9 @@
 //! A problem small enough to invert many times.
 
-use diapir::helmholtz::{Physics, simulate};
+use diapir::helmholtz::{Physics, simulate, simulate_with_density};
 use diapir::inversion::{Metrics, Outcome, Problem, Truth};
-use diapir::model::{Grid, Shape, with_salt};
-use diapir::survey::{Survey, Wavelet};
+use diapir::model::{Density, Grid, Shape, with_salt};
+use diapir::survey::{Streamer, Survey, Wavelet};
 
 use crate::paper::BACKGROUND;
 
@@ -52,6 +52,44 @@ impl Case {
             velocity,
             salt,
         }
+    }
+
+    /// With Gardner's density under 200 m of water, and salt of this density.
+    pub fn with_density(mut self, salt: f64) -> Self {
+        let wet = GRID.points().map(|(_, z)| f64::from(z < 200.0)).collect();
+        self.problem.water_depth = 175.0;
+        self.problem.density = Density::Gardner {
+            salt,
+            water: 1000.0,
+            wet,
+        };
+        self.shot_again()
+    }
+
+    /// With shots every 100 m that tow 1.8 km of receivers, which lie between the nodes.
+    pub fn towed(mut self) -> Self {
+        let sources = (0..27).map(|i| (330.0 + 101.3 * f64::from(i), 50.0));
+        let survey =
+            Streamer::new(90.0, 60.0, 30, 80.0).survey(&GRID, sources.collect(), Wavelet::Impulse);
+        self.problem.survey = survey.unwrap();
+        self.shot_again()
+    }
+
+    /// With the data that the problem's survey, physics and density now give.
+    pub fn shot_again(mut self) -> Self {
+        let Problem {
+            survey,
+            physics,
+            density,
+            observed,
+            ..
+        } = &self.problem;
+        let shares = Vec::from_iter(self.salt.iter().map(|&it| f64::from(it)));
+        let density = density.of(&self.velocity, &shares);
+        let medium = (&self.velocity[..], density.as_deref());
+        self.problem.observed =
+            simulate_with_density(&GRID, medium, survey, physics, observed.frequencies()).unwrap();
+        self
     }
 
     /// With noise at 10 dB.

@@ -11,7 +11,9 @@ use crate::small::{Case, GRID};
 /// f(m + t p) − f(m) − t g · p must fall as t², which it does only if g is right.
 fn assert_second_order(problem: &Problem) {
     let mut misfit = Misfit::new(problem, &problem.bands[0]).unwrap();
-    let m = squared_slowness(&problem.background.velocity(&GRID));
+    let mut m = squared_slowness(&problem.background.velocity(&GRID));
+    // Halfway to salt, a density that follows the velocity changes fastest.
+    m.iter_mut().step_by(7).for_each(|m| *m *= 0.6);
     let direction: Vec<f64> = m
         .iter()
         .enumerate()
@@ -51,6 +53,22 @@ fn the_gradient_is_exact_for_every_physics() {
             .for_each(|(x, z)| (*x, *z) = (*x - 81.0, *z - 33.0));
         assert_second_order(&problem);
     }
+}
+
+#[test]
+fn the_gradient_is_exact_under_field_conditions() {
+    let mut problem = Case::wedge().with_density(1800.0).problem;
+    assert_second_order(&problem);
+    // A source in the sediment has a density that changes too.
+    problem.survey.sources[3].1 = 420.0;
+    assert_second_order(&problem);
+
+    let mut problem = Case::wedge().towed().with_density(1800.0).problem;
+    (problem.physics.free_surface, problem.physics.damping) = (true, 0.5);
+    problem.fit.source_per_shot = true;
+    assert_second_order(&problem);
+    problem.physics.point_sources = true;
+    assert_second_order(&problem);
 }
 
 #[test]

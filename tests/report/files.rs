@@ -64,6 +64,7 @@ fn the_summary_has_exact_numbers_and_is_empty_where_a_column_does_not_apply() {
             "data-fit",
             "data-panels",
             "differences",
+            "image",
             "reconstructions"
         ]
     );

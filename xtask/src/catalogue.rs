@@ -16,15 +16,17 @@ pub struct Listed {
 
 impl Listed {
     /// One of the paper's experiments, or else a study.
-    pub fn find(name: &str) -> Fallible<Self> {
+    pub fn find(name: &str) -> Fallible<Vec<Self>> {
         match Reproduction::EXPERIMENTS.contains(&name) {
-            true => Self::load(Path::new("experiments"), name.into()),
+            true => Ok(vec![Self::load(Path::new("experiments"), name.into())?]),
             false => Self::study(name),
         }
     }
 
-    pub fn study(name: &str) -> Fallible<Self> {
-        let studies = study_names()?;
+    /// A study is a file, or a folder of files that share its `common.ron`.
+    pub fn study(name: &str) -> Fallible<Vec<Self>> {
+        let (folder, place) = (Path::new("experiments"), Path::new("studies").join(name));
+        let studies = names_in(&folder.join("studies"))?;
         if !studies.iter().any(|study| study == name) {
             let (paper, studies) = (Reproduction::EXPERIMENTS.join(", "), studies.join(", "));
             let message = format!(
@@ -32,7 +34,15 @@ impl Listed {
             );
             return Err(experiment::Error::Input(message).into());
         }
-        Self::load(Path::new("experiments"), Path::new("studies").join(name))
+        if !folder.join(&place).is_dir() {
+            return Ok(vec![Self::load(folder, place)?]);
+        }
+        let parts = names_in(&folder.join(&place))?
+            .into_iter()
+            .filter(|part| part != "common");
+        parts
+            .map(|part| Self::load(folder, place.join(part)))
+            .collect()
     }
 
     pub fn load(folder: &Path, place: PathBuf) -> Fallible<Self> {
@@ -45,13 +55,14 @@ impl Listed {
 
     /// The experiments of these names, or without any the paper's.
     pub fn all(names: &[String]) -> Fallible<Vec<Self>> {
-        match names {
+        let found: Fallible<Vec<Vec<Self>>> = match names {
             [] => Reproduction::EXPERIMENTS
                 .into_iter()
                 .map(Self::find)
                 .collect(),
             _ => names.iter().map(|name| Self::find(name)).collect(),
-        }
+        };
+        Ok(found?.into_iter().flatten().collect())
     }
 
     /// Options that write to this experiment's folder under `root`. All experiments share a store,
@@ -63,15 +74,14 @@ impl Listed {
     }
 }
 
-fn study_names() -> Fallible<Vec<String>> {
+/// The experiment files in a folder, without their extension, and the folders there.
+fn names_in(folder: &Path) -> Fallible<Vec<String>> {
     let mut names = Vec::new();
-    for file in std::fs::read_dir("experiments/studies")? {
-        let name = file?.file_name();
-        names.extend(
-            name.to_string_lossy()
-                .strip_suffix(".ron")
-                .map(str::to_owned),
-        );
+    for entry in std::fs::read_dir(folder)? {
+        let path = entry?.path();
+        if path.is_dir() || path.extension().is_some_and(|it| it == "ron") {
+            names.extend(path.file_stem().map(|it| it.to_string_lossy().into_owned()));
+        }
     }
     names.sort();
     Ok(names)

@@ -39,7 +39,7 @@ enum Chore {
         #[command(flatten)]
         selection: Selection,
     },
-    /// Compute experiments/studies/NAME.ron, and write results/studies/NAME/
+    /// Compute experiments/studies/NAME.ron, or the files in that folder, and write results/studies/NAME/
     Study {
         /// One or more studies
         #[arg(required = true, value_name = "NAME")]

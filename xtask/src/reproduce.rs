@@ -20,15 +20,18 @@ pub fn quick() -> Fallible {
 
 /// A part of the runs must not replace the tables of the whole.
 pub fn part(selection: &Selection) -> Fallible {
-    show(&selection.entries()?, Path::new("out/selection"))
+    show(&selection.entries()?, Path::new("out/selection")).map(drop)
 }
 
 pub fn studies(names: &[String]) -> Fallible {
-    let entries: Vec<Listed> = names
-        .iter()
-        .map(|name| Listed::study(name))
-        .collect::<Fallible<_>>()?;
-    show(&entries, Path::new("results"))
+    let studies = names.iter().map(|name| Listed::study(name));
+    for (name, entries) in names.iter().zip(studies.collect::<Fallible<Vec<_>>>()?) {
+        let results = show(&entries, Path::new("results"))?;
+        if results.len() > 1 {
+            report::write_overview(name, &results, &Path::new("results/studies").join(name))?;
+        }
+    }
+    Ok(())
 }
 
 fn reproduce(experiments: &Path, out: &Path) -> Fallible {
@@ -47,12 +50,13 @@ fn reproduce(experiments: &Path, out: &Path) -> Fallible {
     Ok(())
 }
 
-fn show(entries: &[Listed], root: &Path) -> Fallible {
-    for (entry, results) in entries.iter().zip(compute(entries, root)?) {
-        println!("{}\n{}", results.name, report::table(&results));
+fn show(entries: &[Listed], root: &Path) -> Fallible<Vec<Results>> {
+    let all = compute(entries, root)?;
+    for (entry, results) in entries.iter().zip(&all) {
+        println!("{}\n{}", results.name, report::table(results));
         eprintln!("Wrote {}", root.join(&entry.place).display());
     }
-    Ok(())
+    Ok(all)
 }
 
 /// Runs and reports every experiment, and only then fails if a run did.

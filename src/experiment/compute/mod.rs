@@ -1,5 +1,6 @@
 //! From a run's settings to its numbers. This folder counts as numerical code in the store's keys.
 
+mod assumed;
 mod data_map;
 pub(crate) mod guest;
 mod model;
@@ -9,6 +10,7 @@ mod task;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
+pub(super) use assumed::Assumed;
 pub(crate) use data_map::DataMap;
 pub(super) use model::{ModelSource, TruthSource};
 pub(super) use setup::{Positions, Recorded, Setup, Weighting, frequencies};
@@ -41,7 +43,13 @@ pub(crate) struct Job {
 
 /// A job with its input files read and its data made.
 pub(crate) enum Loaded<'a> {
-    Inversion(&'a Job, &'a dyn AnyMethod, Box<Problem>, Option<TrueModel>),
+    /// The second problem is that of the image, if it has frequencies of its own.
+    Inversion(
+        &'a Job,
+        &'a dyn AnyMethod,
+        Box<(Problem, Option<Problem>)>,
+        Option<TrueModel>,
+    ),
     ShapeFit(&'a Job, ShapeFit, Vec<f64>, TrueModel),
 }
 
@@ -50,8 +58,17 @@ impl Job {
         let (source, grid) = (&self.source, &self.setup.grid);
         Ok(match &self.task {
             Task::Invert(method) => {
-                let problem = self.problem(method.rounding())?;
-                Loaded::Inversion(self, &**method, Box::new(problem), source.truth(grid)?)
+                let problem = self.problem(&self.setup, method.rounding())?;
+                let imaging = self.setup.imaging.as_deref();
+                let imaging = imaging
+                    .map(|it| self.problem(it, method.rounding()))
+                    .transpose()?;
+                Loaded::Inversion(
+                    self,
+                    &**method,
+                    Box::new((problem, imaging)),
+                    source.truth(grid)?,
+                )
             }
             Task::ShapeFit(fit) => {
                 let (mut fit, truth) = (ShapeFit::clone(fit), source.known_truth(grid)?);
@@ -62,11 +79,11 @@ impl Job {
     }
 
     /// Every method sees the same problem, unless its data are perturbed by the method's `rounding`.
-    fn problem(&self, rounding: f64) -> Result<Problem, Error> {
+    fn problem(&self, setup: &Setup, rounding: f64) -> Result<Problem, Error> {
         let snr_db = -20.0 * rounding.log10();
-        let perturbation = self.perturbation.map(|seed| Noise { snr_db, seed });
+        let perturbation = self.perturbation.map(|seed| Noise::white(snr_db, seed));
         let noises = self.noise.into_iter().chain(perturbation);
-        problem(&self.setup, &self.source, self.refinement, noises)
+        problem(setup, &self.source, self.refinement, noises)
     }
 }
 
@@ -82,9 +99,27 @@ pub(super) fn problem(
         Some(recorded) => recorded.data.clone(),
         None => simulate(setup, source, refinement)?,
     };
-    let add = |data: Data, noise: Noise| data.with_white_noise(noise.snr_db, noise.seed);
-    let observed = noises.into_iter().fold(clean, add);
-    let mut problem = setup.problem(observed, background, source.salt_velocity);
+    let (mut observed, mut has_dead) = (clean, false);
+    for Noise {
+        snr_db,
+        seed,
+        colour,
+    } in noises
+    {
+        observed = observed.with_noise(&setup.survey, (snr_db, colour), seed)?;
+        has_dead |= colour.dead > 0.0;
+    }
+    let mut problem = setup.problem(observed, background);
+    if has_dead {
+        let (live, count) = (problem.observed.live_traces(), setup.values());
+        let weights = problem.weights.get_or_insert_with(|| vec![1.0; count]);
+        (weights.iter_mut().zip(live.iter().cycle()))
+            .for_each(|(it, &live)| *it *= f64::from(live));
+    }
+    problem.salt_velocity = source.assumed_velocity();
+    problem.density = source.assumed_density(setup)?;
+    problem.physics = source.assumed.physics(setup.physics);
+    problem.survey.wavelet = source.assumed.wavelet.unwrap_or(setup.survey.wavelet);
     problem.starting_salt = source.starting_salt(&setup.grid)?;
     Ok(problem)
 }
@@ -98,9 +133,10 @@ pub(super) fn simulate(
     let grid = setup.grid.refined(refinement);
     let velocity = source.known_truth(&grid)?.velocity;
     let (survey, frequencies) = (&setup.survey, setup.frequencies());
-    Ok(helmholtz::simulate(
+    let density = source.true_density(setup, &grid)?;
+    Ok(helmholtz::simulate_with_density(
         &grid,
-        &velocity,
+        (&velocity, density.as_deref()),
         survey,
         &setup.physics,
         &frequencies,
@@ -114,12 +150,14 @@ impl Loaded<'_> {
         observer: &mut dyn FnMut(Event<'_>) -> ControlFlow<()>,
     ) -> Result<(Summary, Details), Error> {
         let (details, metrics, gradient_norm) = match self {
-            Self::Inversion(job, method, problem, truth) => {
+            Self::Inversion(job, method, problems, truth) => {
+                let (problem, imaging) = *problems;
                 let is_recorded = job.setup.recorded.is_some();
                 let outcome = invert(method, &problem, is_recorded, from, observer)?;
                 let metrics = Metrics::measure(&problem, &outcome, truth.as_ref().map(borrowed))?;
-                let predicted = problem.predict(&outcome.velocity)?;
+                let predicted = problem.predict_outcome(&outcome)?;
                 let details = Details {
+                    image: Some(imaging.as_ref().unwrap_or(&problem).migrate(&outcome)?),
                     outcome,
                     gathers: gathers(&problem, &predicted),
                     data_map: Some(DataMap::of(&problem, &predicted)),
@@ -127,7 +165,7 @@ impl Loaded<'_> {
                 (details, metrics, Some(gradient_norm(&problem)?))
             }
             Self::ShapeFit(job, fit, background, truth) => {
-                let salt_velocity = job.source.salt_velocity;
+                let salt_velocity = job.source.assumed_velocity();
                 let outcome = fit.fit(&job.setup.grid, &truth.salt, &background, salt_velocity)?;
                 let metrics =
                     Metrics::of_model(&outcome, borrowed(&truth), &background, salt_velocity);
@@ -207,14 +245,16 @@ fn gathers(problem: &Problem, predicted: &Data) -> Vec<Gather> {
             .partition_point(|&it| it < frequency);
         let start = (index * sources + source) * receivers;
         let weight = |at: usize| problem.weights.as_ref().map_or(1.0, |it| it[start + at]);
-        let live: Vec<usize> = (0..receivers).filter(|&at| weight(at) > 0.0).collect();
+        let receiver = |at: usize| problem.survey.receiver_of(source * receivers + at);
+        let mut live: Vec<usize> = (0..receivers).filter(|&at| weight(at) > 0.0).collect();
+        live.sort_by_key(|&at| receiver(at));
         let pick = |data: &Data| live.iter().map(|at| data.values()[start + at]).collect();
         Gather {
             frequency,
             source,
             observed: pick(&problem.observed),
             predicted: pick(predicted),
-            receivers: live,
+            receivers: live.iter().filter_map(|&at| receiver(at)).collect(),
         }
     };
     frequencies(&tops).into_iter().map(gather).collect()

@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
+use super::{Assumed, Setup};
 use crate::experiment::{Error, Model, TrueModel};
-use crate::inputs::{BackgroundSource, Input, ShapeSource, VelocityModel};
-use crate::model::{Background, Grid, RandomSection, with_salt};
+use crate::inputs::{self, BackgroundSource, DensitySource, Input, ShapeSource, VelocityModel};
+use crate::model::{Background, Density, Grid, RandomSection, SeaFloor, with_salt};
 
 #[derive(Debug, Clone, Serialize)]
 pub(crate) struct ModelSource {
@@ -17,6 +18,10 @@ pub(crate) struct ModelSource {
     /// The salt that level sets start from.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub start: Option<ShapeSource>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub density: Option<DensitySource>,
+    #[serde(skip_serializing_if = "Assumed::is_nothing")]
+    pub assumed: Assumed,
 }
 
 #[derive(Debug, Clone, Serialize)]
@@ -30,8 +35,29 @@ pub(crate) enum TruthSource {
 }
 
 impl ModelSource {
+    /// The background that inversions start from.
     pub fn background(&self, grid: &Grid) -> Result<Background, Error> {
-        Ok(match (&self.background, &self.truth) {
+        self.load(
+            self.assumed
+                .background
+                .as_ref()
+                .or(self.background.as_ref()),
+            grid,
+        )
+    }
+
+    /// The velocity of salt that inversions are told.
+    pub fn assumed_velocity(&self) -> f64 {
+        self.assumed.velocity.unwrap_or(self.salt_velocity)
+    }
+
+    /// The model's own background, whatever is assumed.
+    pub fn stated_background(&self, grid: &Grid) -> Result<Background, Error> {
+        self.load(self.background.as_ref(), grid)
+    }
+
+    fn load(&self, source: Option<&BackgroundSource>, grid: &Grid) -> Result<Background, Error> {
+        Ok(match (source, &self.truth) {
             (Some(source), TruthSource::Gridded(model)) => source.load(grid, Some(model))?,
             (Some(source), _) => source.load(grid, None)?,
             (None, &TruthSource::Section(seed)) => {
@@ -49,7 +75,7 @@ impl ModelSource {
         let (velocity, salt) = match &self.truth {
             TruthSource::Unknown => return Ok(None),
             TruthSource::Body(shape) => {
-                let (background, salt) = (self.background(grid)?, shape.mask(grid)?);
+                let (background, salt) = (self.stated_background(grid)?, shape.mask(grid)?);
                 let velocity = with_salt(&background.velocity(grid), &salt, self.salt_velocity);
                 (velocity, salt)
             }
@@ -74,10 +100,47 @@ impl ModelSource {
         self.truth(grid)?.ok_or_else(missing)
     }
 
+    /// The density that makes the data on `grid`, unless it is constant.
+    pub fn true_density(&self, setup: &Setup, grid: &Grid) -> Result<Option<Vec<f64>>, Error> {
+        let Some(source) = &self.density else {
+            return Ok(None);
+        };
+        let parts = |grid: &Grid| match &self.truth {
+            TruthSource::Gridded(model) => Ok(model.parts(grid)?),
+            _ => self.known_truth(grid).map(|TrueModel { velocity, salt }| {
+                (velocity, Vec::from_iter(salt.into_iter().map(f64::from)))
+            }),
+        };
+        // `sea_floor` tells inversions of the water, and a gridded truth has its own.
+        let wet = || match &self.truth {
+            TruthSource::Body(_) => {
+                (setup.sea_floor).wet(grid, setup.water_depth, |it| self.stated_background(it))
+            }
+            _ => SeaFloor::FromBackground.wet(grid, setup.water_depth, |it| {
+                Ok(Background::Gridded(parts(it)?.0))
+            }),
+        };
+        let (sediment, salt) = parts(grid)?;
+        Ok(source.load(grid, wet)?.of(&sediment, &salt))
+    }
+
+    /// The density that inversions are told. A file that made the data would give the salt away.
+    pub fn assumed_density(&self, setup: &Setup) -> Result<Density, Error> {
+        let grid = &setup.grid;
+        if let (None, Some(DensitySource::File(file))) = (&self.assumed.density, &self.density)
+            && let Some(truth) = self.truth(grid)?
+        {
+            return Ok(inputs::parted(grid, &file.density(grid)?, &truth.salt));
+        }
+        let wet = || (setup.sea_floor).wet(grid, setup.water_depth, |it| self.background(it));
+        let source = self.assumed.density.as_ref().or(self.density.as_ref());
+        source.map_or(Ok(Density::Constant), |source| source.load(grid, wet))
+    }
+
     pub fn model(&self, grid: &Grid) -> Result<Model, Error> {
         Ok(Model {
             background: self.background(grid)?.velocity(grid),
-            salt_velocity: self.salt_velocity,
+            salt_velocity: self.assumed_velocity(),
             truth: self.truth(grid)?,
         })
     }
@@ -89,7 +152,8 @@ impl ModelSource {
             TruthSource::Gridded(model) => model.file.warnings(false),
             TruthSource::Section(_) | TruthSource::Unknown => Vec::new(),
         };
-        warnings.extend(self.background.iter().flat_map(BackgroundSource::warnings));
+        let backgrounds = self.background.iter().chain(&self.assumed.background);
+        warnings.extend(backgrounds.flat_map(BackgroundSource::warnings));
         warnings.extend(self.start.iter().flat_map(ShapeSource::warnings));
         warnings
     }
@@ -102,6 +166,8 @@ impl ModelSource {
             TruthSource::Section(_) | TruthSource::Unknown => {}
         }
         paths.extend(self.start.iter_mut().flat_map(Input::paths_mut));
+        paths.extend(self.density.iter_mut().flat_map(Input::paths_mut));
+        paths.extend(self.assumed.paths_mut());
         paths
     }
 }

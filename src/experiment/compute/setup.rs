@@ -6,9 +6,9 @@ use crate::helmholtz::Physics;
 use crate::invalid::{self, Invalid};
 use crate::inversion::{Fit, Problem};
 use crate::model::{Background, Grid, Point, SeaFloor};
-use crate::survey::{Data, Survey};
+use crate::survey::{Data, Streamer, Survey};
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Setup {
     pub grid: Grid,
     pub survey: Survey,
@@ -20,9 +20,11 @@ pub(crate) struct Setup {
     pub weighting: Weighting,
     /// Data from a file, in place of simulated data.
     pub recorded: Option<Recorded>,
+    /// The same at the image's frequencies, if it has its own.
+    pub imaging: Option<Box<Setup>>,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Recorded {
     pub data: Data,
     /// Zero for the traces that the file lacks.
@@ -39,10 +41,9 @@ impl Setup {
         self.frequencies().len() * self.survey.traces()
     }
 
-    pub fn problem(&self, observed: Data, background: Background, salt_velocity: f64) -> Problem {
+    pub fn problem(&self, observed: Data, background: Background) -> Problem {
         let mut problem = Problem::new(self.grid, self.survey.clone(), observed, background);
         problem.bands = self.bands.clone();
-        problem.salt_velocity = salt_velocity;
         problem.physics = self.physics;
         problem.fit = self.fit;
         problem.weights = self.weights();
@@ -51,10 +52,10 @@ impl Setup {
         problem
     }
 
-    /// The weights by offset times those that came with recorded data.
+    /// The weights by offset times those that came with recorded data. Dead channels have none.
     pub fn weights(&self) -> Option<Vec<f64>> {
         let recorded = self.recorded.as_ref().and_then(|it| it.weights.as_ref());
-        if self.weighting == Weighting::default() {
+        if self.weighting == Weighting::default() && !self.survey.is_moving() {
             return recorded.cloned();
         }
         let by_offset: Vec<f64> = self.weighting.of_traces(&self.survey).collect();
@@ -101,10 +102,8 @@ impl Weighting {
             true => (offset / 1000.0).powf(self.offset_power),
             false => 0.0,
         };
-        survey.sources.iter().flat_map(move |source| {
-            let receivers = survey.receivers.iter();
-            receivers.map(move |receiver| weight((receiver.0 - source.0).abs()))
-        })
+        let offset = |(source, receiver): (Point, Point)| (receiver.0 - source.0).abs();
+        (0..survey.traces()).map(move |trace| survey.ends_of(trace).map(offset).map_or(0.0, weight))
     }
 }
 
@@ -125,6 +124,8 @@ pub(crate) enum Positions {
         count: usize,
     },
     Points(Vec<Point>),
+    /// Towed behind each source.
+    Streamer(Streamer),
 }
 
 impl Positions {
@@ -133,6 +134,12 @@ impl Positions {
             Self::Line { first, step, count } => (first, step, count, (1.0, 0.0)),
             Self::Well { first, step, count } => (first, step, count, (0.0, 1.0)),
             Self::Points(ref points) => return Ok(points.clone()),
+            Self::Streamer(_) => {
+                return Err(Invalid::new(
+                    "sources",
+                    "cannot be a `Streamer`, which is for `receivers`",
+                ));
+            }
         };
         invalid::positive("step", step)?;
         invalid::within("count", count, 1, Survey::MAX_POINTS)?;

@@ -137,8 +137,10 @@ impl Task {
                     method.estimate(&Workload::new(&setup.grid, &setup.survey, &setup.bands));
                 let (seconds, bytes) = simulation_estimate(setup, refinement);
                 // Whatever a method says, plans need a time that is a number.
-                let inverting = inversion.seconds.max(0.0);
-                (inverting.min(LONGEST) + seconds, inversion.bytes.max(bytes))
+                let effort = setup.physics.effort();
+                let inverting = inversion.seconds.max(0.0) * effort as f64;
+                let held = inversion.bytes.saturating_mul(effort as u64);
+                (inverting.min(LONGEST) + seconds, held.max(bytes))
             }
             Self::ShapeFit(fit) => shape_fit_estimate(fit, &setup.grid),
         }
@@ -147,10 +149,21 @@ impl Task {
 
 /// Seconds and bytes to simulate the data, and to hold them clean, noisy, weighted and predicted.
 pub(crate) fn simulation_estimate(setup: &Setup, refinement: usize) -> (f64, u64) {
-    let cost = Cost::estimate(&setup.grid.refined(refinement), &setup.survey);
+    let mut cost = Cost::estimate(&setup.grid.refined(refinement), &setup.survey);
+    cost.flops *= setup.physics.effort() as f64;
+    cost.bytes = cost.bytes.saturating_mul(setup.physics.effort() as u64);
     let seconds = setup.frequencies().len() as f64 * cost.flops / FLOP_RATE;
     let data_bytes = 4 * 16 * setup.values() as u64;
-    (seconds, cost.bytes.saturating_add(data_bytes))
+    // An image of its own takes its data, and then a gradient.
+    let of_image = setup
+        .imaging
+        .as_ref()
+        .map(|it| simulation_estimate(it, refinement));
+    let (more, bytes) = of_image.unwrap_or_default();
+    (
+        seconds + 2.0 * more,
+        cost.bytes.saturating_add(data_bytes).max(bytes),
+    )
 }
 
 /// Each iteration multiplies by the kernel matrix and its transpose, bound by memory traffic.

@@ -27,6 +27,8 @@ pub(crate) struct Design {
     pub inputs: Vec<HashedFile>,
     pub models: Vec<NamedModel>,
     pub noise: Vec<Option<Noise>>,
+    /// For each of [`Noise::traits`], whether it is not the same in all of those.
+    pub varying_traits: [bool; 4],
     pub refinements: Vec<usize>,
     pub variants: Vec<Variant>,
     /// Whether results are written as SEG-Y too.
@@ -38,9 +40,23 @@ pub(crate) struct Design {
 pub(crate) struct NamedModel {
     pub name: String,
     pub family: Option<String>,
+    /// At least one. They differ in what is assumed.
+    pub cases: Vec<Case>,
+}
+
+/// A model with one value for each thing that is assumed.
+#[derive(Debug)]
+pub(crate) struct Case {
     pub source: Arc<ModelSource>,
     pub recipe: Recipe,
     pub inputs: Vec<HashedFile>,
+    pub swept: Vec<Setting>,
+}
+
+impl NamedModel {
+    pub fn source(&self) -> &Arc<ModelSource> {
+        &self.cases[0].source
+    }
 }
 
 /// A method with one value for each setting.
@@ -66,16 +82,19 @@ impl Design {
         })
     }
 
-    /// Models × refinements × noise × methods. A shape fit needs no data, and runs once a model.
+    /// Models × refinements × noise × methods × assumptions. A shape fit needs no data, and runs once a model.
     pub fn runs(&self) -> Vec<Run> {
         let treatments = self.treatments();
         let mut folders = Folders::default();
         let mut runs = Vec::new();
         for model in &self.models {
             for treatment in &treatments {
-                let mut run = self.run(model, treatment);
-                run.name = folders.for_run(&run);
-                runs.push(run);
+                let uses_data = treatment.variant.task.uses_data();
+                for case in &model.cases[..if uses_data { model.cases.len() } else { 1 }] {
+                    let mut run = self.run((model, case), treatment);
+                    run.name = folders.for_run(&run);
+                    runs.push(run);
+                }
             }
         }
         runs
@@ -106,15 +125,27 @@ impl Design {
         treatments
     }
 
-    fn run(&self, model: &NamedModel, treatment: &Treatment<'_>) -> Run {
+    /// The values of this `noise` in which the experiment's kinds of noise differ.
+    fn swept_noise(&self, noise: Noise) -> impl Iterator<Item = Setting> {
+        let traits = noise.traits().into_iter().zip(self.varying_traits);
+        traits
+            .filter(|(_, varies)| *varies)
+            .map(|((name, value), _)| Setting {
+                name: format!("noise_{name}"),
+                value: format!("{value:?}"),
+            })
+    }
+
+    fn run(&self, (model, case): (&NamedModel, &Case), treatment: &Treatment<'_>) -> Run {
         let &Treatment {
             variant,
             noise,
             refinement,
             ..
         } = treatment;
-        let recipe = Recipe::join(&[&treatment.recipe, &model.recipe]);
+        let recipe = Recipe::join(&[&treatment.recipe, &case.recipe]);
         let recorded = self.inputs.iter().filter(|_| variant.task.uses_data());
+        let assumed = case.swept.iter().filter(|_| variant.task.uses_data());
         Run {
             name: String::new(),
             model: model.name.clone(),
@@ -122,14 +153,16 @@ impl Design {
             label: variant.label.clone(),
             kind: variant.kind,
             settings: variant.settings.clone(),
-            swept: variant.swept.clone(),
+            swept: (variant.swept.iter().chain(assumed).cloned())
+                .chain(noise.into_iter().flat_map(|it| self.swept_noise(it)))
+                .collect(),
             noise,
             refinement,
             seconds: treatment.estimate.0,
             bytes: treatment.estimate.1,
             job: Job {
                 setup: Arc::clone(&self.setup),
-                source: Arc::clone(&model.source),
+                source: Arc::clone(&case.source),
                 task: variant.task.clone(),
                 noise,
                 refinement,
@@ -138,7 +171,7 @@ impl Design {
             key: recipe.key(),
             recipe,
             continues: None,
-            model_inputs: model.inputs.clone(),
+            model_inputs: case.inputs.clone(),
             data_inputs: recorded.cloned().collect(),
         }
     }

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::experiment::compute::Job;
 use crate::experiment::store::{HashedFile, Recipe};
+use crate::survey::Colour;
 
 /// One run of an experiment.
 #[derive(Debug, Clone)]
@@ -21,7 +22,8 @@ pub struct Run {
     pub kind: &'static str,
     /// Every setting of the method, defaults included.
     pub settings: Vec<Setting>,
-    /// The settings that are swept, with this run's values.
+    /// The settings that are swept, with this run's values. Those of a model's `assumed` begin with
+    /// `assumed_`, and those in which the kinds of noise differ with `noise_`.
     pub swept: Vec<Setting>,
     /// The noise in the data.
     pub noise: Option<Noise>,
@@ -79,7 +81,7 @@ pub struct Setting {
     pub value: String,
 }
 
-/// White noise.
+/// The noise in a run's data.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Noise {
@@ -87,4 +89,39 @@ pub struct Noise {
     pub snr_db: f64,
     /// The generator's seed.
     pub seed: u64,
+    /// What sets it apart from white noise.
+    #[serde(default, skip_serializing_if = "is_white")]
+    pub colour: Colour,
+}
+
+fn is_white(colour: &Colour) -> bool {
+    *colour == Colour::default()
+}
+
+impl Noise {
+    pub(crate) fn white(snr_db: f64, seed: u64) -> Self {
+        let colour = Colour::default();
+        Self {
+            snr_db,
+            seed,
+            colour,
+        }
+    }
+
+    /// The fields of its colour, by name.
+    pub(crate) fn traits(&self) -> [(&'static str, f64); 4] {
+        let Colour {
+            slope,
+            correlation,
+            outliers,
+            dead,
+            ..
+        } = self.colour;
+        [
+            ("slope", slope),
+            ("correlation", correlation),
+            ("outliers", outliers),
+            ("dead", dead),
+        ]
+    }
 }

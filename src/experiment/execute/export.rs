@@ -15,7 +15,8 @@ use crate::inversion::Outcome;
 const MANIFEST: &str = "settings.json";
 
 /// The files that only some runs have.
-const OPTIONAL: [&str; 4] = [
+const OPTIONAL: [&str; 5] = [
+    "image.npy",
     "level_set.npy",
     "salt-probability.npy",
     "uncertainty.npy",
@@ -50,7 +51,7 @@ impl<'a> RunFolder<'a> {
     }
 
     pub fn write(&self, record: &Record, details: &Details, segy: bool) -> Result<(), Error> {
-        let files = self.encode(&details.outcome, segy)?;
+        let files = self.encode(details, segy)?;
         for (name, bytes) in &files {
             write_atomically(&self.path.join(name), bytes)?;
         }
@@ -66,11 +67,12 @@ impl<'a> RunFolder<'a> {
         self.write_json(MANIFEST, &manifest)
     }
 
-    fn encode(&self, outcome: &Outcome, segy: bool) -> Result<Vec<(&'static str, Vec<u8>)>, Error> {
-        let grid = &self.run.job.setup.grid;
+    fn encode(&self, details: &Details, segy: bool) -> Result<Vec<(&'static str, Vec<u8>)>, Error> {
+        let (grid, outcome) = (&self.run.job.setup.grid, &details.outcome);
         let mut files = vec![("history.csv", history(outcome).into_bytes())];
         for (name, values) in [
             ("velocity.npy", Some(&outcome.velocity)),
+            ("image.npy", details.image.as_ref()),
             ("level_set.npy", outcome.level_set.as_ref()),
             ("uncertainty.npy", outcome.uncertainty.as_ref()),
             ("salt-probability.npy", outcome.salt_probability.as_ref()),

@@ -26,7 +26,7 @@ pub(crate) fn write_data(
                 0 => "data.npy".to_owned(),
                 _ => format!("data-fine{refinement}.npy"),
             });
-            let data = simulate(&design.setup, &model.source, refinement)?;
+            let data = simulate(&design.setup, model.source(), refinement)?;
             let bytes = npy::to_bytes(&data.shape(), data.values());
             write_atomically(&path, &bytes.map_err(Error::io("encode", &path))?)?;
             written(path);

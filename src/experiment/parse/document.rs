@@ -31,9 +31,12 @@ const FIELDS: &[&str] = &[
     "observed",
     "models",
     "pick",
+    "density",
+    "assumed",
     "noise",
     "refinement",
     "methods",
+    "image",
     "export_segy",
 ];
 

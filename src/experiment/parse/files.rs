@@ -23,6 +23,14 @@ pub(super) fn resolve(
     paths.into_iter().flat_map(files_of).map(hash).collect()
 }
 
+/// Fixes `paths` to the file that holds `place`, for a value that entries of other files take over.
+pub(super) fn anchor(paths: Vec<&mut PathBuf>, place: &Fragment) {
+    for path in paths {
+        let joined = place.folder().join(&path);
+        *path = std::path::absolute(&joined).unwrap_or(joined);
+    }
+}
+
 /// Drops the folders, so that moving a study changes no key.
 pub(super) fn keep_names_only(paths: Vec<&mut PathBuf>) {
     for path in paths {

@@ -4,10 +4,9 @@ use std::collections::HashSet;
 use std::hash::Hash;
 
 use serde::Deserialize;
-use serde::de::IgnoredAny;
 
 use super::fragment::Fragment;
-use crate::experiment::{Error, Noise};
+use crate::experiment::Error;
 use crate::invalid;
 use crate::model::Grid;
 
@@ -85,40 +84,6 @@ pub(super) fn read_seeds(entry: &Fragment) -> Result<Vec<u64>, Error> {
         ))
         .map_err(|invalid| seeds.blame(invalid))?;
     Ok((first..).take(count).collect())
-}
-
-/// The `noise` field, with an item for each seed.
-pub(super) fn read_noise(list: &Fragment) -> Result<Vec<Option<Noise>>, Error> {
-    #[derive(Deserialize)]
-    #[serde(deny_unknown_fields)]
-    enum NoiseSpec {
-        Clean,
-        White {
-            snr_db: f64,
-            #[serde(rename = "seeds")]
-            _seeds: IgnoredAny,
-        },
-    }
-
-    let (mut all, mut seen) = (Vec::new(), Seen::default());
-    for entry in filled(list, "noise")? {
-        let NoiseSpec::White { snr_db, .. } = entry.parse()? else {
-            seen.add(None, &entry, || "`noise` has `Clean` twice".into())?;
-            all.push(None);
-            continue;
-        };
-        invalid::within("snr_db", snr_db, -100.0, 400.0).map_err(|it| entry.blame(it))?;
-        // Adding zero turns −0 dB into 0 dB.
-        let snr_db = snr_db + 0.0;
-        for seed in read_seeds(&entry)? {
-            seen.add(Some((snr_db.to_bits(), seed)), &entry, || {
-                format!("`noise` has seed {seed} at {snr_db} dB twice")
-            })?;
-            all.push(Some(Noise { snr_db, seed }));
-        }
-        check_count(all.len(), &entry)?;
-    }
-    Ok(all)
 }
 
 /// Stops a list that is too long by itself, before it fills the memory.

@@ -209,7 +209,7 @@ fn without_default(
     Ok(keys.filter(|key| !has_default(key)).map(place).collect())
 }
 
-fn sweep_values(sweep: &Fragment) -> Result<Vec<Fragment>, Error> {
+pub(super) fn sweep_values(sweep: &Fragment) -> Result<Vec<Fragment>, Error> {
     #[derive(Deserialize)]
     struct Sweep<'a>(#[serde(borrow)] Vec<&'a ron::value::RawValue>);
 

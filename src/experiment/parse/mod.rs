@@ -1,5 +1,6 @@
 //! From an experiment file to a checked [`Design`]. All refusals of input happen here.
 
+mod assumed;
 mod document;
 mod explain;
 mod files;
@@ -7,6 +8,7 @@ mod fragment;
 mod lists;
 mod methods;
 mod models;
+mod noise;
 mod registry;
 mod settings;
 mod setup;
@@ -30,7 +32,7 @@ pub(super) fn read(path: &Path, own: &Methods) -> Result<Design, Error> {
     let mut shared = setup::read(&document)?;
     let models = models::read(&document, &shared.setup)?;
     let truths_known =
-        (models.all.iter()).all(|it| !matches!(it.source.truth, TruthSource::Unknown));
+        (models.all.iter()).all(|it| !matches!(it.source().truth, TruthSource::Unknown));
 
     let entries = document
         .get("methods")
@@ -54,14 +56,14 @@ pub(super) fn read(path: &Path, own: &Methods) -> Result<Design, Error> {
             .to_string_lossy()
             .into()
     };
+    let noise = document.get("noise").map_or(Ok(vec![None]), noise::read)?;
     let design = Design {
         name: document
             .get("name")
             .map_or_else(|| Ok(file_stem()), lists::read_name)?,
         models: models.all,
-        noise: document
-            .get("noise")
-            .map_or(Ok(vec![None]), lists::read_noise)?,
+        varying_traits: noise::varying_traits(&noise),
+        noise,
         refinements: read_refinements(&document, &shared.setup)?,
         variants: entries.into_iter().map(|(variant, _)| variant).collect(),
         segy: document.parse_or_default("export_segy")?,
@@ -100,8 +102,9 @@ fn read_refinements(document: &Document, setup: &Setup) -> Result<Vec<usize>, Er
 }
 
 fn check_size(design: &Design, document: &Document) -> Result<(), Error> {
+    let cases: usize = design.models.iter().map(|it| it.cases.len()).sum();
     let runs_of = |variant: &Variant| match variant.task.uses_data() {
-        true => design.models.len() * design.noise.len() * design.refinements.len(),
+        true => cases * design.noise.len() * design.refinements.len(),
         false => design.models.len(),
     };
     let runs: usize = design.variants.iter().map(runs_of).sum();

@@ -2,84 +2,53 @@
 
 use std::sync::Arc;
 
-use serde::Deserialize;
-use serde::de::IgnoredAny;
-
+use super::assumed::{self, Assumption};
 use super::document::Document;
 use super::files;
-use super::fragment::Fragment;
+use super::fragment::{Field, Fragment, check_keys};
 use super::lists::{Seen, check_count, filled, read_name, read_seeds};
-use crate::experiment::Error;
-use crate::experiment::compute::{ModelSource, Setup, TruthSource};
-use crate::experiment::design::NamedModel;
+use super::setup::check_wavelet;
+use crate::experiment::compute::{Assumed, ModelSource, Setup, TruthSource};
+use crate::experiment::design::{Case, NamedModel};
 use crate::experiment::error::unknown;
 use crate::experiment::store::Recipe;
-use crate::inputs::{BackgroundSource, ShapeSource, VelocityModel};
+use crate::experiment::{Error, Setting};
+use crate::inputs::{Input as _, ShapeSource};
 use crate::invalid;
 use crate::model::Background;
 
 /// Fewer nodes a wavelength than this give visible numerical dispersion.
 const LEAST_POINTS_PER_WAVELENGTH: f64 = 6.0;
 
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-#[expect(
-    dead_code,
-    reason = "names and seeds are read from the text, where errors have a place"
-)]
-enum ModelSpec {
-    Salt {
-        name: IgnoredAny,
-        background: BackgroundSource,
-        #[serde(default = "salt_velocity")]
-        velocity: f64,
-        start: Option<ShapeSource>,
-        shape: ShapeSource,
-    },
-    RandomSalt {
-        name: IgnoredAny,
-        background: BackgroundSource,
-        #[serde(default = "salt_velocity")]
-        velocity: f64,
-        start: Option<ShapeSource>,
-        seeds: IgnoredAny,
-    },
-    RandomSection {
-        name: IgnoredAny,
-        background: Option<BackgroundSource>,
-        #[serde(default = "salt_velocity")]
-        velocity: f64,
-        start: Option<ShapeSource>,
-        seeds: IgnoredAny,
-    },
-    Gridded {
-        name: IgnoredAny,
-        model: VelocityModel,
-        background: BackgroundSource,
-        #[serde(default = "salt_velocity")]
-        velocity: f64,
-        start: Option<ShapeSource>,
-    },
-    Unknown {
-        name: IgnoredAny,
-        background: BackgroundSource,
-        #[serde(default = "salt_velocity")]
-        velocity: f64,
-        start: Option<ShapeSource>,
-    },
-}
-
-fn salt_velocity() -> f64 {
-    4500.0
-}
+/// The fields that every kind of model has.
+const COMMON: [&str; 6] = [
+    "name",
+    "background",
+    "velocity",
+    "start",
+    "density",
+    "assumed",
+];
+/// Each kind, with the field that gives its truth.
+const KINDS: [(&str, Option<&str>); 5] = [
+    ("Salt", Some("shape")),
+    ("RandomSalt", Some("seeds")),
+    ("RandomSection", Some("seeds")),
+    ("Gridded", Some("model")),
+    ("Unknown", None),
+];
+const SALT_VELOCITY: f64 = 4500.0;
 
 /// The models of one entry, which differ in their truth alone.
 struct Group {
     place: Fragment,
+    /// Where its `density` and `assumed` stand, which may be the experiment's.
+    density: Fragment,
+    assumed: Fragment,
     family: Option<String>,
-    background: Option<BackgroundSource>,
-    salt_velocity: f64,
-    start: Option<ShapeSource>,
+    /// With no truth yet, and nothing assumed.
+    source: ModelSource,
+    assumptions: Vec<Assumption>,
     members: Vec<(String, TruthSource)>,
 }
 
@@ -94,14 +63,14 @@ pub(super) struct Models {
 pub(super) fn read(document: &Document, setup: &Setup) -> Result<Models, Error> {
     let (mut groups, mut names, mut count) = (Vec::new(), Seen::default(), 0);
     for place in &document.models {
-        let group = read_group(place)?;
+        let group = read_group(place, document)?;
         let members = group.members.iter().map(|(name, _)| name);
         for name in members.chain(&group.family) {
             names.add(name.clone(), &place.narrow("name"), || {
                 format!("two models have the name `{name}`")
             })?;
         }
-        count += group.members.len();
+        count += group.members.len() * group.assumptions.len();
         check_count(count, place)?;
         groups.push(group);
     }
@@ -118,69 +87,68 @@ pub(super) fn read(document: &Document, setup: &Setup) -> Result<Models, Error> 
     Ok(models)
 }
 
-fn read_group(place: &Fragment) -> Result<Group, Error> {
-    let entry = place.parse()?;
-    let name = read_name(&place.narrow("name"))?;
+fn read_group(place: &Fragment, document: &Document) -> Result<Group, Error> {
+    let (kind, body) = place.split_name();
+    let Some(&(_, own)) = KINDS.iter().find(|it| it.0 == kind.text()) else {
+        return Err(match kind.text() {
+            "" => place.error("expected a model, such as `Salt(..)`"),
+            name => kind.error(unknown("model", name, &KINDS.map(|it| it.0))),
+        });
+    };
+    let fields = body.fields("")?;
+    check_keys(&fields, &Vec::from_iter(COMMON.into_iter().chain(own)))?;
+    let given = |key| Field::value_of(&fields, key);
+    let required =
+        |key| given(key).ok_or_else(|| place.error(format!("the field `{key}` is missing")));
+
+    let name = read_name(required("name")?)?;
     let one = |truth| (None, vec![(name.clone(), truth)]);
     let family = |truth: fn(u64) -> TruthSource| {
         let member = |seed| (format!("{name}-{seed}"), truth(seed));
-        let members = read_seeds(place)?.into_iter().map(member).collect();
+        let members = read_seeds(required("seeds")?)?
+            .into_iter()
+            .map(member)
+            .collect();
         Ok::<_, Error>((Some(name.clone()), members))
     };
-    let (background, salt_velocity, start, (family, members)) = match entry {
-        ModelSpec::Salt {
-            background,
-            velocity,
-            start,
-            shape,
-            ..
-        } => (
-            Some(background),
-            velocity,
-            start,
-            one(TruthSource::Body(shape)),
-        ),
-        ModelSpec::Gridded {
-            background,
-            velocity,
-            start,
-            model,
-            ..
-        } => (
-            Some(background),
-            velocity,
-            start,
-            one(TruthSource::Gridded(model)),
-        ),
-        ModelSpec::Unknown {
-            background,
-            velocity,
-            start,
-            ..
-        } => (Some(background), velocity, start, one(TruthSource::Unknown)),
-        ModelSpec::RandomSalt {
-            background,
-            velocity,
-            start,
-            ..
-        } => {
-            let body = |seed| TruthSource::Body(ShapeSource::Random(seed));
-            (Some(background), velocity, start, family(body)?)
-        }
-        ModelSpec::RandomSection {
-            background,
-            velocity,
-            start,
-            ..
-        } => (background, velocity, start, family(TruthSource::Section)?),
+    let (family, members) = match kind.text() {
+        "Salt" => one(TruthSource::Body(required("shape")?.parse()?)),
+        "Gridded" => one(TruthSource::Gridded(required("model")?.parse()?)),
+        "RandomSalt" => family(|seed| TruthSource::Body(ShapeSource::Random(seed)))?,
+        "RandomSection" => family(TruthSource::Section)?,
+        _ => one(TruthSource::Unknown),
     };
-    invalid::velocity("velocity", salt_velocity).map_err(|it| place.blame(it))?;
+    let [density, assumed] = ["density", "assumed"].map(|key| given(key).or(document.get(key)));
+    let mut source = ModelSource {
+        background: match kind.text() {
+            "RandomSection" => given("background").map_or(Ok(None), Fragment::parse)?,
+            _ => Some(required("background")?.parse()?),
+        },
+        salt_velocity: given("velocity").map_or(Ok(SALT_VELOCITY), Fragment::parse)?,
+        truth: TruthSource::Unknown,
+        start: given("start").map_or(Ok(None), Fragment::parse)?,
+        density: density.map_or(Ok(None), Fragment::parse)?,
+        assumed: Assumed::default(),
+    };
+    invalid::velocity("velocity", source.salt_velocity).map_err(|it| place.blame(it))?;
+    let mut assumptions = assumed::read(assumed)?;
+    let [density, assumed] = [density, assumed].map(|it| it.unwrap_or(place).clone());
+    if let (None, Some(shared)) = (given("density"), &mut source.density) {
+        files::anchor(shared.paths_mut(), &density);
+    }
+    for (shared, _) in assumptions
+        .iter_mut()
+        .filter(|_| given("assumed").is_none())
+    {
+        files::anchor(shared.paths_mut(), &assumed);
+    }
     Ok(Group {
         place: place.clone(),
+        density,
+        assumed,
         family,
-        background,
-        salt_velocity,
-        start,
+        source,
+        assumptions,
         members,
     })
 }
@@ -215,26 +183,73 @@ impl Models {
     fn add(&mut self, group: &Group, setup: &Setup) -> Result<(), Error> {
         for (index, (name, truth)) in group.members.iter().enumerate() {
             let mut source = ModelSource {
-                background: group.background.clone(),
-                salt_velocity: group.salt_velocity,
                 truth: truth.clone(),
-                start: group.start.clone(),
+                ..group.source.clone()
             };
-            let inputs = files::resolve(source.paths_mut(), &group.place)?;
             // Any seed gives a usable shape, so the first member speaks for a family.
             if index == 0 {
-                self.inspect(name, &source, &group.place, setup)?;
+                let mut stated = source.clone();
+                files::resolve(stated.paths_mut(), &group.place)?;
+                self.inspect(name, &stated, group, setup)?;
             }
-            let mut portable = source.clone();
-            files::keep_names_only(portable.paths_mut());
-            let recipe = Recipe::default().with("model", &portable);
+            let mut cases = Vec::new();
+            for (assumed, swept) in &group.assumptions {
+                source.assumed = assumed.clone();
+                let case = case(source.clone(), swept.clone(), &group.place)?;
+                if index == 0 {
+                    self.inspect_assumed(&case.source, group, setup)?;
+                }
+                cases.push(case);
+            }
+            let (name, family) = (name.clone(), group.family.clone());
             self.all.push(NamedModel {
-                name: name.clone(),
-                family: group.family.clone(),
-                source: Arc::new(source),
-                recipe: recipe.with_inputs("model files", &inputs),
-                inputs,
+                name,
+                family,
+                cases,
             });
+        }
+        Ok(())
+    }
+
+    fn warn(&mut self, warnings: impl IntoIterator<Item = String>) {
+        for warning in warnings {
+            if !self.warnings.contains(&warning) {
+                self.warnings.push(warning);
+            }
+        }
+    }
+
+    /// Checks what inversions are told.
+    fn inspect_assumed(
+        &mut self,
+        source: &ModelSource,
+        group: &Group,
+        setup: &Setup,
+    ) -> Result<(), Error> {
+        let (assumed, place) = (&source.assumed, &group.assumed);
+        let background = source.background(&setup.grid);
+        let background = background.map_err(|it| place.narrow("background").error(it))?;
+        (source.assumed_density(setup)).map_err(|it| match assumed.density {
+            Some(_) => place.narrow("density").error(it),
+            None => group.density.error(it),
+        })?;
+        for setup in [setup].into_iter().chain(setup.imaging.as_deref()) {
+            invalid::velocity("velocity", source.assumed_velocity())
+                .and(
+                    assumed
+                        .wavelet
+                        .map_or(Ok(()), |it| check_wavelet(it, setup)),
+                )
+                .and(
+                    assumed
+                        .physics(setup.physics)
+                        .validate(&setup.grid, &setup.survey),
+                )
+                .map_err(|it| place.blame(it))?;
+        }
+        self.warn(source.warnings());
+        if !self.backgrounds.contains(&background) {
+            self.backgrounds.push(background);
         }
         Ok(())
     }
@@ -244,10 +259,10 @@ impl Models {
         &mut self,
         name: &str,
         source: &ModelSource,
-        place: &Fragment,
+        group: &Group,
         setup: &Setup,
     ) -> Result<(), Error> {
-        let grid = &setup.grid;
+        let (grid, place) = (&setup.grid, &group.place);
         let at = |key, error| place.narrow(key).error(error);
         let background = source.background(grid).map_err(|it| at("background", it))?;
         let truth = source.truth(grid).map_err(|it| at("shape", it))?;
@@ -260,12 +275,12 @@ impl Models {
         if truth.is_none() && setup.recorded.is_none() {
             return Err(place.error("an `Unknown` model needs the field `observed` for its data"));
         }
-
-        for warning in source.warnings() {
-            if !self.warnings.contains(&warning) {
-                self.warnings.push(warning);
-            }
+        if truth.is_some() {
+            source
+                .true_density(setup, grid)
+                .map_err(|it| group.density.error(it))?;
         }
+
         let has_salt = truth.as_ref().is_none_or(|it| it.salt.contains(&true));
         let meant_empty = matches!(&source.truth,
             TruthSource::Body(ShapeSource::Polygons(polygons)) if polygons.is_empty());
@@ -278,15 +293,26 @@ impl Models {
         let slowest = velocities.fold(source.salt_velocity, f64::min);
         self.warnings
             .extend(dispersion_warning(name, slowest, setup));
-        if !self.backgrounds.contains(&background) {
-            self.backgrounds.push(background);
-        }
         Ok(())
     }
 }
 
+fn case(mut source: ModelSource, swept: Vec<Setting>, place: &Fragment) -> Result<Case, Error> {
+    let inputs = files::resolve(source.paths_mut(), place)?;
+    let mut portable = source.clone();
+    files::keep_names_only(portable.paths_mut());
+    let recipe = Recipe::default().with("model", &portable);
+    Ok(Case {
+        source: Arc::new(source),
+        recipe: recipe.with_inputs("model files", &inputs),
+        inputs,
+        swept,
+    })
+}
+
 fn dispersion_warning(name: &str, slowest: f64, setup: &Setup) -> Option<String> {
-    let highest = *setup.frequencies().last()?;
+    let of_image = setup.imaging.iter().flat_map(|it| it.frequencies());
+    let highest = of_image.chain(setup.frequencies()).reduce(f64::max)?;
     let points = slowest / highest / setup.grid.dx.max(setup.grid.dz);
     (points < LEAST_POINTS_PER_WAVELENGTH).then(|| {
         format!(

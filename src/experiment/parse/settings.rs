@@ -61,13 +61,18 @@ pub(super) fn to_variant<T: DeserializeOwned>(
 
 /// Every field of a struct, or of a variant that holds one, as a file would spell it.
 pub(super) fn from_struct(settings: &impl Serialize) -> Result<Vec<Assignment>, String> {
+    fields_in(spelt(settings)?)
+        .map_err(|_| "its settings must be a struct with named fields".to_owned())
+}
+
+/// A value on one line, as a file would spell it.
+pub(super) fn spelt(value: &impl Serialize) -> Result<String, String> {
     let one_line = PrettyConfig::new()
         .compact_arrays(true)
         .compact_maps(true)
         .compact_structs(true);
-    let text = dialect().to_string_pretty(settings, one_line);
-    fields_in(text.map_err(|error| error.to_string())?)
-        .map_err(|_| "its settings must be a struct with named fields".to_owned())
+    let text = dialect().to_string_pretty(value, one_line);
+    text.map_err(|error| error.to_string())
 }
 
 fn fields_in(text: String) -> Result<Vec<Assignment>, Error> {

@@ -10,7 +10,7 @@ use crate::experiment::compute::{Positions, Recorded, Setup, Weighting, frequenc
 use crate::experiment::store::{HashedFile, Recipe};
 use crate::experiment::{Bytes, Error};
 use crate::helmholtz::{Cost, Physics};
-use crate::inputs::{Input as _, Recording};
+use crate::inputs::{self, Input as _, Recording};
 use crate::invalid;
 use crate::inversion::Fit;
 use crate::model::Grid;
@@ -53,6 +53,7 @@ pub(super) fn read(document: &Document) -> Result<Shared, Error> {
         sea_floor: document.parse_or_default("sea_floor")?,
         weighting: document.parse_or_default::<Weighting>("weights")?,
         recorded: None,
+        imaging: None,
     };
     let recipe = Recipe::default()
         .with("survey", &entry)
@@ -68,10 +69,20 @@ pub(super) fn read(document: &Document) -> Result<Shared, Error> {
         inputs: Vec::new(),
         warnings: Vec::new(),
     };
+    let image = document.get("image").map(read_image).transpose()?;
+    let mut imaging = image.map(|frequencies| Setup {
+        bands: vec![frequencies],
+        ..shared.setup.clone()
+    });
     if let Some(recording) = recording {
-        shared = with_recording(shared, recording, document.required("observed")?)?;
+        shared = with_recording(shared, imaging.as_mut(), recording, document)?;
     }
     validate(&shared.setup, document)?;
+    if let Some(imaging) = imaging {
+        validate(&imaging, document)?;
+        shared.recipe = shared.recipe.with("image", &imaging.frequencies());
+        shared.setup.imaging = Some(Box::new(imaging));
+    }
     Ok(shared)
 }
 
@@ -86,6 +97,27 @@ fn read_grid(place: &Fragment) -> Result<Grid, Error> {
         place.blame(invalid)
     })?;
     Ok(grid)
+}
+
+/// The frequencies of the `image`.
+fn read_image(place: &Fragment) -> Result<Vec<f64>, Error> {
+    #[derive(Deserialize)]
+    #[serde(deny_unknown_fields)]
+    struct Image {
+        frequencies: Vec<f64>,
+    }
+
+    let Image { frequencies } = place.parse()?;
+    let count = invalid::require(
+        (1..=MAX_FREQUENCIES).contains(&frequencies.len()),
+        "frequencies",
+        || format!("must hold 1 to {MAX_FREQUENCIES} values"),
+    );
+    let each = frequencies
+        .iter()
+        .try_for_each(|&it| invalid::positive("frequencies", it));
+    count.and(each).map_err(|it| place.blame(it))?;
+    Ok(frequencies)
 }
 
 fn read_bands(list: &Fragment) -> Result<Vec<Vec<f64>>, Error> {
@@ -128,8 +160,17 @@ fn read_survey(
         None => Ok(Vec::new()),
     };
     let sources = points("sources", &entry.sources)?;
-    let receivers = points("receivers", &entry.receivers)?;
-    let survey = Survey::new(sources, receivers, entry.wavelet);
+    let survey = match &entry.receivers {
+        Some(Positions::Streamer(streamer)) if needs_positions => {
+            let survey = streamer.survey(grid, sources, entry.wavelet);
+            survey.map_err(|it| match it.field {
+                "sources" => place.blame(it),
+                _ => place.narrow("receivers").blame(it),
+            })?
+        }
+        Some(Positions::Streamer(_)) => Survey::new(sources, Vec::new(), entry.wavelet),
+        others => Survey::new(sources, points("receivers", others)?, entry.wavelet),
+    };
     if needs_positions {
         survey.validate(grid).map_err(|it| place.blame(it))?;
     }
@@ -138,22 +179,43 @@ fn read_survey(
 
 fn with_recording(
     mut shared: Shared,
+    imaging: Option<&mut Setup>,
     mut recording: Recording,
-    place: &Fragment,
+    document: &Document,
 ) -> Result<Shared, Error> {
-    let setup = &mut shared.setup;
+    let place = document.required("observed")?;
+    let is_corrected =
+        matches!(&recording, Recording::Segy(shots) if shots.to_line_source.is_some());
+    if is_corrected && shared.setup.physics.point_sources {
+        let cause = "`to_line_source` makes these the data of line sources, but `physics` has `point_sources`; keep one of the two";
+        return Err(place.narrow("to_line_source").error(cause));
+    }
     shared.inputs = files::resolve(recording.paths_mut(), place)?;
-    let loaded = recording.load(&setup.grid, Some(&setup.survey), &setup.frequencies());
-    let observed = loaded.map_err(|error| place.error(error))?;
-    let (data, weights) = (observed.data, observed.weights);
-    setup.survey = observed.survey;
-    setup.recorded = Some(Recorded { data, weights });
-    shared.warnings = observed.warnings;
+    shared.warnings = record(&mut shared.setup, &recording).map_err(|it| place.error(it))?;
+    if let Some(imaging) = imaging {
+        let mut recording = recording.clone();
+        if let Recording::Npy(spectra) = &mut recording {
+            spectra
+                .frequencies
+                .get_or_insert(shared.setup.frequencies());
+        }
+        record(imaging, &recording).map_err(|it| document.error_at("image", it))?;
+    }
 
     files::keep_names_only(recording.paths_mut());
     let recipe = shared.recipe.with("observed", &recording);
     shared.recipe = recipe.with_inputs("observed files", &shared.inputs);
     Ok(shared)
+}
+
+/// Gives the set-up its data, and the survey that comes with them. Returns the warnings.
+fn record(setup: &mut Setup, recording: &Recording) -> Result<Vec<String>, inputs::Error> {
+    let observed = recording.load_smallest(&setup.grid, &setup.survey, &setup.frequencies())?;
+    let (data, weights) = (observed.data, observed.weights);
+    setup.survey = observed.survey;
+    setup.physics.damping = observed.damping;
+    setup.recorded = Some(Recorded { data, weights });
+    Ok(observed.warnings)
 }
 
 fn validate(setup: &Setup, document: &Document) -> Result<(), Error> {
@@ -173,7 +235,7 @@ fn validate(setup: &Setup, document: &Document) -> Result<(), Error> {
         ));
     }
     at("survey", survey.validate(grid))?;
-    at("survey", check_wavelet(setup))?;
+    at("survey", check_wavelet(survey.wavelet, setup))?;
     at("physics", setup.physics.validate(grid, survey))?;
     at("fit", setup.fit.validate())?;
     at("weights", setup.weighting.validate(survey))?;
@@ -183,9 +245,12 @@ fn validate(setup: &Setup, document: &Document) -> Result<(), Error> {
 }
 
 /// Far from its peak a Ricker wavelet underflows, and there are no data to fit.
-fn check_wavelet(setup: &Setup) -> Result<(), invalid::Invalid> {
+pub(super) fn check_wavelet(wavelet: Wavelet, setup: &Setup) -> Result<(), invalid::Invalid> {
+    if let Wavelet::Ricker { peak } = wavelet {
+        invalid::positive("peak", peak)?;
+    }
     frequencies(&setup.bands).into_iter().try_for_each(|hertz| {
-        let audible = setup.survey.wavelet.weight(hertz) > 1e-100;
+        let audible = wavelet.weight(hertz) > 1e-100;
         invalid::require(audible, "wavelet", || {
             format!("has no energy at {hertz} Hz")
         })

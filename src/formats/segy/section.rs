@@ -36,7 +36,11 @@ pub(crate) fn read_section(
         let ((x, y), _) = *first.get_or_insert((ensemble, steps));
         distances.push((ensemble.0 - x).hypot(ensemble.1 - y));
     }
-    let unit = if header.in_feet { 0.3048 } else { 1.0 };
+    let unit = if header.in_feet {
+        crate::formats::FOOT
+    } else {
+        1.0
+    };
     let interval = header
         .interval
         .map(|seconds| (1e12 * seconds).round() / 1e6);

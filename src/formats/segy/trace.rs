@@ -4,7 +4,7 @@ use super::ebcdic;
 use super::fields::{Field, Fields, TRACE_HEADER_BYTES, extension, seismic_unix, trace};
 use super::header::{FileHeader, seconds};
 
-const FOOT: f64 = 0.3048;
+use crate::formats::FOOT;
 
 /// Where a source or receiver stood, in metres, with the header's scalars applied.
 #[derive(Debug, Clone, Copy, PartialEq)]

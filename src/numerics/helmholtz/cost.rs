@@ -27,6 +27,8 @@ struct Fronts {
     boundary: f64,
     sources: f64,
     receivers: f64,
+    /// The pairs of these that matter.
+    pairs: f64,
 }
 
 /// Complex multiplications on each pass, and values in the factor.
@@ -48,10 +50,11 @@ impl Work {
             boundary: b,
             sources,
             receivers,
+            pairs,
         }: Fronts,
     ) {
         let rest = b + sources + receivers;
-        let update = b * b / 2.0 + b * (sources + receivers) + sources * receivers;
+        let update = b * b / 2.0 + b * (sources + receivers) + pairs;
         self.condense += count * p * (p * p / 6.0 + p * rest + update);
         self.sweep += count * p * (p * rest / 2.0 + 2.0 * update);
         // Five entries a pivot are read off the fields, at half the products' rate.
@@ -67,7 +70,8 @@ impl Work {
 impl Cost {
     /// An estimate, good to about a quarter, that takes no time even for a huge grid.
     pub fn estimate(grid: &Grid, survey: &Survey) -> Self {
-        let (sources, receivers) = (survey.sources.len() as f64, survey.receivers.len() as f64);
+        let sources = survey.sources.len() as f64;
+        let (receivers, heard) = stations(grid, survey);
         let (width, depth) = (grid.nx as f64 + 10.0, grid.nz as f64 + 10.0);
         let (mut columns, mut rows) = (1.0, 1.0);
         let mut work = Work::default();
@@ -84,12 +88,13 @@ impl Cost {
                     boundary,
                     sources: sources * share,
                     receivers: receivers * share,
+                    pairs: sources * share * heard.min(receivers * share),
                 });
             }
             slots += pivots;
             if w >= h { columns *= 2.0 } else { rows *= 2.0 }
         }
-        let workspace = (slots + sources + receivers) * 1.2 * slots + sources * receivers;
+        let workspace = (slots + sources + receivers) * 1.2 * slots + sources * heard;
         let plan = 150.0 * width * depth;
         Self {
             flops: 8.0 * (work.condense + work.down(survey.sources.len())),
@@ -109,10 +114,11 @@ impl Cost {
 impl Plan {
     /// The memory of one frequency's factorisation.
     pub(super) fn bytes(&self) -> u64 {
-        memory(
-            self.root().subtree.factor as f64,
-            self.workspace_size() as f64,
-        )
+        self.system.physics.effort() as u64
+            * memory(
+                self.root().subtree.factor as f64,
+                self.workspace_size() as f64,
+            )
     }
 
     /// Whether the gradient costs less by substitution for each source than by the sweep: so it
@@ -123,20 +129,42 @@ impl Plan {
             let sizes = [
                 front.pivots,
                 front.boundary,
-                front.sources.all().len(),
-                front.receivers.all().len(),
+                front.sources,
+                front.receivers,
+                front.patches.iter().map(|patch| patch.pairs()).sum(),
             ];
-            let [pivots, boundary, sources, receivers] = sizes.map(|size| size as f64);
+            let [pivots, boundary, sources, receivers, pairs] = sizes.map(|size| size as f64);
             work.add(Fronts {
                 count: 1.0,
                 pivots,
                 boundary,
                 sources,
                 receivers,
+                pairs,
             });
         }
         work.down(self.system.sources) < work.sweep
     }
+}
+
+/// The receivers that the solver works on, and how many of them hear one source, about.
+fn stations(grid: &Grid, survey: &Survey) -> (f64, f64) {
+    let receivers = survey.receivers.len() as f64;
+    if !survey.is_moving() {
+        return (receivers, receivers);
+    }
+    let is_level = survey.receivers.windows(2).all(|it| it[0].1 == it[1].1);
+    let stations = receivers.min(grid.nx as f64 * if is_level { 1.0 } else { 6.0 });
+    let length = |source: usize| {
+        let line = survey.line_of(source);
+        (line.first().zip(line.last())).map_or(0.0, |(first, last)| last.1.0 - first.1.0)
+    };
+    let last = survey.sources.len().saturating_sub(1);
+    let longest = [0, last / 2, last]
+        .map(length)
+        .into_iter()
+        .fold(0.0, f64::max);
+    (stations, stations * (1.2 * longest / grid.width()).min(1.0))
 }
 
 /// Bytes for a factor and its workspaces, from their numbers of values. Kept updates add about a

@@ -1,17 +1,20 @@
-//! The Helmholtz equation ω² m u + ∇² u = w δ, solved by nested dissection.
+//! The Helmholtz equation ω² m u + ρ ∇·(∇u / ρ) = w δ, solved by nested dissection.
 //!
 //! | Part | Job |
 //! | --- | --- |
+//! | `blocks` | The pairs of source and receiver that matter |
 //! | `discretise` | The matrix A and the survey's weights W |
 //! | `kernels` | Dense arithmetic, on several frequencies at once |
 //! | `frontal` | The factorisation, the data and the gradient |
-//! | `solver`, `cost` | Frequencies in batches, within a memory budget |
+//! | `solver`, `slot`, `cost` | Frequencies in batches, within a memory budget |
 
+mod blocks;
 mod cost;
 mod discretise;
 mod frontal;
 mod kernels;
 mod physics;
+mod slot;
 mod solver;
 #[cfg(test)]
 mod tests;
@@ -20,7 +23,10 @@ use std::sync::Arc;
 
 use num_complex::{Complex32, Complex64};
 
+pub(crate) use blocks::{Blocks, Row};
 pub use cost::Cost;
+pub(crate) use discretise::medium::{Medium, buoyancy};
+pub(crate) use discretise::stations::Mixture;
 pub use discretise::system::LinearSystem;
 pub(crate) use frontal::plan::Plan;
 pub use physics::Physics;
@@ -49,14 +55,32 @@ pub fn simulate(
     physics: &Physics,
     frequencies: &[f64],
 ) -> Result<Data, Invalid> {
+    simulate_with_density(grid, (velocity, None), survey, physics, frequencies)
+}
+
+/// As [`simulate`], over a velocity and a density in kg/m³, which is constant if it is `None`.
+///
+/// A uniform density gives the same data whatever its value. The data are reciprocal once each is
+/// multiplied by the density at its source.
+pub fn simulate_with_density(
+    grid: &Grid,
+    (velocity, density): (&[f64], Option<&[f64]>),
+    survey: &Survey,
+    physics: &Physics,
+    frequencies: &[f64],
+) -> Result<Data, Invalid> {
     let plan = checked_plan(grid, velocity, survey, physics, frequencies)?;
-    let responses = Solver::responses(&plan, frequencies, &model::squared_slowness(velocity));
+    let (m, buoyancy) = (
+        &model::squared_slowness(velocity),
+        &checked_buoyancy(grid, density)?,
+    );
+    let responses = Solver::responses(&plan, frequencies, Medium { m, buoyancy });
     let values = std::iter::zip(responses, frequencies).flat_map(|(response, &frequency)| {
-        let weight = survey.wavelet.weight(frequency);
+        let weight = survey.wavelet.damped_weight(frequency, physics.damping);
         response.into_iter().map(move |value| value * weight)
     });
-    let (sources, receivers) = (survey.sources.len(), survey.receivers.len());
-    Data::new(frequencies.to_vec(), sources, receivers, values.collect())
+    let (sources, channels) = (survey.sources.len(), survey.channels());
+    Data::new(frequencies.to_vec(), sources, channels, values.collect())
 }
 
 /// The pressure of each source on every node, of the shape (frequency, source, node): what
@@ -68,11 +92,26 @@ pub fn wavefields(
     physics: &Physics,
     frequencies: &[f64],
 ) -> Result<Vec<Complex64>, Invalid> {
+    wavefields_with_density(grid, (velocity, None), survey, physics, frequencies)
+}
+
+/// As [`wavefields`], in the medium of [`simulate_with_density`].
+pub fn wavefields_with_density(
+    grid: &Grid,
+    (velocity, density): (&[f64], Option<&[f64]>),
+    survey: &Survey,
+    physics: &Physics,
+    frequencies: &[f64],
+) -> Result<Vec<Complex64>, Invalid> {
     let plan = checked_plan(grid, velocity, survey, physics, frequencies)?;
-    let mut fields = Solver::whole_fields(&plan, frequencies, &model::squared_slowness(velocity));
+    let (m, buoyancy) = (
+        &model::squared_slowness(velocity),
+        &checked_buoyancy(grid, density)?,
+    );
+    let mut fields = Solver::whole_fields(&plan, frequencies, Medium { m, buoyancy });
     let parts = fields.chunks_mut(survey.sources.len() * grid.nodes());
     for (part, &frequency) in parts.zip(frequencies) {
-        let weight = survey.wavelet.weight(frequency);
+        let weight = survey.wavelet.damped_weight(frequency, physics.damping);
         part.iter_mut().for_each(|value| *value *= weight);
     }
     let is_finite = fields.iter().all(|value| value.is_finite());
@@ -82,6 +121,13 @@ pub fn wavefields(
     Ok(fields)
 }
 
+fn checked_buoyancy(grid: &Grid, density: Option<&[f64]>) -> Result<Vec<f64>, Invalid> {
+    density.map_or(Ok(()), |it| grid.check_density("density", it))?;
+    Ok(Vec::from_iter(
+        density.into_iter().flatten().map(|&it| buoyancy(it)),
+    ))
+}
+
 pub(crate) fn checked_plan(
     grid: &Grid,
     velocity: &[f64],
@@ -89,7 +135,7 @@ pub(crate) fn checked_plan(
     physics: &Physics,
     frequencies: &[f64],
 ) -> Result<Arc<Plan>, Invalid> {
-    let system = LinearSystem::new(grid, survey, physics)?;
+    physics.validate_with(grid, survey)?;
     grid.check_velocity("velocity", velocity)?;
     invalid::require(!frequencies.is_empty(), "frequencies", || {
         "must not be empty".into()
@@ -97,5 +143,5 @@ pub(crate) fn checked_plan(
     for &frequency in frequencies {
         invalid::positive("frequencies", frequency)?;
     }
-    Ok(Arc::new(Plan::new(system)))
+    Ok(Arc::new(Plan::new(grid, survey, physics)?))
 }

@@ -6,7 +6,7 @@ use crate::invalid::{self, Invalid};
 use crate::model::Grid;
 use crate::survey::Survey;
 
-/// The boundary on top and the attenuation. The default is the paper's: neither.
+/// The boundary on top, the losses and the sources' shape. The default is the paper's physics.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -15,6 +15,14 @@ pub struct Physics {
     pub free_surface: bool,
     /// The quality factor Q, the same at every place and frequency: m becomes m (1 − i / Q).
     pub quality: Option<f64>,
+    /// Whether the sources are points in a medium that does not vary along y, as in the field, and not
+    /// lines along y. That takes six times the time and the memory.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub point_sources: bool,
+    /// The rate γ in 1/s at which the data are damped in time: they are the spectra of
+    /// exp(−γt) d(t), and ω becomes ω − iγ. In an experiment, the shots' `window` sets it.
+    #[serde(skip)]
+    pub damping: f64,
 }
 
 impl Physics {
@@ -23,6 +31,7 @@ impl Physics {
         if let Some(quality) = self.quality {
             invalid::within("quality", quality, 1.0, 1e12)?;
         }
+        invalid::within("damping", self.damping, 0.0, 1e3)?;
         for (field, points) in [
             ("sources", &survey.sources),
             ("receivers", &survey.receivers),
@@ -38,5 +47,22 @@ impl Physics {
             }
         }
         Ok(())
+    }
+
+    /// The factorisations that one frequency takes.
+    #[doc(hidden)]
+    pub fn effort(&self) -> usize {
+        if self.point_sources {
+            super::frontal::batch::fan::WAVENUMBERS
+        } else {
+            1
+        }
+    }
+
+    /// Checks the grid and the survey too.
+    pub(crate) fn validate_with(&self, grid: &Grid, survey: &Survey) -> Result<(), Invalid> {
+        grid.validate()?;
+        survey.validate(grid)?;
+        self.validate(grid, survey)
     }
 }

@@ -6,17 +6,22 @@ use num_complex::{Complex32, Complex64};
 use rayon::prelude::*;
 
 use super::cost::MEMORY_BUDGET;
+use super::discretise::medium::Medium;
+use super::discretise::stations::Mixture;
+use super::frontal::batch::fan::Fan;
 use super::frontal::batch::{Batch, Factorisation};
 use super::frontal::marks::Marks;
 use super::frontal::plan::Plan;
 use super::kernels::lanes::{Lanes, Single};
+use super::slot::{Slot, amplitudes};
 
-/// The misfit of one frequency, given its index and the response G of shape (source, receiver).
+/// The misfit of one frequency, given its index and the response G of shape (source, channel).
 /// It overwrites G with the C of df = Re Σ C dG.
 pub(crate) type Compare<'a> = &'a (dyn Fn(usize, &mut [Complex64]) -> f64 + Sync);
 
 /// Where a gradient goes.
 pub(crate) struct Gradient<'a> {
+    /// df/dm at each node.
     pub values: &'a mut [f64],
     /// The nodes at which it is wanted, if not all. The others get zero.
     pub wanted: Option<&'a [bool]>,
@@ -31,16 +36,6 @@ pub(crate) struct Solver {
     wanted: Marks,
 }
 
-/// One factorisation's memory. It serves several batches in turn if the budget has no room for all.
-struct Slot {
-    batch: Box<dyn Batch>,
-    amplitudes: Vec<Complex64>,
-    response: Vec<Complex64>,
-    derivative: Vec<Complex64>,
-    misfit: f64,
-    gradient: Vec<f64>,
-}
-
 impl Solver {
     pub fn new(plan: &Arc<Plan>, frequencies: &[f64]) -> Self {
         Self::within(MEMORY_BUDGET, plan, frequencies)
@@ -52,42 +47,40 @@ impl Solver {
         let (lanes, first) = widest_batch(plan, most);
         let count = frequencies.len().div_ceil(lanes).min(affordable / lanes);
         let batches = std::iter::once(first).chain((1..count).map(|_| widest_batch(plan, most).1));
-        let traces = plan.system.sources * plan.system.receivers();
-        let slot = |batch| Slot {
-            batch,
-            amplitudes: Vec::new(),
-            response: vec![Complex64::ZERO; traces],
-            derivative: vec![Complex64::ZERO; traces],
-            misfit: 0.0,
-            gradient: vec![0.0; plan.system.grid.nodes()],
-        };
         Self {
             plan: Arc::clone(plan),
             frequencies: frequencies.to_vec(),
             lanes,
-            slots: batches.map(slot).collect(),
+            slots: batches.map(|batch| Slot::new(batch, plan)).collect(),
             wanted: Marks::new(&plan.system.grid),
         }
     }
 
+    pub fn plan(&self) -> &Arc<Plan> {
+        &self.plan
+    }
+
     /// The response at each frequency, from one factorisation's memory.
-    pub fn responses(plan: &Arc<Plan>, frequencies: &[f64], m: &[f64]) -> Vec<Vec<Complex64>> {
+    pub fn responses(
+        plan: &Arc<Plan>,
+        frequencies: &[f64],
+        medium: Medium<'_>,
+    ) -> Vec<Vec<Complex64>> {
         let (lanes, mut slot) = Self::lone_slot(plan, frequencies);
         let mut responses = Vec::with_capacity(frequencies.len());
         for batch in frequencies.chunks(lanes) {
-            slot.batch.factorise(batch, m);
+            slot.batch.factorise(batch, medium);
             for (lane, &frequency) in batch.iter().enumerate() {
-                slot.read_response(plan, m, lane, frequency);
-                responses.push(slot.response.clone());
+                responses.push(slot.read(plan, medium, lane, frequency).to_vec());
             }
         }
         responses
     }
 
-    /// The sum of `compare` over the frequencies in the squared slowness `m`, and its gradient.
+    /// The sum of `compare` over the frequencies, and its gradient.
     pub fn evaluate(
         &mut self,
-        m: &[f64],
+        medium: Medium<'_>,
         compare: Compare<'_>,
         gradient: Option<Gradient<'_>>,
     ) -> f64 {
@@ -106,20 +99,20 @@ impl Solver {
         let (count, differentiate) = (slots.len(), gradient.is_some());
         slots.par_iter_mut().enumerate().for_each(|(index, slot)| {
             slot.misfit = 0.0;
-            slot.gradient.fill(0.0);
+            slot.gradient.clear();
+            slot.gradient.resize(medium.parameters(), 0.0);
             for (number, batch) in frequencies
                 .chunks(lanes)
                 .enumerate()
                 .skip(index)
                 .step_by(count)
             {
-                slot.batch.factorise(batch, m);
+                slot.batch.factorise(batch, medium);
                 for (lane, &frequency) in batch.iter().enumerate() {
-                    slot.read_response(plan, m, lane, frequency);
-                    slot.derivative.copy_from_slice(&slot.response);
-                    slot.misfit += compare(number * lanes + lane, &mut slot.derivative);
+                    let response = slot.read(plan, medium, lane, frequency);
+                    slot.misfit += compare(number * lanes + lane, response);
                     if differentiate {
-                        slot.seed(plan, lane, frequency);
+                        slot.seed(plan, medium, lane, frequency);
                     }
                 }
                 if differentiate {
@@ -140,16 +133,26 @@ impl Solver {
         slots.iter().map(|slot| slot.misfit).sum()
     }
 
+    /// df/d(ln b) at a wanted node, from the last gradient, which was in a medium with density.
+    pub fn buoyancy_slope(&self, node: usize) -> f64 {
+        let place = self.plan.system.grid.nodes() + node;
+        self.slots.iter().map(|slot| slot.gradient[place]).sum()
+    }
+
     /// Shows `visit` the index of each of the first `count` frequencies, with the fields of some
-    /// survey `points` (sources, then receivers) on some `nodes`, shaped (node, point).
+    /// mixtures of the plan's `points` on some `nodes`, shaped (node, point).
+    ///
+    /// They are √b A⁻¹ w, and a source's has its own b as a factor too. So a change of m scatters
+    /// −ω² dx dz u v dm, whatever the density.
     pub fn fields(
         &mut self,
-        m: &[f64],
+        medium: Medium<'_>,
         count: usize,
-        (nodes, points): (&[usize], &[usize]),
+        (nodes, points): (&[usize], &[Mixture]),
         visit: &mut dyn FnMut(usize, &[Complex32]),
     ) {
-        let mut rows = vec![None; m.len()];
+        let strengths = Vec::from_iter(points.iter().map(|it| self.strength(medium, it[0].0)));
+        let mut rows = vec![None; medium.m.len()];
         for (row, &node) in nodes.iter().enumerate() {
             rows[node] = Some(row as u32);
         }
@@ -162,18 +165,22 @@ impl Solver {
             .take(count.div_ceil(lanes))
         {
             let batch = &mut self.slots[number % slots].batch;
-            batch.factorise(frequencies, m);
-            for (index, fields) in
+            batch.factorise(frequencies, medium);
+            for (index, mut fields) in
                 (number * lanes..count).zip(batch.fields(points, &rows, &self.wanted))
             {
+                scale(&mut fields, medium, nodes.iter().copied(), &strengths);
                 visit(index, &fields);
             }
         }
     }
 
     /// Turns each frequency's `extensions` e, of the shape (node, source), into the fields
-    /// A⁻¹ (w + e).
-    pub fn extend(&mut self, m: &[f64], extensions: &mut [Vec<Complex32>]) {
+    /// of the sources w + e, scaled as those of [`Self::fields`] are.
+    pub fn extend(&mut self, medium: Medium<'_>, extensions: &mut [Vec<Complex32>]) {
+        let sources = 0..self.plan.system.sources;
+        let strengths = Vec::from_iter(sources.map(|it| self.strength(medium, it)));
+        let inverses = Vec::from_iter(strengths.iter().map(|it| it.recip()));
         let (lanes, slots) = (self.lanes, self.slots.len());
         let batches = self
             .frequencies
@@ -181,45 +188,68 @@ impl Solver {
             .zip(extensions.chunks_mut(lanes));
         for (number, (frequencies, extensions)) in batches.enumerate() {
             let batch = &mut self.slots[number % slots].batch;
-            batch.factorise(frequencies, m);
+            batch.factorise(frequencies, medium);
+            extensions
+                .iter_mut()
+                .for_each(|it| scale(it, medium, 0.., &inverses));
             batch.extend(extensions);
+            extensions
+                .iter_mut()
+                .for_each(|it| scale(it, medium, 0.., &strengths));
         }
     }
 
     /// The response of a receiver on every node, of the shape (frequency, source, node), from one
     /// factorisation's memory.
-    pub fn whole_fields(plan: &Arc<Plan>, frequencies: &[f64], m: &[f64]) -> Vec<Complex64> {
-        let (system, (lanes, mut slot)) = (&plan.system, Self::lone_slot(plan, frequencies));
+    pub fn whole_fields(
+        plan: &Arc<Plan>,
+        frequencies: &[f64],
+        medium: Medium<'_>,
+    ) -> Vec<Complex64> {
+        let (system, m) = (&plan.system, medium.m);
+        let (lanes, mut slot) = Self::lone_slot(plan, frequencies);
         let mut fields = vec![Complex64::ZERO; frequencies.len() * system.sources * m.len()];
         let mut parts = Vec::from_iter(fields.chunks_mut(system.sources * m.len()));
         for (batch, parts) in frequencies.chunks(lanes).zip(parts.chunks_mut(lanes)) {
-            slot.batch.factorise(batch, m);
+            slot.batch.factorise(batch, medium);
             slot.batch.whole_fields(parts);
             for (&frequency, part) in batch.iter().zip(parts) {
                 let slope = system.amplitude_slope(frequency);
-                let of_sources = system.amplitudes(m, frequency).take(system.sources);
-                let amplitudes =
-                    Vec::from_iter(of_sources.chain(m.iter().map(|m| 1.0 + slope * m)));
-                apply_amplitudes(&amplitudes, system.sources, part);
+                for (field, source) in part
+                    .chunks_mut(m.len())
+                    .zip(amplitudes(plan, medium, frequency))
+                {
+                    for (value, m) in field.iter_mut().zip(m) {
+                        *value *= source * (1.0 + slope * m);
+                    }
+                }
             }
         }
         fields
     }
 
-    /// The derivative of each frequency's response along `dm`.
-    pub fn scatter(&mut self, m: &[f64], dm: &[f64]) -> Vec<Vec<Complex64>> {
+    /// The derivative of each frequency's response along a `change` of the medium's parameters.
+    pub fn scatter(&mut self, medium: Medium<'_>, change: &[f64]) -> Vec<Vec<Complex64>> {
         let (plan, lanes, slots) = (&*self.plan, self.lanes, self.slots.len());
         let mut derivatives = Vec::with_capacity(self.frequencies.len());
         for (number, batch) in self.frequencies.chunks(lanes).enumerate() {
             let slot = &mut self.slots[number % slots];
-            slot.batch.factorise(batch, m);
-            for (lane, mut derivative) in slot.batch.scatter(dm).into_iter().enumerate() {
-                slot.read_response(plan, m, lane, batch[lane]);
-                slot.include_amplitudes(plan, dm, batch[lane], &mut derivative);
-                derivatives.push(derivative);
+            slot.batch.factorise(batch, medium);
+            for (lane, of_pairs) in slot.batch.scatter(change).into_iter().enumerate() {
+                slot.read(plan, medium, lane, batch[lane]);
+                derivatives.push(slot.change(plan, (medium, change), batch[lane], of_pairs));
             }
         }
         derivatives
+    }
+
+    /// b at a source, and 1 for a receiver.
+    fn strength(&self, medium: Medium<'_>, point: usize) -> f32 {
+        let system = &self.plan.system;
+        match point < system.sources {
+            true => medium.buoyancy_at(system.nearest[point]) as f32,
+            false => 1.0,
+        }
     }
 
     fn lone_slot(plan: &Arc<Plan>, frequencies: &[f64]) -> (usize, Slot) {
@@ -228,62 +258,17 @@ impl Solver {
     }
 }
 
-impl Slot {
-    /// G = aₛ aᵣ Wᵀ A⁻¹ W.
-    fn read_response(&mut self, plan: &Plan, m: &[f64], lane: usize, frequency: f64) {
-        self.amplitudes.clear();
-        self.amplitudes.extend(plan.system.amplitudes(m, frequency));
-        self.batch.response(lane, &mut self.response);
-        apply_amplitudes(&self.amplitudes, plan.system.sources, &mut self.response);
-    }
-
-    /// Turns the `derivative` of Wᵀ A⁻¹ W into that of the response just read.
-    fn include_amplitudes(
-        &self,
-        plan: &Plan,
-        dm: &[f64],
-        frequency: f64,
-        derivative: &mut [Complex64],
-    ) {
-        let (system, slope) = (&plan.system, plan.system.amplitude_slope(frequency));
-        apply_amplitudes(&self.amplitudes, system.sources, derivative);
-        let relative = |point: usize| slope * dm[system.nearest[point]] / self.amplitudes[point];
-        for (trace, (derivative, response)) in derivative.iter_mut().zip(&self.response).enumerate()
-        {
-            let (source, receiver) = (trace / system.receivers(), trace % system.receivers());
-            *derivative += response * (relative(source) + relative(system.sources + receiver));
-        }
-    }
-
-    /// Passes C on to the factorisation, and adds the amplitudes' own part of the gradient.
-    fn seed(&mut self, plan: &Plan, lane: usize, frequency: f64) {
-        let system = &plan.system;
-        let (sources, receivers, slope) = (
-            system.sources,
-            system.receivers(),
-            system.amplitude_slope(frequency),
-        );
-        for (point, (&node, amplitude)) in system.nearest.iter().zip(&self.amplitudes).enumerate() {
-            let (first, step, count) = match point.checked_sub(sources) {
-                None => (point * receivers, 1, receivers),
-                Some(receiver) => (receiver, receivers, sources),
-            };
-            let traces = (0..count).map(|index| first + index * step);
-            let sum: Complex64 = traces
-                .map(|trace| self.derivative[trace] * self.response[trace])
-                .sum();
-            self.gradient[node] += (sum * slope / amplitude).re;
-        }
-        apply_amplitudes(&self.amplitudes, sources, &mut self.derivative);
-        self.batch.seed(lane, &self.derivative);
-    }
-}
-
-fn apply_amplitudes(amplitudes: &[Complex64], sources: usize, traces: &mut [Complex64]) {
-    let (sources, receivers) = amplitudes.split_at(sources);
-    for (shot, source) in traces.chunks_exact_mut(receivers.len()).zip(sources) {
-        for (value, receiver) in shot.iter_mut().zip(receivers) {
-            *value *= source * receiver;
+/// Multiplies `fields` of the shape (node, point) by √b at those `nodes`, and by each point's factor.
+fn scale(
+    fields: &mut [Complex32],
+    medium: Medium<'_>,
+    nodes: impl Iterator<Item = usize>,
+    factors: &[f32],
+) {
+    if medium.has_density() {
+        for (row, node) in fields.chunks_exact_mut(factors.len()).zip(nodes) {
+            let root = medium.buoyancy[node].sqrt() as f32;
+            (row.iter_mut().zip(factors)).for_each(|(value, factor)| *value *= root * factor);
         }
     }
 }
@@ -291,7 +276,14 @@ fn apply_amplitudes(amplitudes: &[Complex64], sources: usize, traces: &mut [Comp
 /// A factorisation with as many lanes as the processor has, but at `most` so many.
 fn widest_batch(plan: &Arc<Plan>, most: usize) -> (usize, Box<dyn Batch>) {
     fn batch<L: Lanes>(lanes: L, plan: &Arc<Plan>) -> (usize, Box<dyn Batch>) {
-        (L::COUNT, Box::new(Factorisation::new(lanes, plan)))
+        let part = |blade| -> Box<dyn Batch> { Box::new(Factorisation::new(lanes, plan, blade)) };
+        match plan.system.physics.point_sources {
+            true => (
+                L::COUNT,
+                Box::new(Fan::new(plan, |blade| part(Some(blade)))),
+            ),
+            false => (L::COUNT, part(None)),
+        }
     }
     #[cfg(target_arch = "x86_64")]
     match (pulp::x86::V4::try_new(), pulp::x86::V3::try_new()) {

@@ -8,9 +8,9 @@ use super::frontal::batch::{Batch, Factorisation};
 use super::frontal::marks::Marks;
 use super::frontal::pivoted::Pivoted;
 use super::kernels::lanes::{Lanes, Single};
-use super::{Cost, Gradient, LinearSystem, Physics, Plan, Solver, widened};
+use super::{Cost, Gradient, Medium, Physics, Plan, Solver, widened};
 use crate::model::Grid;
-use crate::survey::{Survey, Wavelet};
+use crate::survey::{Streamer, Survey, Wavelet};
 
 const GRID: Grid = Grid {
     nx: 57,
@@ -29,9 +29,7 @@ fn survey(sources: u32) -> Survey {
 }
 
 fn plan(grid: &Grid, survey: &Survey) -> Arc<Plan> {
-    Arc::new(Plan::new(
-        LinearSystem::new(grid, survey, &Physics::default()).unwrap(),
-    ))
+    Arc::new(Plan::new(grid, survey, &Physics::default()).unwrap())
 }
 
 fn model() -> Vec<f64> {
@@ -57,11 +55,11 @@ fn assert_close(found: &[f64], expected: &[f64]) {
 /// The gradient of ½ ‖G‖² at 3 Hz.
 fn gradient<L: Lanes>(lanes: L, by_substitution: bool) -> Vec<f64> {
     let mut batch =
-        Factorisation::new(lanes, &plan(&GRID, &survey(11))).by_substitution(by_substitution);
+        Factorisation::new(lanes, &plan(&GRID, &survey(11)), None).by_substitution(by_substitution);
     let (mut response, mut gradient) = (vec![Complex64::ZERO; 11 * 20], vec![0.0; GRID.nodes()]);
     let mut everywhere = Marks::new(&GRID);
     everywhere.set(std::iter::repeat(true));
-    batch.factorise(&[3.0], &model());
+    batch.factorise(&[3.0], (&model()).into());
     batch.response(0, &mut response);
     batch.seed(0, &response.iter().map(Complex64::conj).collect::<Vec<_>>());
     batch.add_gradient(&everywhere, &mut gradient);
@@ -83,6 +81,61 @@ fn every_instruction_set_and_both_ways_down_agree() {
     }
 }
 
+#[test]
+fn with_density_and_a_streamer_both_ways_down_agree_with_a_pivoted_solver() {
+    let sources = (0..40)
+        .map(|i| (300.0 + 61.7 * f64::from(i), 30.0))
+        .collect();
+    let towed = Streamer::new(70.0, 45.0, 16, 60.0).survey(&GRID, sources, Wavelet::Impulse);
+    let plan = plan(&GRID, &towed.unwrap());
+    assert!(plan.blocks.all().len() > 3 && 2 * plan.blocks.pairs() < 40 * plan.system.receivers());
+    let (m, rough) = (
+        &model(),
+        (0..GRID.nodes()).map(|node| 1.3 + 0.5 * (node as f64).cos()),
+    );
+    let medium = Medium {
+        m,
+        buoyancy: &Vec::from_iter(rough),
+    };
+    let mut everywhere = Marks::new(&GRID);
+    everywhere.set(std::iter::repeat(true));
+
+    let lu = Pivoted::new(&plan.system, medium, plan.system.tone(3.0));
+    let (mut response, mut expected) = (
+        vec![Complex64::ZERO; plan.blocks.pairs()],
+        vec![0.0; 2 * m.len()],
+    );
+    lu.response(&plan, &mut response);
+    let seed = |source, receiver| {
+        plan.blocks
+            .place_of(source, receiver)
+            .map_or(Complex64::ZERO, |it| response[it].conj())
+    };
+    lu.add_gradient(&plan.system, medium, seed, &mut expected);
+    for by_substitution in [false, true] {
+        let mut batch =
+            Factorisation::new(Single::detect(), &plan, None).by_substitution(by_substitution);
+        let (mut own, mut gradient) = (response.clone(), vec![0.0; 2 * m.len()]);
+        // A change of the density alone must be noticed.
+        let mut other = medium.buoyancy.to_vec();
+        other[900] *= 1.5;
+        batch.factorise(
+            &[3.0],
+            Medium {
+                m,
+                buoyancy: &other,
+            },
+        );
+        batch.factorise(&[3.0], medium);
+        batch.response(0, &mut own);
+        batch.seed(0, &Vec::from_iter(own.iter().map(Complex64::conj)));
+        batch.add_gradient(&everywhere, &mut gradient);
+        for (found, expected) in gradient.chunks(m.len()).zip(expected.chunks(m.len())) {
+            assert_close(found, expected);
+        }
+    }
+}
+
 fn energy(solver: &mut Solver, wanted: Option<&[bool]>) -> Vec<f64> {
     let compare = |index: usize, response: &mut [Complex64]| {
         response
@@ -92,7 +145,7 @@ fn energy(solver: &mut Solver, wanted: Option<&[bool]>) -> Vec<f64> {
     };
     let mut values = vec![0.0; GRID.nodes()];
     solver.evaluate(
-        &model(),
+        (&model()).into(),
         &compare,
         Some(Gradient {
             values: &mut values,
@@ -141,7 +194,7 @@ fn the_fields_of_extended_sources_are_those_of_a_pivoted_solver() {
     // The second model leaves most fronts, and their pivots, as they are.
     for m in [model(), changed] {
         let mut found = vec![Vec::from_iter((0..GRID.nodes() * sources).map(extension)); 5];
-        solver.extend(&m, &mut found);
+        solver.extend((&m).into(), &mut found);
         for (found, &frequency) in found.iter().zip(&frequencies) {
             let system = &plan.system;
             let given = faer::Mat::from_fn(system.unknowns(), sources, |unknown, source| {
@@ -149,7 +202,8 @@ fn the_fields_of_extended_sources_are_those_of_a_pivoted_solver() {
                 system.grid_node(unknown).map_or(Complex64::ZERO, at)
             });
             let own = |point, field| f64::from(point == field).into();
-            let expected = Pivoted::new(system, &m, frequency).extended_fields(system, given, own);
+            let expected = Pivoted::new(system, (&m).into(), system.tone(frequency))
+                .extended_fields(system, given, own);
             for unknown in 0..system.unknowns() {
                 for (node, source) in system
                     .grid_node(unknown)

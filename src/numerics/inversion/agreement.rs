@@ -93,7 +93,7 @@ impl Problem {
             }
             _ => {}
         }
-        if self.fit.estimate_source {
+        if self.fit.has_unknown_source() {
             return Ok(warnings);
         }
 
@@ -131,13 +131,17 @@ impl Problem {
         );
         let frequencies = self.observed.frequencies();
         let frequencies = &frequencies[..frequencies.len().min(FREQUENCIES)];
-        let predicted = helmholtz::simulate(grid, &start, survey, &self.physics, frequencies)?;
+        let density = self.density.of(&start, &vec![0.0; start.len()]);
+        let medium = (&start[..], density.as_deref());
+        let predicted =
+            helmholtz::simulate_with_density(grid, medium, survey, &self.physics, frequencies)?;
         let compare = |(index, frequency): (usize, &f64)| {
             let mut comparison = Comparison::default();
             let pairs = predicted.at(index).iter().zip(self.observed.at(index));
             for (trace, (&predicted, &observed)) in pairs.enumerate() {
-                let source = survey.sources[trace / survey.receivers.len()];
-                let receiver = survey.receivers[trace % survey.receivers.len()];
+                let Some((source, receiver)) = survey.ends_of(trace) else {
+                    continue;
+                };
                 let distance = (source.0 - receiver.0).hypot(source.1 - receiver.1);
                 let weight =
                     (self.weights.as_ref()).map_or(1.0, |it| it[index * survey.traces() + trace]);

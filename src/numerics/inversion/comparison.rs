@@ -3,6 +3,9 @@
 //! A. Y. Aravkin and T. van Leeuwen (2012), "Estimating nuisance parameters in inverse problems",
 //! Inverse Problems 28(11), on the source estimate under a robust loss.
 
+use std::borrow::Cow;
+use std::ops::Range;
+
 use num_complex::Complex64;
 
 use super::{Loss, Problem};
@@ -19,19 +22,27 @@ pub(super) struct Match {
     pub residual: Vec<Complex64>,
     /// The size of the weighted residual's derivative in G.
     pub weights: Vec<f64>,
-    /// The source's strength s.
-    pub source: Complex64,
+    /// Each shot's strength s.
+    pub sources: Vec<Complex64>,
+}
+
+/// For each trace, whether it counts in any of the `fits`.
+pub(super) fn live_traces(fits: &[Match]) -> Vec<bool> {
+    let traces = 0..fits.first().map_or(0, |fit| fit.weights.len());
+    Vec::from_iter(traces.map(|trace| fits.iter().any(|fit| fit.weights[trace] > 0.0)))
 }
 
 pub(super) struct Comparison<'a> {
     pub frequency: f64,
     observed: &'a [Complex64],
-    weights: Option<&'a [f64]>,
+    weights: Option<Cow<'a, [f64]>>,
+    channels: usize,
     loss: Loss,
     /// The median size of the weighted data, the unit of the loss's scale.
     unit: f64,
     /// The wavelet's weight, unless the source is to be estimated.
-    known_source: Option<f64>,
+    known_source: Option<Complex64>,
+    is_source_per_shot: bool,
 }
 
 impl<'a> Comparison<'a> {
@@ -42,14 +53,14 @@ impl<'a> Comparison<'a> {
         let mut comparison = Self {
             frequency,
             observed,
-            weights: problem
-                .weights
-                .as_ref()
-                .map(|weights| &weights[index * observed.len()..][..observed.len()]),
+            weights: problem.weights_at(index),
+            channels: problem.survey.channels(),
             loss: problem.fit.loss,
             unit: 1.0,
-            known_source: (!problem.fit.estimate_source)
-                .then(|| problem.survey.wavelet.weight(frequency)),
+            known_source: (!problem.fit.has_unknown_source()).then(|| {
+                (problem.survey.wavelet).damped_weight(frequency, problem.physics.damping)
+            }),
+            is_source_per_shot: problem.fit.source_per_shot,
         };
         if comparison.loss != Loss::LeastSquares {
             let sizes = comparison
@@ -62,13 +73,32 @@ impl<'a> Comparison<'a> {
         comparison
     }
 
+    /// Multiplies all weights by a `factor`, and masks the traces that are `left_out`.
+    pub fn reweigh(&mut self, factor: f64, left_out: &[usize]) {
+        let mut weights = Vec::from_iter(self.data().map(|(weight, _)| factor * weight));
+        left_out.iter().for_each(|&trace| weights[trace] = 0.0);
+        (self.weights, self.unit) = (Some(weights.into()), factor * self.unit);
+    }
+
     /// Each trace's weight w and datum d.
     pub fn data(&self) -> impl Iterator<Item = (f64, Complex64)> {
-        let weight = |trace: usize| self.weights.map_or(1.0, |weights| weights[trace]);
-        self.observed
-            .iter()
-            .enumerate()
-            .map(move |(trace, &datum)| (weight(trace), datum))
+        self.data_of(0..self.observed.len())
+    }
+
+    fn data_of(&self, traces: Range<usize>) -> impl Iterator<Item = (f64, Complex64)> {
+        let weights = self.weights.as_deref();
+        traces.map(move |trace| (weights.map_or(1.0, |it| it[trace]), self.observed[trace]))
+    }
+
+    /// Each trace's s, w and d.
+    fn data_with(
+        &self,
+        sources: &[Complex64],
+    ) -> impl Iterator<Item = (Complex64, f64, Complex64)> {
+        sources.iter().enumerate().flat_map(|(shot, &source)| {
+            let data = self.data_of(shot * self.channels..(shot + 1) * self.channels);
+            data.map(move |(weight, datum)| (source, weight, datum))
+        })
     }
 
     /// The misfit of an all-zero response.
@@ -81,9 +111,9 @@ impl<'a> Comparison<'a> {
     /// The misfit of a response, which becomes the C of df = Re Σ C dG. An estimated source
     /// minimises the misfit, so its own change adds nothing to df.
     pub fn differentiate(&self, response: &mut [Complex64]) -> f64 {
-        let source = self.source(response);
+        let sources = self.sources(response);
         let mut misfit = 0.0;
-        for (value, (weight, datum)) in response.iter_mut().zip(self.data()) {
+        for (value, (source, weight, datum)) in response.iter_mut().zip(self.data_with(&sources)) {
             let residual = weight * (source * *value - datum);
             let (penalty, influence) = self.penalty(residual.norm_sqr());
             misfit += penalty;
@@ -93,34 +123,46 @@ impl<'a> Comparison<'a> {
     }
 
     pub fn matched(&self, response: &[Complex64]) -> Match {
-        let source = self.source(response);
-        let strength = source.norm();
+        let sources = self.sources(response);
+        let strengths = Vec::from_iter(sources.iter().map(|source| source.norm()));
         let traces = response
             .iter()
-            .zip(self.data())
-            .map(|(value, (weight, datum))| {
+            .zip(self.data_with(&sources))
+            .enumerate()
+            .map(|(trace, (value, (source, weight, datum)))| {
                 let residual = weight * (source * value - datum);
                 let root = self.penalty(residual.norm_sqr()).1.sqrt();
-                (root * residual, root * weight * strength)
+                (
+                    root * residual,
+                    root * weight * strengths[trace / self.channels],
+                )
             });
         let (residual, weights) = traces.unzip();
         Match {
             response: response.to_vec(),
             residual,
             weights,
-            source,
+            sources,
         }
     }
 
-    /// The source's strength s: the wavelet's, or the one that fits this response best.
-    pub fn source(&self, response: &[Complex64]) -> Complex64 {
-        if let Some(weight) = self.known_source {
-            return weight.into();
+    /// Each shot's strength s: the wavelet's, or the one that fits this response best.
+    pub fn sources(&self, response: &[Complex64]) -> Vec<Complex64> {
+        let shots = response.len() / self.channels;
+        let own =
+            |shot| self.best_source(response, shot * self.channels..(shot + 1) * self.channels);
+        match self.known_source {
+            Some(source) => vec![source; shots],
+            None if self.is_source_per_shot => (0..shots).map(own).collect(),
+            None => vec![self.best_source(response, 0..response.len()); shots],
         }
-        let mut source = self.weighted_fit(response, |_, _| 1.0);
+    }
+
+    fn best_source(&self, response: &[Complex64], traces: Range<usize>) -> Complex64 {
+        let mut source = self.weighted_fit(response, traces.clone(), |_, _| 1.0);
         for _ in (0..REWEIGHTINGS).take_while(|_| self.loss != Loss::LeastSquares) {
             let previous = source;
-            source = self.weighted_fit(response, |value, datum| {
+            source = self.weighted_fit(response, traces.clone(), |value, datum| {
                 self.penalty((previous * value - datum).norm_sqr()).1
             });
             if (source - previous).norm() <= 1e-13 * source.norm() {
@@ -134,10 +176,11 @@ impl<'a> Comparison<'a> {
     fn weighted_fit(
         &self,
         response: &[Complex64],
+        traces: Range<usize>,
         influence: impl Fn(Complex64, Complex64) -> f64,
     ) -> Complex64 {
         let (mut correlation, mut energy) = (Complex64::ZERO, 0.0);
-        for (value, (weight, datum)) in response.iter().zip(self.data()) {
+        for (value, (weight, datum)) in response[traces.clone()].iter().zip(self.data_of(traces)) {
             let (value, datum) = (weight * value, weight * datum);
             let influence = influence(value, datum);
             correlation += influence * value.conj() * datum;

@@ -4,6 +4,7 @@
 //! −ω² dx dz Σ u v dm. The sum runs over the nodes that dm touches, which for the level set is the
 //! Heaviside band alone. The matrix only steers the step, while the gradient is exact, so a sample
 //! of the survey and of the frequencies will do, in single precision. That also bounds its memory.
+//! For the same reason it leaves out what a change of the density scatters.
 //!
 //! R. G. Pratt, C. Shin and G. J. Hicks (1998), "Gauss-Newton and full Newton methods in
 //! frequency-space seismic waveform inversion", Geophys. J. Int. 133(2).
@@ -12,12 +13,14 @@ use std::f64::consts::TAU;
 
 use faer::linalg::matmul::matmul;
 use faer::linalg::matmul::triangular::{self, BlockStructure};
-use faer::{Accum, Mat, MatMut, MatRef, Par, Side};
+use faer::{Accum, Mat, MatRef, Par, Side};
 use num_complex::{Complex32, Complex64};
 use rayon::prelude::*;
 
-use super::Misfit;
-use crate::helmholtz::{narrowed, widened};
+use super::comparison::live_traces;
+use super::sample::{Sample, Subsurvey};
+use super::{Fit, Misfit};
+use crate::helmholtz::{Medium, Row, narrowed, widened};
 use crate::model::Grid;
 
 /// The most frequencies in the subsurvey: the first of the misfit's.
@@ -51,20 +54,8 @@ impl<'a> Changes<'a> {
     }
 }
 
-/// The most sources and receivers in the sample.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Subsurvey(pub usize, pub usize);
-
 /// Enough to tell bright places from dark ones.
 const SPARSE: Subsurvey = Subsurvey(12, 16);
-
-/// `most` of `count` indices, evenly spread.
-fn evenly(count: usize, most: usize) -> Vec<usize> {
-    let taken = count.min(most);
-    (0..taken)
-        .map(|index| (2 * index + 1) * count / (2 * taken))
-        .collect()
-}
 
 /// The cells that a node stands for. One on the edge has half of its own, and the half-space
 /// behind it, over which two outgoing waves integrate to 1 / (2 i k cos θ).
@@ -81,11 +72,10 @@ fn cells_of(grid: &Grid, node: usize, wavenumber: f64) -> Complex32 {
 struct Rows<'a> {
     /// Of shape (node, point): the sample's sources, then its receivers.
     fields: &'a [Complex32],
-    sources: usize,
-    receivers: usize,
-    /// For each trace of the sample, its weight in the misfit; the largest is 1.
+    sample: &'a Sample,
+    /// For each pair of the sample, its weight in the misfit; the largest is 1.
     weights: Vec<f32>,
-    /// For each trace, the weighted response.
+    /// For each pair, the weighted response.
     response: Vec<Complex64>,
     omega: f64,
     /// ω² dx dz.
@@ -95,14 +85,14 @@ struct Rows<'a> {
 }
 
 impl Misfit<'_> {
-    /// Re(Jᴴ J) at `m`.
+    /// Re(Jᴴ J) in a model.
     pub(super) fn gauss_newton(
         &mut self,
-        m: &[f64],
+        model: Medium<'_>,
         changes: Changes<'_>,
         subsurvey: Subsurvey,
     ) -> Mat<f64> {
-        let (grid, estimates_source) = (self.problem().grid, self.problem().fit.estimate_source);
+        let (grid, fit, m) = (self.problem().grid, self.problem().fit, model.m);
         let greatest = |values: &[f64]| values.iter().copied().fold(0.0, f64::max);
         let across = QUADRATURE / (greatest(m).sqrt() * greatest(&self.frequencies()));
         let down = if changes.has_bumps { grid.dz } else { across };
@@ -134,13 +124,13 @@ impl Misfit<'_> {
         }
 
         let mut matrix = Mat::zeros(columns.len(), columns.len());
-        self.each_frequency(m, &nodes, subsurvey, &mut |rows| {
+        self.each_frequency(model, &nodes, subsurvey, &mut |rows| {
             let area = |&node: &usize| match changes.has_bumps {
                 true => cells_of(&grid, node, rows.omega * m[node].sqrt()),
                 false => Complex32::ONE,
             };
             let areas = Vec::from_iter(nodes.iter().map(area));
-            rows.add_to(&mut matrix, (&columns, &areas), estimates_source)
+            rows.add_to(&mut matrix, (&columns, &areas), fit)
         });
         Mat::from_fn(columns.len(), columns.len(), |i, j| {
             matrix[(i.max(j), i.min(j))]
@@ -148,29 +138,24 @@ impl Misfit<'_> {
     }
 
     /// The diagonal of Re(Jᴴ J) for a change of m at each node.
-    pub(super) fn illumination(&mut self, m: &[f64]) -> Vec<f64> {
-        self.illumination_at(m, &Vec::from_iter(0..m.len()))
+    pub(super) fn illumination(&mut self, model: Medium<'_>) -> Vec<f64> {
+        self.illumination_at(model, &Vec::from_iter(0..model.m.len()))
     }
 
     /// The same at some `nodes`.
-    pub(super) fn illumination_at(&mut self, m: &[f64], nodes: &[usize]) -> Vec<f64> {
+    pub(super) fn illumination_at(&mut self, model: Medium<'_>, nodes: &[usize]) -> Vec<f64> {
         let mut diagonal = vec![0.0; nodes.len()];
-        self.each_frequency(m, nodes, SPARSE, &mut |rows| {
+        self.each_frequency(model, nodes, SPARSE, &mut |rows| {
             for (row, sum) in diagonal.iter_mut().enumerate() {
                 let power: Vec<f32> = rows.at(row).iter().map(Complex32::norm_sqr).collect();
-                let (sources, others) = power.split_at(rows.sources);
-                let shot = |(u, weights): (&f32, &[f32])| {
-                    u * weights
+                let (sources, receivers) = power.split_at(rows.sample.sources.len());
+                let shot = |row: Row| {
+                    let pairs = rows.weights[row.places]
                         .iter()
-                        .zip(others)
-                        .map(|(w, v)| w * w * v)
-                        .sum::<f32>()
+                        .zip(&receivers[row.receivers]);
+                    sources[row.source] * pairs.map(|(w, v)| w * w * v).sum::<f32>()
                 };
-                let total: f32 = sources
-                    .iter()
-                    .zip(rows.weights.chunks_exact(rows.receivers))
-                    .map(shot)
-                    .sum();
+                let total: f32 = rows.sample.blocks.rows().map(shot).sum();
                 *sum += rows.share * rows.scale.powi(2) * f64::from(total);
             }
         });
@@ -179,57 +164,43 @@ impl Misfit<'_> {
 
     fn each_frequency(
         &mut self,
-        m: &[f64],
+        model: Medium<'_>,
         nodes: &[usize],
-        Subsurvey(sources, receivers): Subsurvey,
+        subsurvey: Subsurvey,
         visit: &mut dyn FnMut(&Rows<'_>),
     ) {
-        let problem = self.problem();
-        let (all_sources, all_receivers) =
-            (problem.survey.sources.len(), problem.survey.receivers.len());
-        let (sources, receivers) = (
-            evenly(all_sources, sources),
-            evenly(all_receivers, receivers),
-        );
-        let traces: Vec<usize> = sources
+        let (problem, frequencies, fits) = (self.problem(), self.frequencies(), self.fits(model));
+        let sample = &Sample::new(&problem.survey, &live_traces(&fits), subsurvey);
+        let receivers = sample
+            .receivers
             .iter()
-            .flat_map(|s| receivers.iter().map(move |r| s * all_receivers + r))
-            .collect();
-        let points: Vec<usize> = sources
-            .iter()
-            .copied()
-            .chain(receivers.iter().map(|r| all_sources + r))
-            .collect();
+            .map(|it| problem.survey.sources.len() + it);
+        let points = sample.sources.iter().copied().chain(receivers);
+        let points = Vec::from_iter(points.map(|point| self.plan().mixture(point)));
+        if points.is_empty() {
+            return;
+        }
 
         // A frequency's information grows about as its weights' energy times ω².
-        let (frequencies, fits) = (self.frequencies(), self.fits(m));
         let worth = |index: usize| {
             frequencies[index].powi(2) * fits[index].weights.iter().map(|w| w * w).sum::<f64>()
         };
         let count = FREQUENCIES.min(frequencies.len());
         let stands_for = (0..frequencies.len()).map(worth).sum::<f64>()
             / (0..count).map(worth).sum::<f64>().max(f64::MIN_POSITIVE);
-        self.fields(m, count, (nodes, &points), &mut |index, fields| {
-            let fit = &fits[index];
-            let largest = traces
-                .iter()
-                .map(|&trace| fit.weights[trace])
-                .fold(0.0, f64::max);
+        self.fields(model, count, (nodes, &points), &mut |index, fields| {
+            let (fit, traces) = (&fits[index], sample.traces.iter());
+            let mut weights = Vec::from_iter(traces.map(|it| it.map_or(0.0, |it| fit.weights[it])));
+            let largest = weights.iter().copied().fold(0.0, f64::max);
             if largest > 0.0 {
-                let weights: Vec<f64> = traces
-                    .iter()
-                    .map(|&trace| fit.weights[trace] / largest)
-                    .collect();
+                weights.iter_mut().for_each(|weight| *weight /= largest);
                 let energy = |weights: &[f64]| weights.iter().map(|w| w * w).sum::<f64>();
                 let omega = TAU * frequencies[index];
                 visit(&Rows {
                     fields,
-                    receivers: receivers.len(),
-                    sources: sources.len(),
-                    response: traces
-                        .iter()
-                        .zip(&weights)
-                        .map(|(&trace, weight)| weight * fit.response[trace])
+                    sample,
+                    response: (sample.traces.iter().zip(&weights))
+                        .map(|(trace, weight)| weight * fit.response[trace.unwrap_or(0)])
                         .collect(),
                     omega,
                     scale: omega.powi(2) * problem.grid.dx * problem.grid.dz,
@@ -243,7 +214,8 @@ impl Misfit<'_> {
 
 impl Rows<'_> {
     fn at(&self, row: usize) -> &[Complex32] {
-        &self.fields[row * (self.sources + self.receivers)..][..self.sources + self.receivers]
+        let points = self.sample.sources.len() + self.sample.receivers.len();
+        &self.fields[row * points..][..points]
     }
 
     /// Adds this frequency's part to the lower triangle. `areas` has the cells that each row of the
@@ -252,7 +224,7 @@ impl Rows<'_> {
         &self,
         matrix: &mut Mat<f64>,
         (columns, areas): (&[ModelChange], &[Complex32]),
-        estimates_source: bool,
+        fit: Fit,
     ) {
         let traces = self.weights.len();
         let mut jacobian = vec![Complex32::ZERO; traces * columns.len()];
@@ -262,8 +234,12 @@ impl Rows<'_> {
             .with_min_len(16)
             .for_each(|(out, column)| {
                 self.column(column, areas, out);
-                if estimates_source {
-                    self.discount_source(out);
+                if fit.source_per_shot {
+                    for Row { places, .. } in self.sample.blocks.rows() {
+                        discount_source(&mut out[places.clone()], &self.response[places]);
+                    }
+                } else if fit.estimate_source {
+                    discount_source(out, &self.response);
                 }
             });
         let parts = MatRef::from_column_major_slice(
@@ -293,9 +269,7 @@ impl Rows<'_> {
 
     /// w ω² dx dz Σ u v dm for each trace, where `column` holds rows of the fields.
     fn column(&self, column: &ModelChange, areas: &[Complex32], out: &mut [Complex32]) {
-        let Self {
-            sources, receivers, ..
-        } = *self;
+        let (sources, receivers) = (self.sample.sources.len(), self.sample.receivers.len());
         let [mut u, mut v] =
             [sources, receivers].map(|count| Vec::with_capacity(count * column.len()));
         for &(row, change) in column {
@@ -306,23 +280,26 @@ impl Rows<'_> {
         }
         let u = MatRef::from_row_major_slice(&u, column.len(), sources);
         let v = MatRef::from_column_major_slice(&v, receivers, column.len());
-        let target = MatMut::from_column_major_slice_mut(out, receivers, sources);
-        matmul(target, Accum::Replace, v, u, Complex32::ONE, Par::Seq);
+        for block in self.sample.blocks.all() {
+            let u = u.subcols(block.sources.start, block.sources.len());
+            let v = v.subrows(block.receivers.start, block.receivers.len());
+            let target = block.of_mut(out).transpose_mut();
+            matmul(target, Accum::Replace, v, u, Complex32::ONE, Par::Seq);
+        }
         out.iter_mut()
             .zip(&self.weights)
             .for_each(|(value, weight)| *value *= weight);
     }
+}
 
-    /// Removes the part of a column that a change of the estimated source would undo.
-    fn discount_source(&self, column: &mut [Complex32]) {
-        let overlap: Complex64 = column
-            .iter()
-            .zip(&self.response)
-            .map(|(&value, response)| widened(value) * response.conj())
-            .sum();
-        let factor = overlap / self.response.iter().map(Complex64::norm_sqr).sum::<f64>();
-        for (value, response) in column.iter_mut().zip(&self.response) {
-            *value -= narrowed(factor * response);
+/// Removes the part of a column that a change of the estimated source would undo.
+fn discount_source(column: &mut [Complex32], response: &[Complex64]) {
+    let pairs = column.iter().zip(response);
+    let overlap: Complex64 = pairs.map(|(&value, it)| widened(value) * it.conj()).sum();
+    let energy: f64 = response.iter().map(Complex64::norm_sqr).sum();
+    if energy > 0.0 {
+        for (value, response) in column.iter_mut().zip(response) {
+            *value -= narrowed(overlap / energy * response);
         }
     }
 }

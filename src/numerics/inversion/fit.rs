@@ -13,6 +13,9 @@ pub struct Fit {
     pub loss: Loss,
     /// Whether to fit one complex source strength per frequency, in place of the wavelet's.
     pub estimate_source: bool,
+    /// Whether to fit one for each shot and frequency, which implies `estimate_source`.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub source_per_shot: bool,
 }
 
 /// The penalty ρ on a residual of size r. Scales are multiples of the median size of the weighted
@@ -37,6 +40,10 @@ pub enum Loss {
 }
 
 impl Fit {
+    pub(crate) fn has_unknown_source(&self) -> bool {
+        self.estimate_source || self.source_per_shot
+    }
+
     /// Checks the loss's scale.
     pub fn validate(&self) -> Result<(), Invalid> {
         match self.loss {

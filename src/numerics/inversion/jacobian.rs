@@ -6,20 +6,23 @@ use num_complex::Complex64;
 
 use super::Problem;
 use super::comparison::Comparison;
-use crate::helmholtz::{self, Gradient, Solver};
+use super::density::Following;
+use crate::helmholtz::{self, Gradient, Medium, Solver};
 use crate::invalid::{self, Invalid};
 use crate::model::squared_slowness;
 
 /// [`Problem::predict`], linearised in the squared slowness m around one model. An estimated source
-/// keeps its strength there, and the problem's weights play no part.
+/// keeps its strength there, and the problem's weights play no part. A density follows m.
 ///
 /// J takes a real change of the model to a complex change of the data, of the shape (frequency,
 /// source, receiver). It keeps its factorisations, so that a product costs only substitutions.
 pub struct Jacobian {
     solver: Solver,
     m: Vec<f64>,
-    /// The source's strength at each frequency.
-    strengths: Vec<Complex64>,
+    density: Following,
+    /// Each shot's strength at each frequency.
+    strengths: Vec<Vec<Complex64>>,
+    channels: usize,
     traces: usize,
 }
 
@@ -41,13 +44,23 @@ impl Jacobian {
         let strengths = vec![OnceLock::new(); frequencies.len()];
         let keep = |index: usize, response: &mut [Complex64]| {
             strengths[index]
-                .get_or_init(|| Comparison::new(problem, indices[index]).source(response));
+                .get_or_init(|| Comparison::new(problem, indices[index]).sources(response));
             0.0
         };
-        solver.evaluate(&m, &keep, None);
+        let density = problem.following(&m);
+        solver.evaluate(
+            Medium {
+                m: &m,
+                buoyancy: &density.buoyancy,
+            },
+            &keep,
+            None,
+        );
         Ok(Self {
             solver,
             m,
+            density,
+            channels: survey.channels(),
             strengths: strengths
                 .into_iter()
                 .filter_map(OnceLock::into_inner)
@@ -63,33 +76,44 @@ impl Jacobian {
             change.iter().map(|it| it.is_finite()),
             self.m.len(),
         )?;
-        let derivatives = self.solver.scatter(&self.m, change).into_iter();
-        let scaled = derivatives
-            .zip(&self.strengths)
-            .flat_map(|(derivative, strength)| {
-                derivative.into_iter().map(move |value| value * strength)
-            });
-        Ok(scaled.collect())
+        let of_buoyancy = change.iter().zip(&self.density.slopes).map(|(a, b)| a * b);
+        let change = Vec::from_iter(change.iter().copied().chain(of_buoyancy));
+        let (m, buoyancy) = (&self.m, &self.density.buoyancy);
+        let mut data = self
+            .solver
+            .scatter(Medium { m, buoyancy }, &change)
+            .concat();
+        for (shot, strength) in data.chunks_mut(self.channels).zip(self.strengths.concat()) {
+            shot.iter_mut().for_each(|value| *value *= strength);
+        }
+        Ok(data)
     }
 
     /// Re(Jᴴ d). For the residual as `data`, that is the gradient of the least-squares misfit.
     pub fn apply_adjoint(&mut self, data: &[Complex64]) -> Result<Vec<f64>, Invalid> {
-        let (strengths, traces) = (&self.strengths, self.traces);
+        let (strengths, channels, traces) = (&self.strengths, self.channels, self.traces);
         check(
             "data",
             data.iter().map(|it| it.is_finite()),
             strengths.len() * traces,
         )?;
         let seed = |index: usize, response: &mut [Complex64]| {
-            for (value, datum) in response.iter_mut().zip(&data[index * traces..]) {
-                *value = datum.conj() * strengths[index];
+            for (trace, value) in response.iter_mut().enumerate() {
+                *value = data[index * traces + trace].conj() * strengths[index][trace / channels];
             }
             0.0
         };
         let mut image = vec![0.0; self.m.len()];
         let (values, wanted) = (&mut image[..], None);
-        self.solver
-            .evaluate(&self.m, &seed, Some(Gradient { values, wanted }));
+        let (m, buoyancy) = (&self.m, &self.density.buoyancy);
+        self.solver.evaluate(
+            Medium { m, buoyancy },
+            &seed,
+            Some(Gradient { values, wanted }),
+        );
+        for (node, (value, slope)) in image.iter_mut().zip(&self.density.slopes).enumerate() {
+            *value += slope * self.solver.buoyancy_slope(node);
+        }
         Ok(image)
     }
 }

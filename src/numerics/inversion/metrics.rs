@@ -2,8 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::comparison::Comparison;
 use super::{Outcome, Problem};
 use crate::invalid::Invalid;
+use crate::survey::Data;
 
 /// The model that made the data, on the inversion's grid.
 #[derive(Debug, Clone, Copy)]
@@ -41,38 +43,31 @@ impl Metrics {
         outcome: &Outcome,
         truth: Option<Truth<'_>>,
     ) -> Result<Self, Invalid> {
-        let squared_residual = |velocity: &[f64]| -> Result<f64, Invalid> {
-            let predicted = problem.predict(velocity)?;
-            let weight = |index: usize| {
-                problem
-                    .weights
-                    .as_ref()
-                    .map_or(1.0, |weights| weights[index])
+        let squared_residual = |predicted: Data| -> f64 {
+            let at = |index: usize| {
+                let (data, predicted) = (Comparison::new(problem, index), predicted.at(index));
+                let pairs = predicted.iter().zip(data.data());
+                Vec::from_iter(pairs.map(|(value, (w, datum))| (w * (value - datum)).norm_sqr()))
             };
-            let pairs = predicted
-                .values()
-                .iter()
-                .zip(problem.observed.values())
-                .enumerate();
-            Ok(pairs
-                .map(|(index, (predicted, observed))| {
-                    (weight(index) * (predicted - observed)).norm_sqr()
-                })
-                .sum())
+            (0..predicted.shape()[0]).flat_map(at).sum()
         };
         let background = problem.background.velocity(&problem.grid);
-        let at_start = squared_residual(&background)?;
+        let at_start = squared_residual(problem.predict(&background)?);
         // Data that the background explains to rounding leave nothing to reduce.
         let at_start = if at_start > 1e-20 * problem.observed.norm().powi(2) {
             at_start
         } else {
             0.0
         };
-        let erf_squared = ratio(squared_residual(&outcome.velocity)?, at_start);
+        let erf_squared = ratio(
+            squared_residual(problem.predict_outcome(outcome)?),
+            at_start,
+        );
         let mut metrics = Self::default();
         if let Some(truth) = truth {
             metrics = Self::of_model(outcome, truth, &background, problem.salt_velocity);
-            metrics.erf_squared_achievable = ratio(squared_residual(truth.velocity)?, at_start);
+            let predicted = problem.predict_with(truth.velocity, Some(truth.salt))?;
+            metrics.erf_squared_achievable = ratio(squared_residual(predicted), at_start);
         }
         Ok(Self {
             erf: erf_squared.map(f64::sqrt),
@@ -97,8 +92,8 @@ impl Metrics {
                 .sum::<f64>()
                 .sqrt()
         };
-        let found: Vec<bool> = match &outcome.level_set {
-            Some(phi) => phi.iter().map(|phi| *phi >= 0.0).collect(),
+        let found: Vec<bool> = match outcome.salt() {
+            Some(salt) => salt,
             None => {
                 let is_salt =
                     |(v, sediment): (&f64, &f64)| (v - salt_velocity).abs() < (v - sediment).abs();

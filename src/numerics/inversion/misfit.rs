@@ -8,11 +8,13 @@ use num_complex::{Complex32, Complex64};
 
 use super::Problem;
 use super::comparison::{Comparison, Match};
-use crate::helmholtz::{Gradient, LinearSystem, Plan, Solver};
+use super::density::Following;
+use crate::helmholtz::{Gradient, Medium, Mixture, Plan, Solver};
 use crate::invalid::{self, Invalid};
 
 /// The misfit of a [`Problem`] at some of its frequencies, as a function of the squared slowness
-/// m = 1 / v² at each node. Use it to drive an optimiser of your own.
+/// m = 1 / v² at each node. Use it to drive an optimiser of your own. A density that varies follows
+/// m, and the gradient includes that.
 ///
 /// It keeps its factorisations between calls and redoes only the parts that m changed, with the
 /// same result as a fresh one.
@@ -22,6 +24,18 @@ pub struct Misfit<'a> {
     solver: Solver,
     evaluations: u64,
     last_m: Vec<f64>,
+    /// df/d(ln b) from the last gradient in a model that brought its own density, and else empty.
+    buoyancy_slopes: Vec<f64>,
+}
+
+/// A model whose density, if the problem's varies, follows m.
+impl<'a, T: AsRef<[f64]> + ?Sized> From<&'a T> for Medium<'a> {
+    fn from(m: &'a T) -> Self {
+        Self {
+            m: m.as_ref(),
+            buoyancy: &[],
+        }
+    }
 }
 
 impl<'a> Misfit<'a> {
@@ -57,6 +71,7 @@ impl<'a> Misfit<'a> {
             solver: Solver::new(plan, frequencies),
             evaluations: 0,
             last_m: Vec::new(),
+            buoyancy_slopes: Vec::new(),
         })
     }
 
@@ -90,12 +105,65 @@ impl<'a> Misfit<'a> {
             .try_for_each(|&m| invalid::within("m", m, f64::MIN_POSITIVE, 1.0))
     }
 
-    pub(super) fn evaluate(&mut self, m: &[f64], gradient: Option<Gradient<'_>>) -> f64 {
-        self.count(m);
-        let comparisons = &self.comparisons;
+    /// For a model that brings its own density, the gradient holds that fixed, and
+    /// [`buoyancy_slopes`](Self::buoyancy_slopes) has the rest.
+    pub(super) fn evaluate<'m>(
+        &mut self,
+        model: impl Into<Medium<'m>>,
+        gradient: Option<Gradient<'_>>,
+    ) -> f64 {
+        let model = model.into();
+        self.count(model.m);
+        let (following, comparisons) = (self.following(model), &self.comparisons);
         let compare =
             |index: usize, response: &mut [Complex64]| comparisons[index].differentiate(response);
-        self.solver.evaluate(m, &compare, gradient)
+        let medium = completed(model, &following);
+        let Some(Gradient { values, wanted }) = gradient else {
+            return self.solver.evaluate(medium, &compare, None);
+        };
+        let value = self
+            .solver
+            .evaluate(medium, &compare, Some(Gradient { values, wanted }));
+        let by_buoyancy = |node: usize| match wanted.is_none_or(|wanted| wanted[node]) {
+            true => self.solver.buoyancy_slope(node),
+            false => 0.0,
+        };
+        for (node, slope) in following.slopes.iter().enumerate() {
+            values[node] += slope * by_buoyancy(node);
+        }
+        self.buoyancy_slopes = (0..model.buoyancy.len()).map(by_buoyancy).collect();
+        value
+    }
+
+    /// df/d(ln b) at each node, from the last gradient. It is empty if the density is constant.
+    pub(super) fn buoyancy_slopes(&self) -> &[f64] {
+        &self.buoyancy_slopes
+    }
+
+    fn following(&self, model: Medium<'_>) -> Following {
+        match model.has_density() {
+            true => Following::default(),
+            false => self.problem.following(model.m),
+        }
+    }
+
+    /// Multiplies each frequency's weights by its factor, and masks the traces that are `left_out`.
+    pub(super) fn reweigh(&mut self, factors: &[f64], left_out: &[usize]) {
+        for (comparison, &factor) in self.comparisons.iter_mut().zip(factors) {
+            comparison.reweigh(factor, left_out);
+        }
+    }
+
+    /// Weights each frequency so that its data have the same size.
+    pub(super) fn level_frequencies(&mut self) {
+        for comparison in &mut self.comparisons {
+            let size = comparison.of_zero_data().sqrt();
+            comparison.reweigh(if size.is_normal() { size.recip() } else { 0.0 }, &[]);
+        }
+    }
+
+    pub(super) fn plan(&self) -> &Arc<Plan> {
+        self.solver.plan()
     }
 
     pub(super) fn problem(&self) -> &'a Problem {
@@ -110,39 +178,45 @@ impl<'a> Misfit<'a> {
             .collect()
     }
 
-    /// How each frequency's data are matched at `m`.
-    pub(super) fn fits(&mut self, m: &[f64]) -> Vec<Match> {
-        self.count(m);
-        let comparisons = &self.comparisons;
+    /// How each frequency's data are matched in a model.
+    pub(super) fn fits<'m>(&mut self, model: impl Into<Medium<'m>>) -> Vec<Match> {
+        let model = model.into();
+        self.count(model.m);
+        let (following, comparisons) = (self.following(model), &self.comparisons);
         let fits: Vec<OnceLock<Match>> = comparisons.iter().map(|_| OnceLock::new()).collect();
         let keep = |index: usize, response: &mut [Complex64]| {
             fits[index].get_or_init(|| comparisons[index].matched(response));
             0.0
         };
-        self.solver.evaluate(m, &keep, None);
+        self.solver
+            .evaluate(completed(model, &following), &keep, None);
         fits.into_iter().filter_map(OnceLock::into_inner).collect()
     }
 
     /// See [`Solver::fields`].
     pub(super) fn fields(
         &mut self,
-        m: &[f64],
+        model: Medium<'_>,
         count: usize,
-        places: (&[usize], &[usize]),
+        places: (&[usize], &[Mixture]),
         visit: &mut dyn FnMut(usize, &[Complex32]),
     ) {
-        self.solver.fields(m, count, places, visit);
+        let following = self.following(model);
+        self.solver
+            .fields(completed(model, &following), count, places, visit);
     }
 
     /// See [`Solver::extend`].
     pub(super) fn extend(&mut self, m: &[f64], extensions: &mut [Vec<Complex32>]) {
-        self.solver.extend(m, extensions);
+        let following = self.problem.following(m);
+        self.solver
+            .extend(completed(m.into(), &following), extensions);
     }
 
     fn count(&mut self, m: &[f64]) {
         if self.last_m != m {
             m.clone_into(&mut self.last_m);
-            self.evaluations += self.comparisons.len() as u64;
+            self.evaluations += (self.comparisons.len() * self.problem.physics.effort()) as u64;
         }
     }
 
@@ -152,9 +226,18 @@ impl<'a> Misfit<'a> {
     }
 }
 
+fn completed<'a>(model: Medium<'a>, following: &'a Following) -> Medium<'a> {
+    match model.has_density() {
+        true => model,
+        false => Medium {
+            buoyancy: &following.buoyancy,
+            ..model
+        },
+    }
+}
+
 /// Checks a problem, and plans its solver.
 pub(super) fn plan(problem: &Problem) -> Result<Arc<Plan>, Invalid> {
     problem.validate()?;
-    let system = LinearSystem::new(&problem.grid, &problem.survey, &problem.physics)?;
-    Ok(Arc::new(Plan::new(system)))
+    Plan::new(&problem.grid, &problem.survey, &problem.physics).map(Arc::new)
 }

@@ -7,11 +7,14 @@
 mod agreement;
 mod comparison;
 mod curvature;
+mod density;
 mod fit;
 mod jacobian;
+mod migration;
 mod misfit;
 mod noise;
 mod problem;
+mod sample;
 
 // What methods have in common.
 mod estimate;

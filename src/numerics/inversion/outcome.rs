@@ -41,6 +41,13 @@ impl Outcome {
         Checkpoint::default().into_outcome(velocity)
     }
 
+    /// Where the level set has salt.
+    pub(super) fn salt(&self) -> Option<Vec<bool>> {
+        Some(Vec::from_iter(
+            self.level_set.as_ref()?.iter().map(|&phi| phi >= 0.0),
+        ))
+    }
+
     /// Checks that every map covers the grid, and that every number is finite and plausible.
     #[doc(hidden)]
     pub fn validate(&self, grid: &Grid) -> Result<(), Invalid> {

@@ -1,11 +1,13 @@
 //! Everything that an inversion may know.
 
-use super::Fit;
+use std::borrow::Cow;
+
 use super::comparison::Comparison;
-use crate::helmholtz::{self, Physics};
+use super::{Fit, Outcome};
+use crate::helmholtz::{self, Medium, Physics, Solver};
 use crate::invalid::{self, Invalid};
-use crate::model::{Background, Grid, SeaFloor, rows_above};
-use crate::survey::{Data, Survey, Wavelet};
+use crate::model::{Background, Density, Grid, SeaFloor, rows_above, squared_slowness};
+use crate::survey::{Data, Survey};
 
 /// Observed data and prior knowledge. It holds no true model.
 #[derive(Debug, Clone)]
@@ -23,6 +25,8 @@ pub struct Problem {
     pub background: Background,
     /// The velocity of salt. By default 4500 m/s.
     pub salt_velocity: f64,
+    /// How the density follows from a model. By default it is constant.
+    pub density: Density,
     /// The free surface and the attenuation.
     pub physics: Physics,
     /// How predicted data are compared with the observed.
@@ -47,6 +51,7 @@ impl Problem {
             observed,
             background,
             salt_velocity: 4500.0,
+            density: Density::Constant,
             physics: Physics::default(),
             fit: Fit::default(),
             weights: None,
@@ -62,6 +67,7 @@ impl Problem {
         self.survey.validate(&self.grid)?;
         self.physics.validate(&self.grid, &self.survey)?;
         self.background.validate(&self.grid)?;
+        self.density.validate(&self.grid)?;
         self.fit.validate()?;
         invalid::velocity("velocity", self.salt_velocity)?;
         invalid::within("water_depth", self.water_depth, 0.0, self.grid.depth())?;
@@ -70,13 +76,7 @@ impl Problem {
             self.grid.check_covers("start", salt)?;
         }
 
-        let [_, sources, receivers] = self.observed.shape();
-        let expected = (self.survey.sources.len(), self.survey.receivers.len());
-        invalid::require((sources, receivers) == expected, "observed", || {
-            format!(
-                "has {sources} sources and {receivers} receivers, but the survey has {expected:?}"
-            )
-        })?;
+        self.observed.check_suits(&self.survey, "observed")?;
         let all_filled = !self.bands.is_empty() && self.bands.iter().all(|band| !band.is_empty());
         invalid::require(all_filled, "bands", || {
             "must not be empty, nor hold an empty band".into()
@@ -98,22 +98,52 @@ impl Problem {
     }
 
     /// The data that `velocity` predicts at every observed frequency, with the wavelet or with the
-    /// estimated source.
+    /// estimated source. Where the density varies, salt is told from sediment by its velocity.
     pub fn predict(&self, velocity: &[f64]) -> Result<Data, Invalid> {
+        self.predict_with(velocity, None)
+    }
+
+    /// The same for a result, whose level set, if it has one, says where the salt is.
+    pub fn predict_outcome(&self, outcome: &Outcome) -> Result<Data, Invalid> {
+        self.predict_with(&outcome.velocity, outcome.salt().as_deref())
+    }
+
+    pub(super) fn predict_with(
+        &self,
+        velocity: &[f64],
+        salt: Option<&[bool]>,
+    ) -> Result<Data, Invalid> {
         self.validate()?;
-        let frequencies = self.observed.frequencies();
-        let impulsive = Survey {
-            wavelet: Wavelet::Impulse,
-            ..self.survey.clone()
+        let (grid, survey, frequencies) = (&self.grid, &self.survey, self.observed.frequencies());
+        let plan = helmholtz::checked_plan(grid, velocity, survey, &self.physics, frequencies)?;
+        let m = &squared_slowness(velocity);
+        salt.map_or(Ok(()), |salt| grid.check_covers("level_set", salt))?;
+        let buoyancy = &match salt {
+            Some(salt) => self.buoyancy_with(velocity, salt),
+            None => self.following(m).buoyancy,
         };
-        let responses =
-            helmholtz::simulate(&self.grid, velocity, &impulsive, &self.physics, frequencies)?;
-        let values = (0..frequencies.len()).flat_map(|index| {
-            let source = Comparison::new(self, index).source(responses.at(index));
-            responses.at(index).iter().map(move |value| value * source)
-        });
-        let [_, sources, receivers] = responses.shape();
-        Data::new(frequencies.to_vec(), sources, receivers, values.collect())
+        let mut responses = Solver::responses(&plan, frequencies, Medium { m, buoyancy });
+        for (index, response) in responses.iter_mut().enumerate() {
+            let sources = Comparison::new(self, index).sources(response);
+            for (shot, source) in response.chunks_mut(survey.channels()).zip(sources) {
+                shot.iter_mut().for_each(|value| *value *= source);
+            }
+        }
+        let (sources, channels) = (survey.sources.len(), survey.channels());
+        Data::new(frequencies.to_vec(), sources, channels, responses.concat())
+    }
+
+    /// The weights at the frequency with this index, with none for dead traces, unless all are 1.
+    pub(super) fn weights_at(&self, index: usize) -> Option<Cow<'_, [f64]>> {
+        let (survey, traces) = (&self.survey, self.survey.traces());
+        let given = (self.weights.as_ref()).map(|all| &all[index * traces..][..traces]);
+        if !survey.is_moving() {
+            return given.map(Cow::from);
+        }
+        let weight = |trace: usize| {
+            f64::from(survey.receiver_of(trace).is_some()) * given.map_or(1.0, |it| it[trace])
+        };
+        Some((0..traces).map(weight).collect())
     }
 
     /// For each node, whether it is water, whose velocity a method must leave as it is.

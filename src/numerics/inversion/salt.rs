@@ -1,8 +1,10 @@
-//! From a level set to a model: m = m₀ + (m₁ − m₀) h(φ), blended in squared slowness.
+//! From a level set to a model: m = m₀ + (m₁ − m₀) h(φ), blended in squared slowness. The
+//! logarithm of the density is blended likewise.
 
 use super::{Checkpoint, Outcome, Problem, Warning};
+use crate::helmholtz::{Medium, buoyancy};
 use crate::levelset::Heaviside;
-use crate::model;
+use crate::model::{self, Density};
 
 /// The two media that a level set chooses between.
 #[derive(Debug, Clone)]
@@ -12,6 +14,7 @@ pub(super) struct Salt {
     pub velocity: f64,
     /// Whether each node is water, and so never salt.
     pub water: Vec<bool>,
+    pub density: Density,
 }
 
 /// A smooth model and its derivative.
@@ -20,8 +23,31 @@ pub(super) struct Blend {
     pub m: Vec<f64>,
     /// dm/dφ.
     pub slope: Vec<f64>,
-    /// Whether dm/dφ is other than zero.
+    /// Whether the node lies within the Heaviside's width.
     pub in_band: Vec<bool>,
+    /// b and d(ln b)/dφ, both empty if the density is constant.
+    pub buoyancy: Vec<f64>,
+    pub buoyancy_slope: Vec<f64>,
+}
+
+impl Blend {
+    pub fn medium(&self) -> Medium<'_> {
+        Medium {
+            m: &self.m,
+            buoyancy: &self.buoyancy,
+        }
+    }
+
+    /// Adds the density's part of df/dφ, times a `factor`, from df/d(ln b).
+    pub fn add_density_gradient(&self, by_buoyancy: &[f64], factor: f64, gradient: &mut [f64]) {
+        for ((out, by), slope) in gradient
+            .iter_mut()
+            .zip(by_buoyancy)
+            .zip(&self.buoyancy_slope)
+        {
+            *out += factor * by * slope;
+        }
+    }
 }
 
 impl Salt {
@@ -30,21 +56,28 @@ impl Salt {
             background,
             velocity,
             water,
+            density: Density::Constant,
         }
     }
 
     /// A problem's salt and water, in this background.
     pub fn of(problem: &Problem, background: Vec<f64>) -> Self {
-        Self::new(background, problem.salt_velocity, problem.water())
+        Self {
+            density: problem.density.clone(),
+            ..Self::new(background, problem.salt_velocity, problem.water())
+        }
     }
 
     /// A model without salt, for [`Self::blend`] to fill.
     pub fn blank(&self) -> Blend {
         let nodes = self.background.len();
+        let varying = if self.density.is_constant() { 0 } else { nodes };
         Blend {
             m: model::squared_slowness(&self.background),
             slope: vec![0.0; nodes],
             in_band: vec![false; nodes],
+            buoyancy: vec![1.0; varying],
+            buoyancy_slope: vec![0.0; varying],
         }
     }
 
@@ -60,7 +93,22 @@ impl Salt {
             out.m[node] = (1.0 - step) * sediment + step * salt;
             out.slope[node] = (salt - sediment) * slope;
             out.in_band[node] = slope != 0.0;
+            if !self.density.is_constant() {
+                let local = self.density.at(node, *v, step);
+                out.buoyancy[node] = buoyancy(local.value);
+                out.buoyancy_slope[node] = -local.by_share * slope;
+            }
         }
+    }
+
+    /// The gradient in m, for changes of the sediment's velocity, which its density may follow.
+    pub fn sediment_gradient(&self, by_m: &[f64], by_buoyancy: &[f64]) -> Vec<f64> {
+        let mut gradient = by_m.to_vec();
+        for (node, (by, &v)) in by_buoyancy.iter().zip(&self.background).enumerate() {
+            // dv/dm = −v³ / 2, and ln b falls as ln ρ rises.
+            gradient[node] += by * 0.5 * v.powi(3) * self.density.at(node, v, 0.0).by_velocity;
+        }
+        gradient
     }
 
     /// Where the sharp model has salt.

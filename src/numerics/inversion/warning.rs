@@ -46,6 +46,11 @@ pub enum Warning {
         /// The most that can be decided.
         limit: usize,
     },
+    /// Some traces were masked, as they are far unlike their neighbours.
+    Outliers {
+        /// Their number.
+        traces: usize,
+    },
     /// The method's bounds exclude a part of the start.
     StartClipped {
         /// The start's lowest velocity outside the water.
@@ -110,6 +115,10 @@ impl fmt::Display for Warning {
                 formatter,
                 "the boundary stays smooth and may be off by a cell: its {cells} cells are over \
                  the limit of {limit} for deciding them one by one"
+            ),
+            Self::Outliers { traces } => write!(
+                formatter,
+                "{traces} traces were left out, as their residual dwarfs their neighbours'"
             ),
             Self::StartClipped { slowest, fastest } => write!(
                 formatter,

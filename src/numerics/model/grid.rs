@@ -24,11 +24,12 @@ pub struct Grid {
 impl Grid {
     /// The most nodes that a grid may have.
     pub const MAX_NODES: usize = 16_000_000;
+    pub(crate) const MAX_SIDE: usize = 20_000;
 
     /// Checks that the grid has an area, and a size that the solver can index.
     pub fn validate(&self) -> Result<(), Invalid> {
-        invalid::within("nx", self.nx, 2, 20_000)?;
-        invalid::within("nz", self.nz, 2, 20_000)?;
+        invalid::within("nx", self.nx, 2, Self::MAX_SIDE)?;
+        invalid::within("nz", self.nz, 2, Self::MAX_SIDE)?;
         invalid::require(self.nodes() <= Self::MAX_NODES, "grid", || {
             let (nodes, most) = (self.nodes(), Self::MAX_NODES);
             format!("has {nodes} nodes, over the limit of {most}")
@@ -138,9 +139,24 @@ impl Grid {
     /// Checks that `velocity` has one plausible value in m/s for each node.
     #[doc(hidden)]
     pub fn check_velocity(&self, field: &'static str, velocity: &[f64]) -> Result<(), Invalid> {
-        self.check_covers(field, velocity)?;
-        velocity.iter().enumerate().try_for_each(|(node, &value)| {
-            invalid::velocity(field, value).map_err(|mut error| {
+        self.check_each(field, velocity, invalid::velocity)
+    }
+
+    /// Checks that `density` has one plausible value in kg/m³ for each node.
+    #[doc(hidden)]
+    pub fn check_density(&self, field: &'static str, density: &[f64]) -> Result<(), Invalid> {
+        self.check_each(field, density, invalid::density)
+    }
+
+    fn check_each(
+        &self,
+        field: &'static str,
+        values: &[f64],
+        check: fn(&'static str, f64) -> Result<(), Invalid>,
+    ) -> Result<(), Invalid> {
+        self.check_covers(field, values)?;
+        values.iter().enumerate().try_for_each(|(node, &value)| {
+            check(field, value).map_err(|mut error| {
                 let (x, z) = self.point(node);
                 error.reason = format!("at x = {x} m, z = {z} m {}", error.reason);
                 error

@@ -1,6 +1,7 @@
-//! Earth models: grids, backgrounds and salt shapes.
+//! Earth models: grids, backgrounds, densities and salt shapes.
 
 mod background;
+mod density;
 mod dice;
 mod grid;
 mod random;
@@ -11,6 +12,7 @@ mod sediment;
 mod shape;
 
 pub use background::Background;
+pub use density::Density;
 pub use grid::{Grid, Point};
 pub use random_section::RandomSection;
 pub use resample::Section;

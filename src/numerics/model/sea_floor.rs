@@ -11,6 +11,9 @@ const WATER: std::ops::RangeInclusive<f64> = 1400.0..=1570.0;
 /// In 1/s. Pressure speeds sea water up by 0.017 m/s a metre, and compaction sediment by some 0.5.
 const STEEPEST: f64 = 0.05;
 
+/// How many times finer than a grid the floor is sought on.
+const FINER: usize = 8;
+
 /// The sea floor, above which nothing is unknown.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -43,6 +46,38 @@ impl SeaFloor {
             })?;
         }
         Ok(())
+    }
+
+    /// The share of each node's cell that is water, which is at least `water_depth` deep.
+    /// `background` gives the model on any grid, as the floor is sought between the nodes.
+    #[doc(hidden)]
+    pub fn wet<E>(
+        &self,
+        grid: &Grid,
+        water_depth: f64,
+        background: impl FnOnce(&Grid) -> Result<Background, E>,
+    ) -> Result<Vec<f64>, E> {
+        let room = (Grid::MAX_NODES / grid.nodes()).min(Grid::MAX_SIDE / grid.nz);
+        let fine = Grid {
+            nx: grid.nx,
+            dx: grid.dx,
+            ..grid.refined(room.clamp(1, FINER))
+        };
+        let floors: Vec<f64> = match self {
+            Self::Points(points) => (0..grid.nx)
+                .map(|ix| depth_at(points, ix as f64 * grid.dx))
+                .collect(),
+            Self::Flat => vec![0.0; grid.nx],
+            Self::FromBackground => {
+                let rows = self.rows(&fine, &background(&fine)?).into_iter();
+                rows.map(|rows| (rows as f64 - 0.5) * fine.dz).collect()
+            }
+        };
+        let share = |node: usize| {
+            let (floor, z) = (floors[node % grid.nx].max(water_depth), grid.point(node).1);
+            f64::from(floor > 0.0) * ((floor - z) / grid.dz + 0.5).clamp(0.0, 1.0)
+        };
+        Ok((0..grid.nodes()).map(share).collect())
     }
 
     /// For each column, the number of nodes above the floor.

@@ -2,9 +2,11 @@
 
 use num_complex::Complex64;
 
+use super::Survey;
 use crate::invalid::{self, Invalid};
 
-/// Complex pressure of shape (frequency, source, receiver), with time dependence exp(+iωt).
+/// Complex pressure of shape (frequency, source, receiver), with time dependence exp(+iωt). The last
+/// axis of a [moving](super::Survey::moving) survey has its channels.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Data {
     frequencies: Vec<f64>,
@@ -78,6 +80,26 @@ impl Data {
             .map(Complex64::norm_sqr)
             .sum::<f64>()
             .sqrt()
+    }
+
+    /// For each trace, whether it holds anything but zeros.
+    #[doc(hidden)]
+    pub fn live_traces(&self) -> Vec<bool> {
+        let traces = self.sources * self.receivers;
+        let values = |trace: usize| self.values[trace..].iter().step_by(traces);
+        Vec::from_iter((0..traces).map(|trace| values(trace).any(|&it| it != Complex64::ZERO)))
+    }
+
+    pub(crate) fn check_suits(&self, survey: &Survey, field: &'static str) -> Result<(), Invalid> {
+        let Self {
+            sources, receivers, ..
+        } = *self;
+        let expected = (survey.sources.len(), survey.channels());
+        invalid::require((sources, receivers) == expected, field, || {
+            format!(
+                "has {sources} sources and {receivers} receivers, but the survey has {expected:?}"
+            )
+        })
     }
 
     pub(super) fn values_mut(&mut self) -> &mut [Complex64] {

@@ -2,15 +2,22 @@
 
 mod data;
 mod noise;
+mod spread;
 
+use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
 pub use data::Data;
+pub use noise::Colour;
+use spread::Spread;
+pub use spread::Streamer;
+pub(crate) use spread::along_the_line;
 
 use crate::invalid::{self, Invalid};
 use crate::model::{Grid, Point};
 
-/// Where waves are made and recorded. Every receiver records every source.
+/// Where waves are made and recorded. Every receiver records every source, unless the survey is
+/// [`moving`](Self::moving).
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Survey {
@@ -20,10 +27,11 @@ pub struct Survey {
     pub receivers: Vec<Point>,
     /// The sources' strength at each frequency.
     pub wavelet: Wavelet,
+    spread: Option<Spread>,
 }
 
 impl Survey {
-    /// The most sources, and the most receivers, that a survey may have.
+    /// The most sources, and the most receivers of a shot, that a survey may have.
     pub const MAX_POINTS: usize = 50_000;
 
     /// A survey from its parts.
@@ -32,43 +40,44 @@ impl Survey {
             sources,
             receivers,
             wavelet,
+            spread: None,
         }
     }
 
-    /// The number of source-receiver pairs.
+    /// The number of traces, dead ones included.
     pub fn traces(&self) -> usize {
-        self.sources.len() * self.receivers.len()
+        self.sources.len() * self.channels()
     }
 
     /// Checks that there are sources and receivers, all on the grid.
     pub fn validate(&self, grid: &Grid) -> Result<(), Invalid> {
-        for (field, points) in [("sources", &self.sources), ("receivers", &self.receivers)] {
-            invalid::require(
-                (1..=Self::MAX_POINTS).contains(&points.len()),
-                field,
-                || {
-                    format!(
-                        "must hold 1 to {} points, but holds {}",
-                        Self::MAX_POINTS,
-                        points.len()
-                    )
-                },
-            )?;
-            for (index, &(x, z)) in points.iter().enumerate() {
-                invalid::require(grid.contains((x, z)), field, || {
-                    let (number, width, depth) = (index + 1, grid.width(), grid.depth());
-                    format!(
-                        "has point {number} at ({x}, {z}), outside the grid \
-                         (x from 0 to {width} m, z from 0 to {depth} m)"
-                    )
-                })?;
-            }
+        let channels = self.channels().min(self.receivers.len());
+        for (field, count) in [("sources", self.sources.len()), ("receivers", channels)] {
+            invalid::require((1..=Self::MAX_POINTS).contains(&count), field, || {
+                let most = Self::MAX_POINTS;
+                format!("must hold 1 to {most} points, but holds {count}")
+            })?;
         }
+        check_on_grid("sources", &self.sources, grid)?;
+        check_on_grid("receivers", &self.receivers, grid)?;
+        (self.spread.iter()).try_for_each(|spread| spread.validate(self))?;
         match self.wavelet {
             Wavelet::Ricker { peak } => invalid::positive("peak", peak),
             Wavelet::Impulse => Ok(()),
         }
     }
+}
+
+fn check_on_grid(field: &'static str, points: &[Point], grid: &Grid) -> Result<(), Invalid> {
+    points.iter().enumerate().try_for_each(|(index, &(x, z))| {
+        invalid::require(grid.contains((x, z)), field, || {
+            let (number, width, depth) = (index + 1, grid.width(), grid.depth());
+            format!(
+                "has point {number} at ({x}, {z}), outside the grid \
+                 (x from 0 to {width} m, z from 0 to {depth} m)"
+            )
+        })
+    })
 }
 
 /// The spectrum of the source.
@@ -94,6 +103,19 @@ impl Wavelet {
                 std::f64::consts::FRAC_2_SQRT_PI / peak * squared * (-squared).exp()
             }
             Self::Impulse => 1.0,
+        }
+    }
+
+    /// The weight of the wavelet times exp(−`damping` t), which is w at f − i `damping` / 2π.
+    pub(crate) fn damped_weight(&self, frequency: f64, damping: f64) -> Complex64 {
+        let weight = Complex64::from(self.weight(frequency));
+        match *self {
+            Self::Ricker { peak } if damping != 0.0 => {
+                let ratio = Complex64::new(1.0, -damping / (std::f64::consts::TAU * frequency));
+                let squared = ratio * ratio;
+                weight * squared * ((1.0 - squared) * (frequency / peak).powi(2)).exp()
+            }
+            _ => weight,
         }
     }
 }

@@ -1,27 +1,141 @@
-//! White noise at a stated signal-to-noise ratio.
+//! Noise at a stated signal-to-noise ratio, and traces that fail.
 
 use num_complex::Complex64;
 use rand::SeedableRng;
+use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 use rand_distr::{Distribution, StandardNormal};
+use serde::{Deserialize, Serialize};
 
-use super::Data;
+use super::{Data, Survey};
+use crate::invalid::{self, Invalid};
+
+/// The size of an outlier's noise, over the root mean square of the data.
+const OUTLIER_SIZE: f64 = 10.0;
+
+/// What sets noise apart from white noise, which is the default.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Colour {
+    /// The power goes as the frequency to this.
+    pub slope: f64,
+    /// Two receivers of a shot that are d apart along the line have the correlation exp(−d / this).
+    pub correlation: f64,
+    /// The share of the traces that get further noise, ten times the size of the data.
+    pub outliers: f64,
+    /// The share of the traces that are set to zero.
+    pub dead: f64,
+}
+
+impl Colour {
+    /// Checks each field's range.
+    pub fn validate(&self) -> Result<(), Invalid> {
+        invalid::within("slope", self.slope, -20.0, 20.0)?;
+        invalid::within("correlation", self.correlation, 0.0, 1e9)?;
+        invalid::within("outliers", self.outliers, 0.0, 0.5)?;
+        invalid::within("dead", self.dead, 0.0, 0.9)
+    }
+}
 
 impl Data {
     /// The data plus complex Gaussian noise of one variance, scaled so that
     /// ‖noise‖ = 10^(−`snr_db` / 20) ‖data‖. A seed gives the same noise on every machine.
     #[must_use]
     pub fn with_white_noise(&self, snr_db: f64, seed: u64) -> Data {
+        self.plus(self.drawn(&mut ChaCha8Rng::seed_from_u64(seed)), snr_db)
+    }
+
+    /// The same with noise of this `colour`, for the data of this `survey`. Traces that are all zero
+    /// are dead, and stay so. Shots and frequencies are independent of each other, and outliers do
+    /// not count in `snr_db`.
+    pub fn with_noise(
+        &self,
+        survey: &Survey,
+        (snr_db, colour): (f64, Colour),
+        seed: u64,
+    ) -> Result<Data, Invalid> {
+        colour.validate()?;
+        invalid::finite("snr_db", snr_db)?;
+        self.check_suits(survey, "data")?;
+        let (traces, live) = (survey.traces(), self.live_traces());
         let mut generator = ChaCha8Rng::seed_from_u64(seed);
-        let mut draw = || StandardNormal.sample(&mut generator);
-        let mut noisy = self.clone();
-        noisy
-            .values_mut()
-            .fill_with(|| Complex64::new(draw(), draw()));
-        let scale = 10f64.powf(-snr_db / 20.0) * self.norm() / noisy.norm();
-        for (value, clean) in noisy.values_mut().iter_mut().zip(self.values()) {
+        let mut noise = self.drawn(&mut generator);
+        for (index, values) in noise.values_mut().chunks_mut(traces).enumerate() {
+            if colour.correlation > 0.0 {
+                correlate(values, survey, colour.correlation);
+            }
+            let size = (self.frequencies()[index] / self.frequencies()[0]).powf(0.5 * colour.slope);
+            (values.iter_mut().zip(&live)).for_each(|(value, &it)| *value *= size * f64::from(it));
+        }
+        let mut noisy = match live.contains(&true) {
+            true => self.plus(noise, snr_db),
+            false => self.clone(),
+        };
+        noisy.spoil(self.norm(), colour, live, (&mut generator, seed));
+        let [_, sources, channels] = self.shape();
+        Data::new(
+            self.frequencies().to_vec(),
+            sources,
+            channels,
+            noisy.values().to_vec(),
+        )
+    }
+
+    /// Makes outliers of some of the `live` traces, and kills others. `norm` is that of the signal.
+    fn spoil(
+        &mut self,
+        norm: f64,
+        colour: Colour,
+        live: Vec<bool>,
+        (generator, seed): (&mut ChaCha8Rng, u64),
+    ) {
+        let mut order = Vec::from_iter((0..live.len()).filter(|&trace| live[trace]));
+        // A stream of its own picks the same traces whatever the frequencies.
+        let mut picker = ChaCha8Rng::seed_from_u64(seed);
+        picker.set_stream(1);
+        order.shuffle(&mut picker);
+        let count = |share: f64| (share * order.len() as f64) as usize;
+        let values = 2 * order.len() * self.frequencies().len();
+        let size = OUTLIER_SIZE * norm / (values as f64).sqrt();
+        for values in self.values_mut().chunks_mut(live.len()) {
+            for &trace in &order[..count(colour.outliers)] {
+                values[trace] += size * draw(generator);
+            }
+            for &trace in &order[order.len() - count(colour.dead)..] {
+                values[trace] = Complex64::ZERO;
+            }
+        }
+    }
+
+    /// Values of this shape, whose real and imaginary parts have the variance 1.
+    fn drawn(&self, generator: &mut ChaCha8Rng) -> Data {
+        let mut noise = self.clone();
+        noise.values_mut().fill_with(|| draw(generator));
+        noise
+    }
+
+    fn plus(&self, mut noise: Data, snr_db: f64) -> Data {
+        let scale = 10f64.powf(-snr_db / 20.0) * self.norm() / noise.norm();
+        for (value, clean) in noise.values_mut().iter_mut().zip(self.values()) {
             *value = clean + *value * scale;
         }
-        noisy
+        noise
+    }
+}
+
+fn draw(generator: &mut ChaCha8Rng) -> Complex64 {
+    let mut part = || StandardNormal.sample(generator);
+    Complex64::new(part(), part())
+}
+
+/// Turns one frequency's white noise into an Ornstein-Uhlenbeck process along each shot's receivers.
+fn correlate(values: &mut [Complex64], survey: &Survey, length: f64) {
+    for source in 0..survey.sources.len() {
+        for pair in survey.line_of(source).windows(2) {
+            let [(before, from), (trace, to)] = [pair[0], pair[1]];
+            let kept = (-(to.0 - from.0).hypot(to.1 - from.1) / length).exp();
+            values[trace] = kept * values[before] + (1.0 - kept * kept).sqrt() * values[trace];
+        }
     }
 }

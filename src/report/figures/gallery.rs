@@ -129,6 +129,21 @@ pub(super) fn salt_probability(selection: &Selection) -> Option<Exhibit> {
     Some(selection.exhibit("Salt probability", caption, figure))
 }
 
+pub(super) fn image(selection: &Selection) -> Option<Exhibit> {
+    /// In root mean squares. The few brighter reflectors would hide the rest.
+    const CLIP: f64 = 3.0;
+
+    let clipped = |_: &Case, shown: &Shown| {
+        let image = shown.details.image.as_ref()?.iter();
+        Some(image.map(|value| value.clamp(-CLIP, CLIP)).collect())
+    };
+    let (figure, _) = fields(selection, clipped, outline)?;
+    let figure = figure.scale(ColourScale::diverging("Image", CLIP));
+    let caption =
+        "The data, migrated in each result. A right model focuses the reflectors under its salt.";
+    Some(selection.exhibit("Image", caption, figure))
+}
+
 /// Maps of the runs that have `field`, and the largest size of any value in them.
 fn fields(
     selection: &Selection,

@@ -32,6 +32,7 @@ pub(super) fn all(results: &Results) -> Result<Vec<Exhibit>, Error> {
         gallery::differences(&selection),
         gallery::uncertainty(&selection),
         gallery::salt_probability(&selection),
+        gallery::image(&selection),
         curves::convergence(&selection),
         curves::data_fit(&selection, &results.survey),
         data::data_panels(&selection),

@@ -28,7 +28,19 @@ pub(super) fn all(results: &Results) -> Vec<Exhibit> {
         .any(|each| each.summary.metrics.rre.is_some());
     let score = if has_truth { RRE } else { ERF_SQUARED };
     let swept = groups::swept_names(results.finished.iter().map(|each| &each.run));
-    let sweeps = swept.into_iter().map(|name| sweep(results, score, name));
+    let sweeps = swept.into_iter().map(|name| {
+        // What a departure from the truth costs shows best in the salt.
+        let is_departure = name.starts_with("assumed_") || name.starts_with("noise_");
+        sweep(
+            results,
+            if has_truth && is_departure {
+                IOU
+            } else {
+                score
+            },
+            name,
+        )
+    });
     sweeps
         .chain([noise(results, score), models(results, score)])
         .flatten()

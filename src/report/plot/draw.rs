@@ -71,11 +71,11 @@ fn panel<B: DrawingBackend>(root: &Area<B>, placed: &Placed) -> Drawn<B> {
         )?;
     }
     outline(root, frame)?;
-    text(
-        root,
-        &font::fit(&panel.title, frame.width),
-        (frame.left, frame.top - 10.0),
-    )
+    let lines = font::wrap(&panel.title, frame.width).into_iter().rev();
+    lines.zip(0..).try_for_each(|(line, above)| {
+        let height = 10.0 + font::LEADING * f64::from(above);
+        text(root, &line, (frame.left, frame.top - height))
+    })
 }
 
 fn colour_bar<B: DrawingBackend>(root: &Area<B>, frame: Frame, axis: &Axis) -> Drawn<B> {

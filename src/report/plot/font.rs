@@ -47,6 +47,24 @@ pub(super) fn width(text: &str) -> f64 {
     typeset(text, 1.0).1
 }
 
+/// The distance between lines, in CSS pixels.
+pub(super) const LEADING: f64 = 1.25 * EM;
+
+/// `text` on up to three lines of at most `room` CSS pixels, broken between words.
+pub(super) fn wrap(text: &str, room: f64) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for word in printable(text).split(' ') {
+        let is_full = lines.len() == 3;
+        match lines.last_mut() {
+            Some(line) if is_full || width(&format!("{line} {word}")) <= room => {
+                *line += &format!(" {word}")
+            }
+            _ => lines.push(word.into()),
+        }
+    }
+    lines.iter().map(|line| fit(line, room)).collect()
+}
+
 /// `text` on one line of at most `room` CSS pixels. It loses its middle if it must, because
 /// related names tend to differ at their ends.
 pub(super) fn fit(text: &str, room: f64) -> String {

@@ -53,7 +53,8 @@ impl<'a> Layout<'a> {
         let title = if all().all(|panel| panel.title.is_empty()) {
             4.0
         } else {
-            TITLE
+            let lines = all().map(|panel| font::wrap(&panel.title, figure.frame.0.round()).len());
+            TITLE + font::LEADING * (lines.max().unwrap_or(1) - 1) as f64
         };
         let (width, height) = (figure.frame.0.round(), figure.frame.1.round());
         let gap_x = if same_y { GAP } else { GAP + beside };

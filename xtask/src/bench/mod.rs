@@ -4,6 +4,7 @@
 //! solvers take turns, since a shared machine's speed drifts from second to second. Each gets a
 //! process of its own, so that its peak memory is its own.
 
+mod field;
 mod ours;
 #[path = "../../../tests/support/paper.rs"]
 mod paper;
@@ -42,6 +43,9 @@ pub struct Options {
     /// Time a gradient through Python beside one in Rust, and nothing else
     #[arg(long, conflicts_with_all = ["sizes", "no_criterion"])]
     python: bool,
+    /// Time streamers, density and point sources beside a fixed spread, and nothing else
+    #[arg(long, conflicts_with_all = ["sizes", "no_criterion", "python"])]
+    field: bool,
     /// Time one solver on one size, and print the measurement
     #[arg(long, hide = true)]
     child: Option<String>,
@@ -167,6 +171,9 @@ pub fn run(options: &Options) -> Fallible {
         );
         return Ok(());
     }
+    if options.field {
+        return field::report();
+    }
     if options.python {
         return python::report();
     }
@@ -184,6 +191,9 @@ pub fn run(options: &Options) -> Fallible {
         if size == Size::Paper {
             ours::report(fastest_peer)?;
         }
+    }
+    if options.sizes.is_empty() {
+        field::report()?;
     }
     Ok(())
 }

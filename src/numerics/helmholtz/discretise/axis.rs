@@ -37,6 +37,8 @@ pub(crate) enum End {
 pub(crate) struct Coupling {
     pub stiffness: Complex64,
     pub mass: Complex64,
+    /// That of M with each row summed onto its diagonal.
+    pub lumped: Complex64,
 }
 
 /// A chain of elements with an unknown at each joint, and zero pressure at both ends.
@@ -106,6 +108,7 @@ impl Axis {
         for length in &self.lengths[elements] {
             sum.stiffness += sign / length;
             sum.mass += length / 4.0 + sign * self.spacing.powi(2) / (6.0 * length);
+            sum.lumped += f64::from(a == b) * length / 2.0;
         }
         sum
     }

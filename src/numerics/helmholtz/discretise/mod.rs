@@ -4,10 +4,14 @@
 //! | --- | --- |
 //! | `axis` | Stiffness and mass along one axis, with its absorbing layers |
 //! | `stencil` | The entries of A |
+//! | `medium` | How velocity and density enter them |
 //! | `points` | Sources and receivers as weights on nodes |
+//! | `stations` | A moving spread as a fixed one |
 //! | `system` | All of these together |
 
 mod axis;
+pub(super) mod medium;
 mod points;
+pub(super) mod stations;
 pub(super) mod stencil;
 pub(super) mod system;

@@ -37,7 +37,8 @@ pub(super) fn mirrored(taps: &Taps) -> Taps {
     folded
 }
 
-fn interpolation(index: f64) -> Vec<(isize, f64)> {
+/// The weights of the nodes around a grid index, which need not be whole.
+pub(super) fn interpolation(index: f64) -> Vec<(isize, f64)> {
     if (index - index.round()).abs() < 1e-9 {
         return vec![(index.round() as isize, 1.0)];
     }

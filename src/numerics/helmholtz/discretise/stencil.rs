@@ -13,17 +13,29 @@
 use num_complex::Complex64;
 
 use super::axis::Axis;
+use super::medium::Factors;
+use crate::helmholtz::kernels::lanes::Lanes;
 
 /// An unknown's place (along x, along z) on the two axes.
 pub(crate) type Place = (usize, usize);
 
 /// An entry of A as a polynomial in the squared slownesses m₁ and m₂ of its two nodes:
-/// `constant` + `linear` (m₁ + m₂) + `quadratic` (m₁² + m₂²).
+/// `constant` + `linear` (m₁ + m₂) + `quadratic` (m₁² + m₂²), if the density is constant.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Weights<T = Complex64> {
     pub constant: T,
     pub linear: T,
     pub quadratic: T,
+    /// The part of `constant` that the five-point stencil has too.
+    pub link: T,
+}
+
+/// The way from m to κ = `omega_squared` m − `shift`. Attenuation and damping make the first
+/// complex, and the second is the squared wavenumber along y.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Tone {
+    pub omega_squared: Complex64,
+    pub shift: Complex64,
 }
 
 impl Weights {
@@ -36,15 +48,41 @@ impl Weights {
             constant: -(along_x + along_z),
             linear: 0.5 * (x.mass * z.mass + (dx4 + dz4) / 160.0 * x.stiffness * z.stiffness),
             quadratic: -0.5 * (dx4 * along_x + dz4 * along_z) / 240.0,
+            link: -(x.stiffness * z.lumped + x.lumped * z.stiffness),
         }
     }
 
-    /// The weights at a frequency; `omega_squared` is complex in an attenuating medium.
-    pub fn at(self, omega_squared: Complex64) -> Self {
+    /// The weights at a frequency.
+    pub fn at(
+        self,
+        Tone {
+            omega_squared,
+            shift,
+        }: Tone,
+    ) -> Self {
         Self {
-            constant: self.constant,
-            linear: self.linear * omega_squared,
+            constant: self.constant + 2.0 * shift * (shift * self.quadratic - self.linear),
+            linear: (self.linear - 2.0 * shift * self.quadratic) * omega_squared,
             quadratic: self.quadratic * omega_squared * omega_squared,
+            link: self.link,
         }
+    }
+}
+
+impl<V: Copy> Weights<V> {
+    /// The entry that these `factors` give.
+    #[inline(always)]
+    pub fn times<L: Lanes<Value = V>>(&self, lanes: L, factors: &Factors) -> V {
+        let value = lanes.scale(self.constant, lanes.splat(factors.constant));
+        let value = lanes.scale_add(self.link, lanes.splat(factors.link), value);
+        let value = lanes.scale_add(self.linear, lanes.splat(factors.linear), value);
+        lanes.scale_add(self.quadratic, lanes.splat(factors.quadratic), value)
+    }
+
+    /// What that entry adds to the diagonal at one `end`: its row's, or its column's.
+    #[inline(always)]
+    pub fn on_diagonal<L: Lanes<Value = V>>(&self, lanes: L, factors: &Factors, end: usize) -> V {
+        let value = lanes.scale(self.constant, lanes.splat(factors.diagonals[end]));
+        lanes.scale_add(self.link, lanes.splat(-factors.link), value)
     }
 }

@@ -6,14 +6,14 @@ use num_complex::Complex64;
 
 use super::axis::{Axis, End};
 use super::points::{self, Taps};
-use super::stencil::{Place, Weights};
+use super::stencil::{Place, Tone, Weights};
 use crate::helmholtz::Physics;
 use crate::invalid::Invalid;
 use crate::model::{Grid, Point};
 use crate::survey::Survey;
 
-/// The discretised Helmholtz equation, laid open so that another solver can be given the very
-/// same system. Survey points are numbered sources first, then receivers. For a wavelet of 1, the
+/// The discretised Helmholtz equation for line sources and constant density, laid open so that another solver can be
+/// given the very same system. Survey points are numbered sources first, then receivers. For a wavelet of 1, the
 /// datum of source s at receiver r is aₛ aᵣ wᵣᵀ A⁻¹ wₛ, with the [`weights`](Self::weights) w
 /// and the [`amplitudes`](Self::amplitudes) a.
 #[derive(Debug, Clone)]
@@ -25,17 +25,27 @@ pub struct LinearSystem {
     /// The grid node nearest to each survey point.
     pub(crate) nearest: Vec<usize>,
     weights: Vec<Vec<(usize, f64)>>,
-    quality: Option<f64>,
-    free_surface: bool,
+    pub(crate) physics: Physics,
 }
 
 impl LinearSystem {
     /// Discretises the grid, with absorbing layers outside it.
     pub fn new(grid: &Grid, survey: &Survey, physics: &Physics) -> Result<Self, Invalid> {
-        grid.validate()?;
-        survey.validate(grid)?;
-        physics.validate(grid, survey)?;
-        let positions = || survey.sources.iter().chain(&survey.receivers);
+        physics.validate_with(grid, survey)?;
+        Ok(Self::of_points(
+            grid,
+            [&survey.sources, &survey.receivers],
+            physics,
+        ))
+    }
+
+    /// The same for checked points, which may lie a few cells outside the grid.
+    pub(crate) fn of_points(
+        grid: &Grid,
+        [sources, receivers]: [&[Point]; 2],
+        physics: &Physics,
+    ) -> Self {
+        let positions = || sources.iter().chain(receivers);
         let finer = grid.dx.min(grid.dz);
         let taps_of = |&(x, z): &Point| {
             let down = points::taps(z, grid.dz, finer);
@@ -55,16 +65,15 @@ impl LinearSystem {
         let z = Axis::new(grid.nz, grid.dz, extent, [top, bottom]);
 
         let weights = |(across, down)| outer_product([&x, &z], across, down);
-        Ok(Self {
+        Self {
             grid: *grid,
-            sources: survey.sources.len(),
+            sources: sources.len(),
             nearest: positions().map(|&point| grid.nearest(point)).collect(),
             weights: across.iter().zip(&down).map(weights).collect(),
-            quality: physics.quality,
-            free_surface: physics.free_surface,
+            physics: *physics,
             x,
             z,
-        })
+        }
     }
 
     /// The order of A.
@@ -87,7 +96,7 @@ impl LinearSystem {
     /// The coefficients [c₀, c₁, c₂] of an entry in the pattern. With m₁ and m₂ the squared
     /// slownesses of its row and column, the entry is c₀ + c₁ (m₁ + m₂) + c₂ (m₁² + m₂²).
     pub fn coefficients(&self, row: usize, column: usize, frequency: f64) -> [Complex64; 3] {
-        let weights = self.stencil(row, column).at(self.omega_squared(frequency));
+        let weights = self.stencil(row, column).at(self.tone(frequency));
         [weights.constant, weights.linear, weights.quadratic]
     }
 
@@ -104,7 +113,7 @@ impl LinearSystem {
 
     /// da/dm, where m is that of the grid node nearest to the survey point.
     pub fn amplitude_slope(&self, frequency: f64) -> Complex64 {
-        -self.omega_squared(frequency) * self.grid.dx.min(self.grid.dz).powi(2) / 24.0
+        -self.tone(frequency).omega_squared * self.grid.dx.min(self.grid.dz).powi(2) / 24.0
     }
 
     /// The grid node at an unknown, unless it lies outside the grid.
@@ -119,7 +128,7 @@ impl LinearSystem {
         let (grid, (x, z)) = (&self.grid, self.grid.point(node));
         let finer = grid.dx.min(grid.dz);
         let mut down = points::taps(z, grid.dz, finer);
-        if self.free_surface {
+        if self.physics.free_surface {
             // The pressure is zero on the surface itself.
             down = points::mirrored(&down);
             down.retain(|_, _| z > 0.0);
@@ -131,10 +140,14 @@ impl LinearSystem {
         self.nearest.len() - self.sources
     }
 
-    /// ω² (1 − i / Q), the factor from m to κ.
-    pub(crate) fn omega_squared(&self, frequency: f64) -> Complex64 {
-        let loss = self.quality.map_or(0.0, f64::recip);
-        (TAU * frequency).powi(2) * Complex64::new(1.0, -loss)
+    /// κ = (ω − iγ)² (1 − i / Q) m.
+    pub(crate) fn tone(&self, frequency: f64) -> Tone {
+        let loss = self.physics.quality.map_or(0.0, f64::recip);
+        let omega = Complex64::new(TAU * frequency, -self.physics.damping);
+        Tone {
+            omega_squared: omega * omega * Complex64::new(1.0, -loss),
+            shift: Complex64::ZERO,
+        }
     }
 
     pub(crate) fn place(&self, unknown: usize) -> Place {

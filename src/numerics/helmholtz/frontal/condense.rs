@@ -15,6 +15,7 @@ use super::growth::Growth;
 use super::marks::Marks;
 use super::plan::{Front, Plan};
 use super::workspace::{Parts, Pool, Workspace};
+use crate::helmholtz::discretise::medium::Medium;
 use crate::helmholtz::discretise::stencil::Weights;
 use crate::helmholtz::kernels::dense;
 use crate::helmholtz::kernels::lanes::Lanes;
@@ -41,7 +42,7 @@ impl<V> Memory<V> {
         pivots: Vec::new(),
     };
 
-    /// The root's update is the (source, receiver) block.
+    /// The root's update has a value for each pair of source and receiver.
     pub fn update(&self) -> &[V] {
         &self.update
     }
@@ -65,8 +66,8 @@ pub(super) struct Condenser<'a, L: Lanes> {
     pub plan: &'a Plan,
     pub pool: &'a Pool<L::Value>,
     pub stencils: &'a [Weights<L::Value>],
-    pub m: &'a [f64],
-    /// The nodes at which `m` differs from the model of the last evaluation.
+    pub medium: Medium<'a>,
+    /// The nodes at which that differs from the medium of the last evaluation.
     pub changed: &'a Marks,
     pub keeps_pivots: bool,
 }
@@ -218,13 +219,10 @@ impl<L: Lanes> Condenser<'_, L> {
                 n_survey,
                 y_boundary,
             );
-            product(
-                lanes,
-                ADD,
-                ViewMut::pick(data, front.sources.all(), front.receivers.all()),
-                n_sources,
-                y_receivers,
-            );
+        }
+        for patch in &front.patches {
+            let [n_sources, y_receivers] = patch.rows(n_sources, y_receivers);
+            product(lanes, ADD, patch.of_mut(data), n_sources, y_receivers);
         }
         dense::back_solve(lanes, n21, n11.rb());
         if let Some(kept) = kept {
@@ -235,10 +233,10 @@ impl<L: Lanes> Condenser<'_, L> {
 
     /// Fills the pivot columns from the workspace, A and W.
     #[inline(always)]
-    fn assemble(&self, front: &Front, fronts: MatMut<'_, L::Value>, panel: &mut [L::Value]) {
+    fn assemble(&self, front: &Front, mut fronts: MatMut<'_, L::Value>, panel: &mut [L::Value]) {
         let (lanes, p) = (self.lanes, front.pivots);
         if front.children.is_some() {
-            let mut columns = ViewMut::pick(fronts, front.slots(), front.groups()[0]);
+            let mut columns = ViewMut::pick(fronts.rb_mut(), front.slots(), front.groups()[0]);
             for (row, values) in panel.chunks_exact_mut(p).enumerate() {
                 for (value, from) in values.iter_mut().zip(columns.row_mut(row)) {
                     *value = take::<L>(from);
@@ -247,26 +245,52 @@ impl<L: Lanes> Condenser<'_, L> {
         } else {
             panel.fill(L::zero());
         }
-        for entry in self.plan.entries_of(front) {
-            let Weights {
-                constant,
-                linear,
-                quadratic,
-            } = self.stencils[entry.stencil as usize];
-            let (m1, m2) = (
-                self.m[entry.nodes[0] as usize],
-                self.m[entry.nodes[1] as usize],
-            );
-            let value = lanes.scale_add(linear, lanes.splat(m1 + m2), constant);
-            let target = &mut panel[entry.row as usize * p + entry.column as usize];
-            *target = lanes.add(
-                *target,
-                lanes.scale_add(quadratic, lanes.splat(m1 * m1 + m2 * m2), value),
-            );
+        match self.medium.has_density() {
+            false => self.add_entries(front, panel),
+            true => self.add_entries_with_density(front, fronts, panel),
         }
         for &(row, column, weight) in &front.survey_entries {
             let target = &mut panel[row as usize * p + column as usize];
             *target = lanes.add(*target, L::pack(|_| weight.into()));
+        }
+    }
+
+    #[inline(always)]
+    fn add_entries(&self, front: &Front, panel: &mut [L::Value]) {
+        let (lanes, m) = (self.lanes, self.medium.m);
+        for entry in self.plan.entries_of(front) {
+            let weights = &self.stencils[entry.stencil as usize];
+            let (m1, m2) = (m[entry.nodes[0] as usize], m[entry.nodes[1] as usize]);
+            let value = lanes.scale_add(weights.linear, lanes.splat(m1 + m2), weights.constant);
+            let value = lanes.scale_add(weights.quadratic, lanes.splat(m1 * m1 + m2 * m2), value);
+            let target = &mut panel[entry.row as usize * front.pivots + entry.column as usize];
+            *target = lanes.add(*target, value);
+        }
+    }
+
+    /// An entry then adds to two diagonals too, of which its row's may belong to the update.
+    #[inline(always)]
+    fn add_entries_with_density(
+        &self,
+        front: &Front,
+        mut fronts: MatMut<'_, L::Value>,
+        panel: &mut [L::Value],
+    ) {
+        let (lanes, p) = (self.lanes, front.pivots);
+        for entry in self.plan.entries_of(front) {
+            let (row, column) = (entry.row as usize, usize::from(entry.column));
+            let weights = &self.stencils[entry.stencil as usize];
+            let factors = self.medium.factors(entry.nodes);
+            let target = &mut panel[row * p + column];
+            *target = lanes.add(*target, weights.times(lanes, &factors));
+            for (end, variable) in [(0, row), (1, column)] {
+                let slot = front.slots()[variable] as usize;
+                let target = match variable < p {
+                    true => &mut panel[variable * p + variable],
+                    false => &mut fronts[(slot, slot)],
+                };
+                *target = lanes.add(*target, weights.on_diagonal(lanes, &factors, end));
+            }
         }
     }
 }
@@ -290,10 +314,12 @@ fn each_update_entry<V: Pod>(
             visit(entry);
         }
     }
-    let mut data = ViewMut::pick(data, front.sources.all(), front.receivers.all());
-    for source in 0..data.shape().0 {
-        for entry in data.row_mut(source) {
-            visit(entry);
+    for patch in &front.patches {
+        let mut data = patch.of_mut(data);
+        for source in 0..data.shape().0 {
+            for entry in data.row_mut(source) {
+                visit(entry);
+            }
         }
     }
 }
@@ -302,6 +328,6 @@ fn each_update_entry<V: Pod>(
 #[inline]
 pub(super) fn row_groups<'a, V>(rest: MatRef<'a, V>, front: &Front) -> [MatRef<'a, V>; 4] {
     let (boundary, survey) = rest.split_at_row(front.boundary);
-    let (sources, receivers) = survey.split_at_row(front.sources.all().len());
+    let (sources, receivers) = survey.split_at_row(front.sources);
     [boundary, survey, sources, receivers]
 }

@@ -2,7 +2,7 @@
 //!
 //! | File | Job |
 //! | --- | --- |
-//! | `dissection`, `plan` | The tree of fronts, which depends on grid and survey alone |
+//! | `dissection`, `plan`, `patch` | The tree of fronts, which depends on grid and survey alone |
 //! | `buffer`, `workspace` | The memory that fronts live in |
 //! | `condense` | Up the tree: the data Wᵀ A⁻¹ W, without a wavefield |
 //! | `sweep`, `substitute` | Down the tree: the gradient, and wavefields |
@@ -24,6 +24,7 @@ mod condense;
 mod dissection;
 mod growth;
 pub(super) mod marks;
+mod patch;
 pub(super) mod pivoted;
 pub(super) mod plan;
 mod substitute;

@@ -7,7 +7,11 @@ use faer::sparse::linalg::solvers::Lu;
 use faer::sparse::{SparseColMat, Triplet};
 use num_complex::Complex64;
 
+use super::plan::Plan;
 use crate::helmholtz::LinearSystem;
+use crate::helmholtz::discretise::medium::{Factors, Medium};
+use crate::helmholtz::discretise::stencil::Tone;
+use crate::helmholtz::kernels::lanes::Single;
 
 /// Fields solved for at one time.
 const BLOCK: usize = 32;
@@ -15,26 +19,26 @@ const BLOCK: usize = 32;
 pub(crate) struct Pivoted {
     /// `None` if A is singular, which takes a model that is not finite.
     lu: Option<Lu<usize, Complex64>>,
-    frequency: f64,
+    tone: Tone,
 }
 
 impl Pivoted {
-    pub fn new(system: &LinearSystem, m: &[f64], frequency: f64) -> Self {
+    pub fn new(system: &LinearSystem, medium: Medium<'_>, tone: Tone) -> Self {
         let entry = |(row, column)| {
-            let [constant, linear, quadratic] = system.coefficients(row, column, frequency);
-            let (m1, m2) = (m[system.node(row)], m[system.node(column)]);
-            Triplet::new(
-                row,
-                column,
-                constant + linear * (m1 + m2) + quadratic * (m1 * m1 + m2 * m2),
-            )
+            let weights = system.stencil(row, column).at(tone);
+            let by = medium.factors([row, column].map(|it| system.node(it) as u32));
+            let value = weights.times(Single::default(), &by);
+            // Triplets in one place add up.
+            let diagonal = Triplet::new(row, row, weights.on_diagonal(Single::default(), &by, 0));
+            std::iter::once(Triplet::new(row, column, value))
+                .chain(medium.has_density().then_some(diagonal))
         };
-        let entries: Vec<_> = system.pattern().map(entry).collect();
+        let entries: Vec<_> = system.pattern().flat_map(entry).collect();
         let matrix =
             SparseColMat::try_new_from_triplets(system.unknowns(), system.unknowns(), &entries);
         Self {
             lu: matrix.ok().and_then(|matrix| matrix.sp_lu().ok()),
-            frequency,
+            tone,
         }
     }
 
@@ -70,26 +74,27 @@ impl Pivoted {
         fields
     }
 
-    /// Wᵀ A⁻¹ W, of shape (source, receiver).
-    pub fn response(&self, system: &LinearSystem, out: &mut [Complex64]) {
-        let receivers = &system.weights()[system.sources..];
-        for (block, shots) in out.chunks_mut(BLOCK * receivers.len()).enumerate() {
-            let u = self.source_fields(system, block * BLOCK, shots.len() / receivers.len());
-            for (trace, value) in shots.iter_mut().enumerate() {
-                let terms = receivers[trace % receivers.len()].iter();
-                *value = terms
-                    .map(|&(unknown, weight)| weight * u[(unknown, trace / receivers.len())])
-                    .sum();
+    /// Wᵀ A⁻¹ W for each pair of source and receiver.
+    pub fn response(&self, plan: &Plan, out: &mut [Complex64]) {
+        let system = &plan.system;
+        for first in (0..system.sources).step_by(BLOCK) {
+            let u = self.source_fields(system, first, BLOCK.min(system.sources - first));
+            for (field, row) in (0..u.ncols()).map(|field| (field, plan.blocks.row(first + field)))
+            {
+                for (value, receiver) in out[row.places].iter_mut().zip(row.receivers) {
+                    let terms = system.weights()[system.sources + receiver].iter();
+                    *value = terms.map(|&(unknown, w)| w * u[(unknown, field)]).sum();
+                }
             }
         }
     }
 
-    /// Adds df/dm = −Re Σ zᵀ (dA/dm) u, with the adjoint fields z = A⁻¹ W C. `derivative` gives C
-    /// for a source and a receiver.
+    /// Adds df = −Re Σ zᵀ dA u, with the adjoint fields z = A⁻¹ W C. `derivative` gives C for a
+    /// source and a receiver.
     pub fn add_gradient(
         &self,
         system: &LinearSystem,
-        m: &[f64],
+        medium: Medium<'_>,
         derivative: impl Fn(usize, usize) -> Complex64,
         gradient: &mut [f64],
     ) {
@@ -103,14 +108,22 @@ impl Pivoted {
                         derivative(first + field, receiver)
                     })
             });
+            let product = |row: usize, column: usize| {
+                let terms = (0..count).map(|field| z[(row, field)] * u[(column, field)]);
+                -terms.sum::<Complex64>()
+            };
             for (row, column) in system.pattern() {
-                let product: Complex64 = (0..count)
-                    .map(|field| z[(row, field)] * u[(column, field)])
-                    .sum();
-                let [_, linear, quadratic] = system.coefficients(row, column, self.frequency);
-                for node in [system.node(row), system.node(column)] {
-                    gradient[node] -= (product * (linear + 2.0 * m[node] * quadratic)).re;
-                }
+                let weights = system.stencil(row, column).at(self.tone);
+                let (own, diagonal) = (product(row, column), product(row, row));
+                let by = Factors {
+                    constant: (own * weights.constant).re,
+                    linear: (own * weights.linear).re,
+                    quadratic: (own * weights.quadratic).re,
+                    link: ((own - diagonal) * weights.link).re,
+                    diagonals: [(diagonal * weights.constant).re, 0.0],
+                };
+                let nodes = [row, column].map(|it| system.node(it) as u32);
+                medium.add_slopes(nodes, medium.slopes(nodes, by), gradient);
             }
         }
     }

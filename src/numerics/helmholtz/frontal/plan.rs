@@ -15,9 +15,15 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use super::dissection::Rectangle;
-use crate::helmholtz::LinearSystem;
+use super::patch::Patch;
+use crate::helmholtz::blocks::Blocks;
+use crate::helmholtz::discretise::stations::{Mixture, Wiring};
 use crate::helmholtz::discretise::stencil::Weights;
 use crate::helmholtz::kernels::view::{Ascending, Picks};
+use crate::helmholtz::{LinearSystem, Physics};
+use crate::invalid::Invalid;
+use crate::model::Grid;
+use crate::survey::Survey;
 
 /// Subtrees of at least this many unknowns are worth a thread and a workspace of their own.
 const PIECE: usize = 2500;
@@ -41,9 +47,11 @@ pub(crate) struct Front {
     pub boundary: usize,
     /// The slot of each variable.
     slots: Ascending,
-    /// The sources and the receivers among the variables, by their numbers in the survey.
-    pub sources: Ascending,
-    pub receivers: Ascending,
+    /// The numbers of sources and of receivers among the variables.
+    pub sources: usize,
+    pub receivers: usize,
+    /// Those pairs of them that matter.
+    pub patches: Vec<Patch>,
     pub children: Option<[usize; 2]>,
     /// Whether the children may run side by side. It is no function of the number of threads,
     /// as it fixes the order of sums.
@@ -91,7 +99,13 @@ pub(crate) struct Totals {
 /// All that the solver can work out before it sees a model or a frequency.
 #[derive(Debug)]
 pub(crate) struct Plan {
+    /// Its receivers are the stations, if the spread moves.
     pub(crate) system: LinearSystem,
+    pub(crate) wiring: Option<Wiring>,
+    /// The pairs of the system's sources and receivers whose response is computed.
+    pub(crate) blocks: Blocks,
+    /// The greatest distance between a trace's source and receiver, if the sources are points.
+    pub(crate) longest_offset: f64,
     pub(crate) fronts: Vec<Front>,
     pub(crate) entries: Vec<Nonzero>,
     /// The distinct stencil weights, a few hundred.
@@ -101,7 +115,32 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
-    pub fn new(system: LinearSystem) -> Self {
+    pub fn new(grid: &Grid, survey: &Survey, physics: &Physics) -> Result<Self, Invalid> {
+        physics.validate_with(grid, survey)?;
+        let wired = (survey.is_moving()).then(|| Wiring::new(grid, survey, physics.free_surface));
+        let (stations, wiring) = wired.unzip();
+        let receivers = stations.as_deref().unwrap_or(&survey.receivers);
+        crate::invalid::require(receivers.len() <= Survey::MAX_POINTS, "receivers", || {
+            format!("touch more than {} nodes", Survey::MAX_POINTS)
+        })?;
+        let system = LinearSystem::of_points(grid, [&survey.sources, receivers], physics);
+        let traces = 0..if physics.point_sources {
+            survey.traces()
+        } else {
+            0
+        };
+        let offsets = traces
+            .filter_map(|it| survey.ends_of(it))
+            .map(|(a, b)| (a.0 - b.0).hypot(a.1 - b.1));
+        Ok(Self {
+            longest_offset: offsets.fold(0.0, f64::max),
+            ..Self::of_system(system, wiring)
+        })
+    }
+
+    fn of_system(system: LinearSystem, wiring: Option<Wiring>) -> Self {
+        let whole = || Blocks::whole(system.sources, system.receivers());
+        let blocks = wiring.as_ref().map_or_else(whole, Wiring::blocks);
         let domain = Rectangle {
             x: 0..system.x.unknowns(),
             z: 0..system.z.unknowns(),
@@ -120,6 +159,9 @@ impl Plan {
             slots: vec![None; system.unknowns()],
             plan: Plan {
                 system,
+                wiring,
+                blocks,
+                longest_offset: 0.0,
                 fronts: Vec::new(),
                 entries: Vec::new(),
                 stencils: Vec::new(),
@@ -131,6 +173,18 @@ impl Plan {
         };
         builder.add_subtree(&domain, depth);
         builder.plan
+    }
+
+    /// The system's points that make up one of the survey's. Both count sources, then receivers.
+    pub(crate) fn mixture(&self, point: usize) -> Mixture {
+        let sources = self.system.sources;
+        match (&self.wiring, point.checked_sub(sources)) {
+            (Some(wiring), Some(receiver)) => {
+                let taps = wiring.of_receiver(receiver);
+                Vec::from_iter(taps.map(|(station, weight)| (sources + station, weight)))
+            }
+            _ => vec![(point, 1.0)],
+        }
     }
 
     pub(crate) fn root(&self) -> &Front {
@@ -215,13 +269,15 @@ impl Builder {
         }
         let count = self.plan.system.sources as u32;
         let (sources, receivers) = points.split_at(points.partition_point(|&point| point < count));
+        let receivers = Vec::from_iter(receivers.iter().map(|point| point - count));
         self.plan.fronts.push(Front {
             pivots: pivots.len(),
             boundary,
             survey_entries: survey_entries.collect(),
             slots: Ascending::new(slots),
-            sources: Ascending::new(sources.to_vec()),
-            receivers: Ascending::new(receivers.iter().map(|point| point - count).collect()),
+            sources: sources.len(),
+            receivers: receivers.len(),
+            patches: Patch::all(&self.plan.blocks, sources, &receivers),
             children,
             forks: area.area() >= (2 * PIECE).max(3 * self.domain.area() / (2 * PIECES)),
             entries,

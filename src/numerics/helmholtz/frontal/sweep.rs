@@ -16,46 +16,41 @@ use super::condense::row_groups;
 use super::marks::Marks;
 use super::plan::{Front, Nonzero, Plan};
 use super::workspace::{Parts, Pool, Workspace};
+use crate::helmholtz::discretise::medium::{Factors, Medium, Slopes};
 use crate::helmholtz::discretise::stencil::Weights;
 use crate::helmholtz::kernels::lanes::Lanes;
 use crate::helmholtz::kernels::product::{ADD, SET, SET_LOWER, product};
 use crate::helmholtz::kernels::view::{View, ViewMut};
 
-/// The derivatives of the misfit with respect to an entry's m₁ + m₂ and m₁² + m₂².
-pub(super) type EntrySlopes = [f64; 2];
-
-/// The slopes of an entry whose F′ is `derivative`. F′ counts an entry and its mirror image
-/// together, so on the diagonal it counts double.
+/// The slopes of an entry, where `derivative` gives F′ between two of its front's variables. F′
+/// counts an entry and its mirror image together, so on the diagonal it counts double.
 #[inline(always)]
 pub(super) fn slopes<L: Lanes>(
     lanes: L,
-    stencils: &[Weights<L::Value>],
+    (stencils, medium): (&[Weights<L::Value>], Medium<'_>),
     entry: &Nonzero,
-    derivative: L::Value,
-) -> EntrySlopes {
-    let weights = &stencils[entry.stencil as usize];
-    let share = if entry.row == u32::from(entry.column) {
-        0.5
-    } else {
-        1.0
+    derivative: impl Fn(usize, usize) -> L::Value,
+) -> Slopes {
+    let (row, column) = (entry.row as usize, usize::from(entry.column));
+    let (weights, own) = (&stencils[entry.stencil as usize], derivative(row, column));
+    let share = if row == column { 0.5 } else { 1.0 };
+    let mut by = Factors {
+        linear: share * lanes.real_dot(own, weights.linear),
+        quadratic: share * lanes.real_dot(own, weights.quadratic),
+        ..Factors::default()
     };
-    [
-        share * lanes.real_dot(derivative, weights.linear),
-        share * lanes.real_dot(derivative, weights.quadratic),
-    ]
-}
-
-/// Adds an entry's slopes to the gradient in m.
-#[inline(always)]
-pub(super) fn add_to_gradient(
-    entry: &Nonzero,
-    [linear, quadratic]: EntrySlopes,
-    m: &[f64],
-    gradient: &mut [f64],
-) {
-    for node in entry.nodes {
-        gradient[node as usize] += linear + 2.0 * m[node as usize] * quadratic;
+    if !medium.has_density() {
+        return medium.slopes_at_constant_density(entry.nodes, by);
     }
+    by.constant = share * lanes.real_dot(own, weights.constant);
+    if row != column {
+        let ends = [derivative(row, row), derivative(column, column)];
+        by.diagonals[0] = 0.5 * lanes.real_dot(ends[0], weights.constant);
+        by.diagonals[1] = 0.5 * lanes.real_dot(ends[1], weights.constant);
+        let net = lanes.scale_add(lanes.add(ends[0], ends[1]), lanes.splat(-0.5), own);
+        by.link = lanes.real_dot(net, weights.link);
+    }
+    medium.slopes(entry.nodes, by)
 }
 
 pub(super) struct Sweeper<'a, L: Lanes> {
@@ -63,8 +58,9 @@ pub(super) struct Sweeper<'a, L: Lanes> {
     pub plan: &'a Plan,
     pub pool: &'a Pool<L::Value>,
     pub stencils: &'a [Weights<L::Value>],
-    /// U′ on the (source, receiver) block.
-    pub seed: MatRef<'a, L::Value>,
+    pub medium: Medium<'a>,
+    /// U′ of each pair of source and receiver.
+    pub seed: &'a [L::Value],
     /// The nodes whose gradient is wanted; subtrees without any are skipped.
     pub wanted: &'a Marks,
 }
@@ -76,7 +72,7 @@ impl<L: Lanes> Sweeper<'_, L> {
         front: &Front,
         factor: &[L::Value],
         workspace: &mut Workspace<L::Value>,
-        out: &mut [EntrySlopes],
+        out: &mut [Slopes],
     ) {
         if !self.wanted.any_in(&front.nodes) {
             return;
@@ -112,13 +108,7 @@ impl<L: Lanes> Sweeper<'_, L> {
     }
 
     /// Computes the pivot columns of F′, and reads the slopes off them.
-    fn front(
-        &self,
-        front: &Front,
-        x: &[L::Value],
-        parts: Parts<'_, L::Value>,
-        out: &mut [EntrySlopes],
-    ) {
+    fn front(&self, front: &Front, x: &[L::Value], parts: Parts<'_, L::Value>, out: &mut [Slopes]) {
         let Parts {
             mut fronts,
             scratch: panel,
@@ -127,8 +117,7 @@ impl<L: Lanes> Sweeper<'_, L> {
         let (lanes, p, rest) = (self.lanes, front.pivots, front.rest());
         let [pivots, boundary, survey] = front.groups();
         let x = MatRef::from_row_major_slice(x, rest, p);
-        let [x_boundary, x_survey, x_sources, x_receivers] =
-            row_groups(x, front).map(MatRef::transpose);
+        let [x_boundary, x_survey, x_sources, x_receivers] = row_groups(x, front);
         let mut columns =
             MatMut::from_row_major_slice_mut(&mut panel[..(p + rest) * p], p + rest, p);
         let (mut f11, mut f21) = columns.rb_mut().split_at_row_mut(p);
@@ -138,21 +127,29 @@ impl<L: Lanes> Sweeper<'_, L> {
             SET.fetching(x, -1),
             f21.rb_mut(),
             View::pick(fronts.rb(), front.rest_slots(), boundary),
-            x_boundary,
+            x_boundary.transpose(),
         );
         if !survey.is_empty() {
             let (f_boundary, f_survey) = f21.rb_mut().split_at_row_mut(front.boundary);
-            let (f_sources, f_receivers) = f_survey.split_at_row_mut(x_sources.ncols());
-            let seed = View::pick(self.seed, front.sources.all(), front.receivers.all());
             product(
                 lanes,
                 ADD,
                 f_boundary,
                 View::pick(fronts.rb(), survey, boundary).transpose(),
-                x_survey,
+                x_survey.transpose(),
             );
-            product(lanes, ADD, f_sources, seed, x_receivers);
-            product(lanes, ADD, f_receivers, seed.transpose(), x_sources);
+            let (mut f_sources, mut f_receivers) = f_survey.split_at_row_mut(front.sources);
+            for patch in &front.patches {
+                let (seed, sources, receivers) =
+                    (patch.of(self.seed), &patch.sources, &patch.receivers);
+                let [x_sources, x_receivers] =
+                    patch.rows(x_sources, x_receivers).map(MatRef::transpose);
+                let f_sources = f_sources.rb_mut().subrows_mut(sources.start, sources.len());
+                let f_receivers =
+                    (f_receivers.rb_mut()).subrows_mut(receivers.start, receivers.len());
+                product(lanes, ADD, f_sources, seed, x_receivers);
+                product(lanes, ADD, f_receivers, seed.transpose(), x_sources);
+            }
         }
         product(
             lanes,
@@ -180,15 +177,26 @@ impl<L: Lanes> Sweeper<'_, L> {
             copy(
                 lanes,
                 mirrored.into(),
-                ViewMut::pick(fronts, pivots, boundary),
+                ViewMut::pick(fronts.rb_mut(), pivots, boundary),
             );
         }
         lanes.run(
             #[inline(always)]
             || {
                 for (entry, out) in self.plan.entries_of(front).iter().zip(out) {
-                    let derivative = panel[entry.row as usize * p + entry.column as usize];
-                    *out = slopes(lanes, self.stencils, entry, derivative);
+                    *out = slopes(
+                        lanes,
+                        (self.stencils, self.medium),
+                        entry,
+                        #[inline(always)]
+                        |row, column| match column < p {
+                            true => panel[row * p + column],
+                            false => {
+                                fronts
+                                    [(front.slots()[row] as usize, front.slots()[column] as usize)]
+                            }
+                        },
+                    );
                 }
             },
         );

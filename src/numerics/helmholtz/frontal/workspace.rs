@@ -12,15 +12,15 @@ pub(super) struct Workspace<V> {
     values: Buffer<V>,
     slots: usize,
     depth: usize,
-    survey: (usize, usize),
+    pairs: usize,
 }
 
 /// A workspace in its parts.
 pub(super) struct Parts<'a, V> {
     /// A row for every slot, and a column for every unknown's slot.
     pub fronts: MatMut<'a, V>,
-    /// The (source, receiver) block.
-    pub data: MatMut<'a, V>,
+    /// A value for each pair of source and receiver.
+    pub data: &'a mut [V],
     /// Room for one front's pivot columns, and for the triangle of its pivots.
     pub scratch: &'a mut [V],
 }
@@ -35,9 +35,7 @@ impl Plan {
             .fronts
             .iter()
             .map(|front| (2 * front.pivots + front.rest()) * front.pivots);
-        self.slots() * stride(self.depth)
-            + self.system.sources * self.system.receivers()
-            + scratch.max().unwrap_or(0)
+        self.slots() * stride(self.depth) + self.blocks.pairs() + scratch.max().unwrap_or(0)
     }
 }
 
@@ -49,12 +47,11 @@ fn stride(depth: usize) -> usize {
 impl<V: Pod> Workspace<V> {
     #[inline]
     pub fn parts(&mut self) -> Parts<'_, V> {
-        let (sources, receivers) = self.survey;
         let (fronts, rest) = self.values.split_at_mut(self.slots * stride(self.depth));
-        let (data, scratch) = rest.split_at_mut(sources * receivers);
+        let (data, scratch) = rest.split_at_mut(self.pairs);
         Parts {
             fronts: MatMut::from_row_major_slice_mut(fronts, self.slots, stride(self.depth)),
-            data: MatMut::from_row_major_slice_mut(data, sources, receivers),
+            data,
             scratch,
         }
     }
@@ -72,7 +69,7 @@ impl<V: Pod> Pool<V> {
             values: Buffer::zeros(plan.workspace_size()),
             slots: plan.slots(),
             depth: plan.depth,
-            survey: (plan.system.sources, plan.system.receivers()),
+            pairs: plan.blocks.pairs(),
         })
     }
 

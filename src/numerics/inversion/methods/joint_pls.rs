@@ -5,8 +5,9 @@
 
 use super::pls_settings::with_pls_settings;
 use super::{ParametricLevelSet, Pls};
-use crate::helmholtz::Gradient;
+use crate::helmholtz::{Gradient, Medium};
 use crate::invalid::{self, Invalid};
+use crate::inversion::salt::Salt;
 use crate::inversion::{
     Band, Error, Estimate, InversionMethod, Misfit, Outcome, Problem, Schedule, Workload,
 };
@@ -80,16 +81,21 @@ pub(super) fn slope_misfit(
     let mut by_node = vec![0.0; grid.nodes()];
     move |slope| {
         let background = Background::Linear { surface, slope }.velocity(grid);
-        let m =
-            model::squared_slowness(&model::with_salt(&background, salt, problem.salt_velocity));
+        let velocity = model::with_salt(&background, salt, problem.salt_velocity);
+        let (m, buoyancy) = (
+            &model::squared_slowness(&velocity),
+            &problem.buoyancy_with(&velocity, salt),
+        );
         let value = misfit.evaluate(
-            &m,
+            Medium { m, buoyancy },
             Some(Gradient {
                 values: &mut by_node,
                 wanted: Some(&sediment),
             }),
         );
-        let terms = grid.points().zip(&background).zip(&by_node);
+        let media = Salt::of(problem, background);
+        let by_node = media.sediment_gradient(&by_node, misfit.buoyancy_slopes());
+        let terms = grid.points().zip(&media.background).zip(&by_node);
         (
             value,
             terms

@@ -83,10 +83,11 @@ impl ParametricLevelSet {
                 values: &mut by_node,
                 wanted: Some(&blend.in_band),
             };
-            let value = misfit.evaluate(&blend.m, Some(wanted));
+            let value = misfit.evaluate(blend.medium(), Some(wanted));
             for (out, slope) in by_node.iter_mut().zip(&blend.slope) {
                 *out *= slope / unit;
             }
+            blend.add_density_gradient(misfit.buoyancy_slopes(), unit.recip(), &mut by_node);
             kernel.multiply_transposed(&by_node, gradient);
             value / unit
         }

@@ -8,7 +8,7 @@
 //! migration by inverse scattering theory", Geophys. Prospect. 49(5), on such a scaling.
 
 use super::penalties::{add_hinge, add_variation};
-use crate::helmholtz::Gradient;
+use crate::helmholtz::{Gradient, Medium};
 use crate::inversion::{Misfit, Problem};
 use crate::model::{Grid, blurred};
 use crate::optimize::{Budget, Descent, Objective, Observer, projected_quasi_newton};
@@ -40,6 +40,8 @@ pub(super) struct Pixels {
     pub velocity: f64,
     /// The power of the curvature that the scales undo: a half for all of it.
     pub tempering: f64,
+    /// A buoyancy to hold fixed. If this is empty, the density follows the velocity.
+    pub buoyancy: Vec<f64>,
 }
 
 impl Pixels {
@@ -58,6 +60,7 @@ impl Pixels {
             free: Vec::from_iter(rock.map(|node| (node, (1.0 / highest, 1.0 / lowest)))),
             velocity: background.iter().sum::<f64>() / grid.nodes() as f64,
             tempering: TEMPERING,
+            buoyancy: Vec::new(),
         }
     }
 
@@ -70,11 +73,16 @@ impl Pixels {
         observer: Observer<'_>,
     ) -> Descent {
         let (m, wavelength) = (squares(slowness), self.wavelength(misfit));
-        let scales = self.scales(&misfit.illumination(&m), &m, wavelength);
+        let buoyancy = &self.buoyancy;
+        let scales = self.scales(
+            &misfit.illumination(Medium { m: &m, buoyancy }),
+            &m,
+            wavelength,
+        );
         let unit = misfit.of_zero_data();
         let mut of_m = |m: &[f64], values: &mut [f64]| {
             let wanted = None;
-            misfit.evaluate(m, Some(Gradient { values, wanted }))
+            misfit.evaluate(Medium { m, buoyancy }, Some(Gradient { values, wanted }))
         };
         let mut objective = self.penalised(&mut of_m, penalties, (wavelength, unit));
         self.minimise(&mut objective, slowness, (&scales, budget), observer)

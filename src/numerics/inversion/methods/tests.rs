@@ -7,7 +7,7 @@ use crate::helmholtz::{Physics, simulate};
 use crate::inversion::noise::Levels;
 use crate::inversion::{Misfit, Problem};
 use crate::levelset::{Heaviside, Rbf, Width};
-use crate::model::{Background, Grid, Shape, with_salt};
+use crate::model::{Background, Density, Grid, Shape, with_salt};
 use crate::optimize::{Objective, dot};
 use crate::survey::{Survey, Wavelet};
 
@@ -38,6 +38,20 @@ pub(super) fn problem() -> Problem {
     Problem::new(GRID, survey, observed, background)
 }
 
+/// The same, with a density in which salt and sediment differ much.
+pub(super) fn problem_with_density() -> Problem {
+    let wet = GRID
+        .points()
+        .map(|(_, z)| (1.5 - z / 100.0).clamp(0.0, 1.0));
+    let mut problem = problem();
+    problem.density = Density::Gardner {
+        salt: 1200.0,
+        water: 1000.0,
+        wet: wet.collect(),
+    };
+    problem
+}
+
 /// f(x + t p) − f(x) − t g · p must fall as t², for a p of this `size`.
 pub(super) fn assert_second_order(objective: Objective<'_>, x: &[f64], size: f64) {
     let direction: Vec<f64> = (1..=x.len())
@@ -59,12 +73,17 @@ pub(super) fn assert_second_order(objective: Objective<'_>, x: &[f64], size: f64
 
 #[test]
 fn the_gradient_in_the_weights_is_exact_at_a_fixed_width() {
-    let mut problem = problem();
-    problem.water_depth = 300.0;
-    for (heaviside, rbf, support) in [
-        (Heaviside::Compact, Rbf::Wendland4, 4.0),
-        (Heaviside::Logistic, Rbf::Gaussian, 1.0),
+    for (mut problem, heaviside, rbf, support) in [
+        (problem(), Heaviside::Compact, Rbf::Wendland4, 4.0),
+        (problem(), Heaviside::Logistic, Rbf::Gaussian, 1.0),
+        (
+            problem_with_density(),
+            Heaviside::Compact,
+            Rbf::Wendland4,
+            4.0,
+        ),
     ] {
+        problem.water_depth = 300.0;
         let pls = Pls {
             heaviside,
             rbf,
@@ -155,13 +174,15 @@ fn the_noise_level_is_found_beside_a_larger_residual() {
 
 #[test]
 fn the_derivative_in_the_slope_is_exact() {
-    let (problem, salt) = (problem(), true_salt());
-    let mut misfit = Misfit::new(&problem, &[2.5, 3.0]).unwrap();
-    let mut function = joint_pls::slope_misfit(&problem, 1500.0, &salt, &mut misfit);
-    let mut objective = |slope: &[f64], derivative: &mut [f64]| {
-        let value;
-        (value, derivative[0]) = function(slope[0]);
-        value
-    };
-    assert_second_order(&mut objective, &[0.6], 1.0);
+    for problem in [problem(), problem_with_density()] {
+        let salt = true_salt();
+        let mut misfit = Misfit::new(&problem, &[2.5, 3.0]).unwrap();
+        let mut function = joint_pls::slope_misfit(&problem, 1500.0, &salt, &mut misfit);
+        let mut objective = |slope: &[f64], derivative: &mut [f64]| {
+            let value;
+            (value, derivative[0]) = function(slope[0]);
+            value
+        };
+        assert_second_order(&mut objective, &[0.6], 1.0);
+    }
 }

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::Factorisation;
 use crate::helmholtz::kernels::lanes::Lanes;
 
-/// An entry of −dA on or below the diagonal: its row's and its column's unknown, and its value.
+/// An entry of dA on or below the diagonal: its row's and its column's unknown, and its value.
 type Change<T> = (usize, usize, T);
 
 impl<L: Lanes> Factorisation<L> {
@@ -31,16 +31,16 @@ impl<L: Lanes> Factorisation<L> {
     }
 
     /// See [`Batch::scatter`](super::Batch::scatter).
-    pub(super) fn scatter_in_blocks(&self, dm: &[f64]) -> Vec<Vec<Complex64>> {
-        let (changes, blocks) = (self.changes(dm), self.blocks_of_sources());
+    pub(super) fn scatter_in_blocks(&self, change: &[f64]) -> Vec<Vec<Complex64>> {
+        let (changes, blocks) = (self.changes(change), self.blocks_of_sources());
         let scatter = |sources: &Range<usize>| self.scattered_block(&changes, sources.clone());
         let blocks: Vec<_> = blocks.par_iter().map(scatter).collect();
         let joined = |lane: usize| blocks.iter().flat_map(|it| &it[lane]).copied().collect();
         (0..self.frequencies.len()).map(joined).collect()
     }
 
-    fn changes(&self, dm: &[f64]) -> Vec<Change<L::Value>> {
-        let (lanes, plan, m) = (self.lanes, &*self.plan, &self.m);
+    fn changes(&self, change: &[f64]) -> Vec<Change<L::Value>> {
+        let (lanes, plan, medium) = (self.lanes, &*self.plan, self.medium());
         let (mut unknown_in, mut changes) = (vec![0; plan.slots()], Vec::new());
         // From the root down, the slots of a front's boundary hold its ancestors' pivots.
         for front in plan.fronts.iter().rev() {
@@ -49,16 +49,14 @@ impl<L: Lanes> Factorisation<L> {
             }
             let unknown = |variable: usize| unknown_in[front.slots()[variable] as usize];
             for entry in plan.entries_of(front) {
-                let [a, b] = entry.nodes.map(|node| node as usize);
+                let (row, column) = (unknown(entry.row as usize), unknown(entry.column.into()));
                 let weights = &self.stencils[entry.stencil as usize];
-                let of_squares = lanes.splat(-2.0 * (m[a] * dm[a] + m[b] * dm[b]));
-                let of_sum = lanes.scale(weights.linear, lanes.splat(-dm[a] - dm[b]));
-                let value = lanes.scale_add(weights.quadratic, of_squares, of_sum);
-                changes.push((
-                    unknown(entry.row as usize),
-                    unknown(entry.column.into()),
-                    value,
-                ));
+                let factors = medium.change_of_factors(entry.nodes, change);
+                changes.push((row, column, weights.times(lanes, &factors)));
+                if medium.has_density() && row != column {
+                    changes.push((row, row, weights.on_diagonal(lanes, &factors, 0)));
+                    changes.push((column, column, weights.on_diagonal(lanes, &factors, 1)));
+                }
             }
         }
         changes
@@ -91,8 +89,9 @@ impl<L: Lanes> Factorisation<L> {
         let receivers = &system.weights()[system.sources..];
         let record = |lane: usize| {
             let shot = |field| {
-                let weights = receivers.iter();
-                weights.map(move |weights| sample::<L>(scattered, width, weights, field, lane))
+                let weights =
+                    receivers[self.plan.blocks.row(sources.start + field).receivers].iter();
+                weights.map(move |weights| -sample::<L>(scattered, width, weights, field, lane))
             };
             (0..width).flat_map(shot).collect()
         };

@@ -2,21 +2,24 @@
 
 mod born;
 mod extended;
+pub(crate) mod fan;
 mod wavefields;
 
 use std::sync::Arc;
 
-use faer::MatRef;
 use num_complex::{Complex32, Complex64};
 
+use self::fan::Blade;
 use super::buffer::Buffer;
 use super::condense::{Condenser, Memory, Subtree};
 use super::marks::Marks;
 use super::pivoted::Pivoted;
 use super::plan::Plan;
-use super::sweep::{self, EntrySlopes, Sweeper};
+use super::sweep::Sweeper;
 use super::workspace::Pool;
-use crate::helmholtz::discretise::stencil::Weights;
+use crate::helmholtz::discretise::medium::{Medium, Slopes};
+use crate::helmholtz::discretise::stations::Mixture;
+use crate::helmholtz::discretise::stencil::{Tone, Weights};
 use crate::helmholtz::kernels::lanes::Lanes;
 
 /// The sweep loses digits as the square of the growth, substitution only in proportion.
@@ -25,36 +28,43 @@ const SWEEP_GROWTH: f64 = 5e4;
 /// Above this growth, the factorisation is done again with pivoting.
 const SAFE_GROWTH: f64 = 1e6;
 
-/// A factorisation, whatever its instruction set. Responses and their derivatives have the shape
-/// (source, receiver), and a response is Wᵀ A⁻¹ W.
+/// A factorisation, whatever its instruction set. A response is Wᵀ A⁻¹ W, with a value for each
+/// pair in the plan's blocks. Gradients and changes are in the medium's parameters.
 pub(crate) trait Batch: Send {
     /// Factorises at up to one frequency a lane, redoing only what differs from the last time.
-    fn factorise(&mut self, frequencies: &[f64], m: &[f64]);
+    fn factorise(&mut self, frequencies: &[f64], medium: Medium<'_>);
     fn response(&self, lane: usize, out: &mut [Complex64]);
     /// Sets C in df = Re Σ C dG, for the response G of a lane. Lanes not set count as zero.
     fn seed(&mut self, lane: usize, derivative: &[Complex64]);
-    /// Adds df/dm to `gradient`; it is complete on the `wanted` nodes only.
+    /// Adds to the `gradient`, which is complete on the `wanted` nodes only.
     fn add_gradient(&mut self, wanted: &Marks, gradient: &mut [f64]);
-    /// For each lane, the fields A⁻¹ w of some survey `points`, with the shape (node, point).
+    /// For each lane, the fields A⁻¹ w of some mixtures of survey `points`, with the shape (node, point).
     /// `rows` gives each grid node's row in the result, if it has one.
-    fn fields(&self, points: &[usize], rows: &[Option<u32>], wanted: &Marks)
-    -> Vec<Vec<Complex32>>;
+    fn fields(
+        &self,
+        points: &[Mixture],
+        rows: &[Option<u32>],
+        wanted: &Marks,
+    ) -> Vec<Vec<Complex32>>;
     /// Turns each lane's `extensions` e, of the shape (node, source), into A⁻¹ (w + e).
     fn extend(&mut self, extensions: &mut [Vec<Complex32>]);
     /// Writes each lane's responses, of the shape (source, node), to a receiver on every node.
     fn whole_fields(&self, lanes: &mut [&mut [Complex64]]);
-    /// Each lane's derivative of the response along `dm`.
-    fn scatter(&mut self, dm: &[f64]) -> Vec<Vec<Complex64>>;
+    /// Each lane's derivative of the response along a `change`.
+    fn scatter(&mut self, change: &[f64]) -> Vec<Vec<Complex64>>;
 }
 
 pub(crate) struct Factorisation<L: Lanes> {
     lanes: L,
     plan: Arc<Plan>,
+    /// Its wavenumber along y, if the sources are points.
+    blade: Option<Blade>,
     by_substitution: bool,
     keeps_pivots: bool,
     frequencies: Vec<f64>,
     stencils: Vec<Weights<L::Value>>,
     m: Vec<f64>,
+    buoyancy: Vec<f64>,
     changed: Marks,
     factor: Buffer<L::Value>,
     /// The last one is the root's, whose update is −G.
@@ -63,7 +73,7 @@ pub(crate) struct Factorisation<L: Lanes> {
     pools: [Pool<L::Value>; 2],
     /// The root's U′, which is −C.
     seed: Vec<L::Value>,
-    slopes: Vec<EntrySlopes>,
+    slopes: Vec<Slopes>,
     /// The fields and the gradient of each task of a substitution.
     tasks: Vec<(Buffer<L::Value>, Vec<f64>)>,
     /// A factorisation for each lane, if the fronts are not to be trusted.
@@ -71,19 +81,21 @@ pub(crate) struct Factorisation<L: Lanes> {
 }
 
 impl<L: Lanes> Factorisation<L> {
-    pub fn new(lanes: L, plan: &Arc<Plan>) -> Self {
+    pub fn new(lanes: L, plan: &Arc<Plan>, blade: Option<Blade>) -> Self {
         Self {
             lanes,
+            blade,
             by_substitution: plan.prefers_substitution(),
             keeps_pivots: false,
             frequencies: Vec::new(),
             stencils: Vec::new(),
             m: vec![f64::NAN; plan.system.grid.nodes()],
+            buoyancy: Vec::new(),
             changed: Marks::new(&plan.system.grid),
             factor: Buffer::zeros(plan.root().subtree.factor),
             memories: vec![Memory::BLANK; plan.fronts.len()],
             pools: [Pool::new(), Pool::new()],
-            seed: vec![L::zero(); plan.system.sources * plan.system.receivers()],
+            seed: vec![L::zero(); plan.blocks.pairs()],
             slopes: Vec::new(),
             tasks: Vec::new(),
             pivoted: Vec::new(),
@@ -103,19 +115,34 @@ impl<L: Lanes> Factorisation<L> {
         &self.memories[self.memories.len() - 1]
     }
 
+    fn medium(&self) -> Medium<'_> {
+        Medium {
+            m: &self.m,
+            buoyancy: &self.buoyancy,
+        }
+    }
+
+    fn tone(&self, frequency: f64) -> Tone {
+        Tone {
+            shift: self
+                .blade
+                .map_or(Complex64::ZERO, |blade| blade.shift(frequency)),
+            ..self.plan.system.tone(frequency)
+        }
+    }
+
     fn tune(&mut self, frequencies: &[f64]) {
         frequencies.clone_into(&mut self.frequencies);
         // Spare lanes repeat the last frequency.
-        let system = &self.plan.system;
-        let omega_squared =
-            |lane: usize| system.omega_squared(frequencies[lane.min(frequencies.len() - 1)]);
-        self.stencils.clear();
-        self.stencils
-            .extend(self.plan.stencils.iter().map(|weights| Weights {
-                constant: L::pack(|_| weights.constant),
-                linear: L::pack(|lane| weights.at(omega_squared(lane)).linear),
-                quadratic: L::pack(|lane| weights.at(omega_squared(lane)).quadratic),
-            }));
+        let tone = |lane: usize| self.tone(frequencies[lane.min(frequencies.len() - 1)]);
+        let tones = Vec::from_iter((0..L::COUNT).map(tone));
+        let packed = |weights: &Weights| Weights {
+            constant: L::pack(|lane| weights.at(tones[lane]).constant),
+            linear: L::pack(|lane| weights.at(tones[lane]).linear),
+            quadratic: L::pack(|lane| weights.at(tones[lane]).quadratic),
+            link: L::pack(|_| weights.link),
+        };
+        self.stencils = self.plan.stencils.iter().map(packed).collect();
         self.seed.fill(L::zero());
         self.m.fill(f64::NAN);
     }
@@ -123,9 +150,10 @@ impl<L: Lanes> Factorisation<L> {
     /// From now on keeps the pivots' factors too, which sources off the survey's points need.
     fn keep_pivots(&mut self) {
         if !std::mem::replace(&mut self.keeps_pivots, true) {
-            let (frequencies, m) = (self.frequencies.clone(), self.m.clone());
+            let [frequencies, m, buoyancy] =
+                &[&self.frequencies, &self.m, &self.buoyancy].map(Vec::clone);
             self.m.fill(f64::NAN);
-            self.factorise(&frequencies, &m);
+            self.factorise(frequencies, Medium { m, buoyancy });
         }
     }
 
@@ -135,17 +163,20 @@ impl<L: Lanes> Factorisation<L> {
             ref plan,
             pools: [_, ref pool],
             ref stencils,
+            ref seed,
+            ref m,
+            ref buoyancy,
             ..
         } = *self;
-        self.slopes.resize(plan.entries.len(), [0.0; 2]);
-        let seed =
-            MatRef::from_row_major_slice(&self.seed, plan.system.sources, plan.system.receivers());
+        self.slopes.resize(plan.entries.len(), Slopes::default());
+        let medium = Medium { m, buoyancy };
         let mut workspace = pool.take(plan);
         Sweeper {
             lanes,
             plan,
             pool,
             stencils,
+            medium,
             seed,
             wanted,
         }
@@ -161,23 +192,26 @@ impl<L: Lanes> Factorisation<L> {
                 .iter()
                 .zip(&self.slopes[front.entries.clone()])
             {
-                sweep::add_to_gradient(entry, slopes, &self.m, gradient);
+                medium.add_slopes(entry.nodes, slopes, gradient);
             }
         }
     }
 }
 
 impl<L: Lanes> Batch for Factorisation<L> {
-    fn factorise(&mut self, frequencies: &[f64], m: &[f64]) {
+    fn factorise(&mut self, frequencies: &[f64], medium: Medium<'_>) {
         if self.frequencies != frequencies {
             self.tune(frequencies);
         }
-        if self.m == m {
+        let Medium { m, buoyancy } = medium;
+        if self.m == m && self.buoyancy == buoyancy {
             return;
         }
-        self.changed
-            .set(self.m.iter().zip(m).map(|(old, new)| old != new));
+        let differs =
+            |node: usize| self.m[node] != m[node] || self.buoyancy.get(node) != buoyancy.get(node);
+        self.changed.set((0..m.len()).map(differs));
         self.m.copy_from_slice(m);
+        buoyancy.clone_into(&mut self.buoyancy);
         let Self {
             lanes,
             ref plan,
@@ -197,7 +231,7 @@ impl<L: Lanes> Batch for Factorisation<L> {
             plan,
             pool,
             stencils,
-            m,
+            medium,
             changed,
             keeps_pivots,
         }
@@ -206,14 +240,14 @@ impl<L: Lanes> Batch for Factorisation<L> {
         if self.root().growth.greatest > SAFE_GROWTH {
             self.pivoted = frequencies
                 .iter()
-                .map(|&frequency| Pivoted::new(&self.plan.system, m, frequency))
+                .map(|&frequency| Pivoted::new(&self.plan.system, medium, self.tone(frequency)))
                 .collect();
         }
     }
 
     fn response(&self, lane: usize, out: &mut [Complex64]) {
         match self.pivoted.get(lane) {
-            Some(lu) => lu.response(&self.plan.system, out),
+            Some(lu) => lu.response(&self.plan, out),
             None => out
                 .iter_mut()
                 .zip(self.root().update())
@@ -233,9 +267,10 @@ impl<L: Lanes> Batch for Factorisation<L> {
         if !self.pivoted.is_empty() {
             for (lane, lu) in self.pivoted.iter().enumerate() {
                 let derivative = |source, receiver| {
-                    -L::lane(&self.seed[source * system.receivers() + receiver], lane)
+                    let place = self.plan.blocks.place_of(source, receiver);
+                    place.map_or(Complex64::ZERO, |place| -L::lane(&self.seed[place], lane))
                 };
-                lu.add_gradient(system, &self.m, derivative, gradient);
+                lu.add_gradient(system, self.medium(), derivative, gradient);
             }
         } else if self.by_substitution || self.root().growth.greatest > SWEEP_GROWTH {
             self.substitute(wanted, gradient);
@@ -246,7 +281,7 @@ impl<L: Lanes> Batch for Factorisation<L> {
 
     fn fields(
         &self,
-        points: &[usize],
+        points: &[Mixture],
         rows: &[Option<u32>],
         wanted: &Marks,
     ) -> Vec<Vec<Complex32>> {
@@ -262,8 +297,8 @@ impl<L: Lanes> Batch for Factorisation<L> {
         self.whole_fields_in_blocks(lanes);
     }
 
-    fn scatter(&mut self, dm: &[f64]) -> Vec<Vec<Complex64>> {
+    fn scatter(&mut self, change: &[f64]) -> Vec<Vec<Complex64>> {
         self.keep_pivots();
-        self.scatter_in_blocks(dm)
+        self.scatter_in_blocks(change)
     }
 }

@@ -4,6 +4,8 @@ use num_complex::{Complex32, Complex64};
 use rayon::prelude::*;
 
 use super::Factorisation;
+use crate::helmholtz::discretise::medium::Medium;
+use crate::helmholtz::discretise::stations::Mixture;
 use crate::helmholtz::frontal::buffer::Buffer;
 use crate::helmholtz::frontal::marks::Marks;
 use crate::helmholtz::frontal::plan::Front;
@@ -27,21 +29,23 @@ impl<L: Lanes> Factorisation<L> {
             ref seed,
             ref stencils,
             ref m,
+            ref buoyancy,
             ref mut tasks,
             ..
         } = *self;
-        let (sources, receivers) = (plan.system.sources, plan.system.receivers());
+        let (sources, medium) = (plan.system.sources, Medium { m, buoyancy });
         let blocks = sources.div_ceil(BLOCK);
         let count = blocks.min(TASKS);
         tasks.resize_with(count, || {
-            (Buffer::zeros(plan.slots() * 2 * BLOCK), vec![0.0; m.len()])
+            (Buffer::zeros(plan.slots() * 2 * BLOCK), Vec::new())
         });
 
         tasks
             .par_iter_mut()
             .enumerate()
             .for_each(|(task, (fields, gradient))| {
-                gradient.fill(0.0);
+                gradient.clear();
+                gradient.resize(medium.parameters(), 0.0);
                 for block in (task..blocks).step_by(count) {
                     let (first, end) = (block * sources / blocks, (block + 1) * sources / blocks);
                     let (half, width) = (end - first, 2 * (end - first));
@@ -52,7 +56,8 @@ impl<L: Lanes> Factorisation<L> {
                     ) {
                         (None, None) if point == first + field => L::pack(|_| Complex64::ONE),
                         (Some(receiver), Some(source)) => {
-                            seed[(first + source) * receivers + receiver]
+                            let place = plan.blocks.place_of(first + source, receiver);
+                            place.map_or(L::zero(), |place| seed[place])
                         }
                         _ => L::zero(),
                     };
@@ -64,17 +69,14 @@ impl<L: Lanes> Factorisation<L> {
                             #[inline(always)]
                             || {
                                 for entry in plan.entries_of(front) {
-                                    let derivative = crossed_dot(
+                                    let slopes = sweep::slopes(
                                         lanes,
-                                        at(entry.row as usize),
-                                        at(entry.column.into()),
-                                    );
-                                    sweep::add_to_gradient(
+                                        (stencils, medium),
                                         entry,
-                                        sweep::slopes(lanes, stencils, entry, derivative),
-                                        m,
-                                        gradient,
+                                        #[inline(always)]
+                                        |row, column| crossed_dot(lanes, at(row), at(column)),
                                     );
+                                    medium.add_slopes(entry.nodes, slopes, gradient);
                                 }
                             },
                         );
@@ -99,11 +101,11 @@ impl<L: Lanes> Factorisation<L> {
     /// See [`Batch::fields`](super::Batch::fields).
     pub(super) fn fields_in_blocks(
         &self,
-        points: &[usize],
+        points: &[Mixture],
         rows: &[Option<u32>],
         wanted: &Marks,
     ) -> Vec<Vec<Complex32>> {
-        let groups: Vec<&[usize]> = points.chunks(2 * BLOCK).collect();
+        let groups: Vec<&[Mixture]> = points.chunks(2 * BLOCK).collect();
         let blocks: Vec<_> = groups
             .par_iter()
             .map(|points| self.block_of_fields(points, rows, wanted))
@@ -135,7 +137,7 @@ impl<L: Lanes> Factorisation<L> {
     /// The fields of a few survey points: for each lane, the shape (node, point).
     fn block_of_fields(
         &self,
-        points: &[usize],
+        points: &[Mixture],
         rows: &[Option<u32>],
         wanted: &Marks,
     ) -> Vec<Vec<Complex32>> {
@@ -163,8 +165,10 @@ impl<L: Lanes> Factorisation<L> {
                 }
             }
         };
-        let strength =
-            |point: usize, field: usize| Complex64::from(f64::from(point == points[field]));
+        let strength = |point: usize, field: usize| {
+            let parts = points[field].iter().filter(|part| part.0 == point);
+            Complex64::from(parts.fold(0.0, |sum, part| sum + part.1))
+        };
         if self.pivoted.is_empty() {
             let mut visit = |front: &Front, fields: &mut [L::Value]| {
                 for (unknown, slot) in self.pivots_of(front) {

@@ -7,7 +7,8 @@
 //! e = −V̄ W (W H W + ρ)⁻¹ W r,    H = Vᵀ V̄
 //! ```
 //!
-//! All is for a source of strength 1, and e is zero in the water, which is known.
+//! All is for a source of strength 1, and e is zero in the water, which is known. If the spread
+//! moves, V holds the fields of the solver's stations, from which each shot's are interpolated.
 //!
 //! A. Gholami, H. S. Aghamiry and S. Operto (2022), "Extended-space full-waveform inversion in the
 //! time domain with the augmented Lagrangian method", Geophysics 87(1), on this form.
@@ -19,9 +20,11 @@ use faer::linalg::solvers::Solve;
 use faer::{Accum, Col, Mat, MatMut, MatRef, Par, Side};
 use num_complex::{Complex32, Complex64};
 
-use crate::helmholtz::{narrowed, widened};
+use crate::helmholtz::{Plan, narrowed, widened};
 use crate::inversion::Misfit;
 use crate::inversion::comparison::Match;
+use crate::survey::Survey;
+use std::sync::Arc;
 
 /// The share of the multipliers that an iteration keeps. They act as momentum, and with all of it
 /// the velocity in the dark swings for ever.
@@ -66,17 +69,24 @@ impl Reconstruction {
         penalty: f64,
     ) -> (Vec<f64>, Vec<f64>) {
         let (fits, sources) = (misfit.fits(m), self.sources);
-        let receivers = Vec::from_iter((sources..).take(misfit.problem().survey.receivers.len()));
+        let (plan, survey) = (Arc::clone(misfit.plan()), &misfit.problem().survey);
+        let stations = (sources..).take(plan.system.receivers());
+        let receivers = Vec::from_iter(stations.map(|station| vec![(station, 1.0)]));
         let mut rhos = vec![0.0; fits.len()];
-        misfit.fields(m, fits.len(), (&self.rock, &receivers), &mut |index, v| {
-            let v = MatRef::from_row_major_slice(v, self.rock.len(), receivers.len());
-            let (b, extension) = (&mut self.multipliers[index], &mut self.fields[index]);
-            extension.fill(Complex32::ZERO);
-            add_rows(extension, b, &self.rock, sources);
-            let errors = MatMut::from_row_major_slice_mut(b, self.rock.len(), sources);
-            rhos[index] = to_errors(errors, v, &fits[index], penalty);
-            add_rows(extension, b, &self.rock, sources);
-        });
+        misfit.fields(
+            m.into(),
+            fits.len(),
+            (&self.rock, &receivers),
+            &mut |index, v| {
+                let v = MatRef::from_row_major_slice(v, self.rock.len(), receivers.len());
+                let (b, extension) = (&mut self.multipliers[index], &mut self.fields[index]);
+                extension.fill(Complex32::ZERO);
+                add_rows(extension, b, &self.rock, sources);
+                let errors = MatMut::from_row_major_slice_mut(b, self.rock.len(), sources);
+                rhos[index] = to_errors(errors, v, (&fits[index], penalty), (&plan, survey));
+                add_rows(extension, b, &self.rock, sources);
+            },
+        );
         misfit.extend(m, &mut self.fields);
 
         let (mut slopes, mut curvatures) = (vec![0.0; m.len()], vec![0.0; m.len()]);
@@ -123,7 +133,12 @@ fn add_rows(whole: &mut [Complex32], part: &[Complex32], nodes: &[usize], width:
 }
 
 /// Turns one frequency's multipliers b into its errors e. Returns ρ.
-fn to_errors(b: MatMut<'_, Complex32>, v: MatRef<'_, Complex32>, fit: &Match, penalty: f64) -> f64 {
+fn to_errors(
+    b: MatMut<'_, Complex32>,
+    v: MatRef<'_, Complex32>,
+    (fit, penalty): (&Match, f64),
+    (plan, survey): (&Plan, &Survey),
+) -> f64 {
     let (receivers, sources) = (v.ncols(), b.ncols());
     let (mut hessian, mut data) = (
         Mat::zeros(receivers, receivers),
@@ -146,34 +161,54 @@ fn to_errors(b: MatMut<'_, Complex32>, v: MatRef<'_, Complex32>, fit: &Match, pe
         one,
         threads,
     );
+    let stations = |trace: usize| {
+        let parts = survey
+            .receiver_of(trace)
+            .into_iter()
+            .flat_map(|it| plan.mixture(sources + it));
+        Vec::from_iter(parts.map(|(point, weight)| (point - sources, weight)))
+    };
+    let between = |a: &[(usize, f64)], b: &[(usize, f64)]| {
+        let row = |&(i, u): &(usize, f64)| b.iter().map(move |&(j, w)| (i, j, u * w));
+        let terms = a.iter().flat_map(row);
+        terms
+            .map(|(i, j, weight)| weight * widened(hessian[(i, j)]))
+            .sum::<Complex64>()
+    };
     let diagonal = |(trace, w): (usize, &f64)| {
-        w * w * f64::from(hessian[(trace % receivers, trace % receivers)].re)
+        let own = stations(trace);
+        w * w * between(&own, &own).re
     };
     let live = fit.weights.iter().filter(|w| **w > 0.0).count().max(1);
     let rho = penalty * fit.weights.iter().enumerate().map(diagonal).sum::<f64>() / live as f64;
 
-    let phase = Complex64::cis(-fit.source.arg());
-    let (mut weights_before, mut factors) = (&[][..], None);
-    for (source, weights) in fit.weights.chunks_exact(receivers).enumerate() {
-        if weights != weights_before {
+    let (mut before, mut factors, channels) = ((&[][..], Vec::new()), None, survey.channels());
+    for (source, weights) in fit.weights.chunks_exact(channels).enumerate() {
+        let own = Vec::from_iter((source * channels..).take(channels).map(stations));
+        if (weights, &own) != (before.0, &before.1) {
             let entry = |i: usize, j: usize| {
-                weights[i] * weights[j] * widened(hessian[(i, j)]) + f64::from(i == j) * rho
+                weights[i] * weights[j] * between(&own[i], &own[j]) + f64::from(i == j) * rho
             };
-            factors = Mat::from_fn(receivers, receivers, entry)
+            factors = Mat::from_fn(channels, channels, entry)
                 .llt(Side::Lower)
                 .ok();
-            weights_before = weights;
         }
-        let residual = Col::from_fn(receivers, |i| {
-            phase * fit.residual[source * receivers + i] + weights[i] * widened(data[(i, source)])
+        let phase = Complex64::cis(-fit.sources[source].arg());
+        let residual = Col::from_fn(channels, |i| {
+            let terms = own[i]
+                .iter()
+                .map(|&(at, w)| w * widened(data[(at, source)]));
+            phase * fit.residual[source * channels + i] + weights[i] * terms.sum::<Complex64>()
         });
+        data.col_mut(source).fill(Complex32::ZERO);
         // Without factors, all weights are zero: there is nothing to fit.
         let solved = factors.as_ref().map(|factors| factors.solve(&residual));
-        for (i, weight) in weights.iter().enumerate() {
-            data[(i, source)] = solved
-                .as_ref()
-                .map_or(Complex32::ZERO, |it| narrowed(-weight * it[i]));
+        for (i, value) in solved.iter().flat_map(Col::iter).enumerate() {
+            for &(at, w) in &own[i] {
+                data[(at, source)] += narrowed(-w * weights[i] * value);
+            }
         }
+        before = (weights, own);
     }
     matmul(b, Accum::Replace, v.conjugate(), &data, one, threads);
     rho

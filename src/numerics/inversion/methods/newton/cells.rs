@@ -153,7 +153,7 @@ impl Search<'_, '_> {
     }
 
     fn cells(&mut self) -> Option<Cells> {
-        let (grid, m, salt) = (self.grid(), self.blend().m, self.media.salt(&self.unknowns));
+        let (grid, blend, salt) = (self.grid(), self.blend(), self.media.salt(&self.unknowns));
         let distances = self.reinitialised(self.unknowns.phi.clone());
         let share = |node: usize| {
             Heaviside::Compact
@@ -186,19 +186,26 @@ impl Search<'_, '_> {
             .collect();
         let mut gradient = vec![0.0; grid.nodes()];
         self.misfit.evaluate(
-            &m,
+            blend.medium(),
             Some(Gradient {
                 values: &mut gradient,
                 wanted: Some(&wanted),
             }),
         );
-        let coupling = self
-            .misfit
-            .gauss_newton(&m, Changes::narrow(&columns), SUBSURVEY)
-            / self.effective_variance();
+        let by_buoyancy = self.misfit.buoyancy_slopes().to_vec();
+        let of_density = |node: usize| {
+            let by = |by: &f64| -by * salt.density.at(node, salt.background[node], 0.0).by_share;
+            by_buoyancy.get(node).map_or(0.0, by)
+        };
+        let coupling =
+            self.misfit
+                .gauss_newton(blend.medium(), Changes::narrow(&columns), SUBSURVEY)
+                / self.effective_variance();
         let mut linear: Vec<f64> = nodes
             .iter()
-            .map(|&node| gradient[node] * contrast(node) / self.effective_variance())
+            .map(|&node| {
+                (gradient[node] * contrast(node) + of_density(node)) / self.effective_variance()
+            })
             .collect();
         for (index, share) in shares.iter().enumerate() {
             add_scaled(&mut linear, -share, coupling.col_as_slice(index));

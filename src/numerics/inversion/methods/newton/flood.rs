@@ -10,6 +10,7 @@
 use super::pick::Picker;
 use super::search::Search;
 use super::tuning::flood::*;
+use crate::inversion::salt::Blend;
 use crate::levelset::regions;
 use crate::model::{Grid, blurred, blurred_along_x, mix};
 
@@ -36,9 +37,9 @@ impl Search<'_, '_> {
     pub fn image_with(&mut self, salt: &[bool]) -> Image {
         let model = self.unknowns.with(self.level_set_of(salt));
         let blend = self.media.blend(&model, self.scales.width);
-        let m = blend.expect("the media are those of a kept model").m;
+        let Blend { m, buoyancy, .. } = blend.expect("the media are those of a kept model");
         let start = Vec::from_iter(m.iter().map(|m| m.sqrt()));
-        let found = self.image(&start);
+        let found = self.image(&start, buoyancy);
         Image { start, found }
     }
 

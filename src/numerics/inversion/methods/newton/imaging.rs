@@ -7,8 +7,8 @@ use super::tuning::imaging::*;
 use crate::inversion::methods::pixels::{Penalties, Pixels};
 
 impl Search<'_, '_> {
-    /// The slowness that the data ask for, from the slowness `start`.
-    pub fn image(&mut self, start: &[f64]) -> Vec<f64> {
+    /// The slowness that the data ask for, from the slowness `start`, under this `buoyancy`.
+    pub fn image(&mut self, start: &[f64], buoyancy: Vec<f64>) -> Vec<f64> {
         let (grid, salt) = (self.grid(), self.media.salt(&self.unknowns));
         let free = (0..grid.nodes()).filter(|&node| !self.media.is_fixed(node));
         let range = |node: usize| {
@@ -21,9 +21,10 @@ impl Search<'_, '_> {
             free: free.map(range).collect(),
             velocity: salt.background.iter().sum::<f64>() / grid.nodes() as f64,
             tempering: 0.5,
+            buoyancy,
         };
         let penalties = Penalties {
-            variation: 0.5 * self.levels.noise * VARIATION,
+            variation: 0.5 * self.levels.white_equivalent() * VARIATION,
             hinge: 0.0,
         };
         let (mut slowness, unwatched) = (start.to_vec(), &mut |_| ControlFlow::Continue(()));

@@ -51,7 +51,7 @@ use crate::invalid::{self, Invalid};
 use crate::inversion::misfit::{self, Misfit};
 use crate::inversion::{
     BandLog, Checkpoint, Error, Estimate, Event, InversionMethod, Outcome, Problem, Schedule,
-    Workload,
+    Warning, Workload,
 };
 use crate::levelset::Lattice;
 use crate::model::{Background, Grid};
@@ -177,7 +177,7 @@ impl InversionMethod for NewtonPls {
             let Some(blend) = media.blend(&unknowns, scales.width) else {
                 break;
             };
-            let misfit = stage.misfit(problem, &plan, &blend.m)?;
+            let (misfit, traces) = stage.misfit(problem, &plan, blend.medium())?;
             let mut search = Search::new(misfit, &media, unknowns, scales, &mut observer);
             search.perimeter = self.perimeter;
             let stop = stage.run(&mut search, self.iterations)?;
@@ -191,7 +191,11 @@ impl InversionMethod for NewtonPls {
             });
             state.evaluations += search.misfit.evaluations();
             if stage.purpose == Purpose::Sharpen {
-                return Ok(search.finish(state));
+                let mut outcome = search.finish(state);
+                outcome
+                    .warnings
+                    .extend((traces > 0).then_some(Warning::Outliers { traces }));
+                return Ok(outcome);
             }
             state.unknowns = search.unknowns.to_list();
             schedule.save(&state)?;

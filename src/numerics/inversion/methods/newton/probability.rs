@@ -75,7 +75,7 @@ impl Search<'_, '_> {
     /// How far a boundary at each node could be off, in metres.
     fn deviations_by_light(&mut self) -> Vec<f64> {
         let (grid, wavelength) = (self.grid(), self.scales.wavelength);
-        let (salt, m) = (self.media.salt(&self.unknowns), self.blend().m);
+        let (salt, blend) = (self.media.salt(&self.unknowns), self.blend());
         let nodes = wavelength.powi(2) / (grid.dx * grid.dz);
         let variance = self.effective_variance().max(f64::MIN_POSITIVE);
         let log_evidence = |(light, sediment): (f64, &f64)| {
@@ -84,7 +84,7 @@ impl Search<'_, '_> {
         };
         let lights = self
             .misfit
-            .illumination(&m)
+            .illumination(blend.medium())
             .into_iter()
             .zip(&salt.background);
         let logarithms = blurred(

@@ -113,13 +113,13 @@ impl<'a, 'p> Search<'a, 'p> {
         let Some(blend) = self.media.blend(unknowns, self.scales.width) else {
             return f64::INFINITY;
         };
-        self.misfit.evaluate(&blend.m, None) + self.prior(unknowns)
+        self.misfit.evaluate(blend.medium(), None) + self.prior(unknowns)
     }
 
     /// Estimates the noise anew, which changes E.
     pub fn reweigh(&mut self) {
-        let m = self.blend().m;
-        self.levels = Levels::at(&mut self.misfit, &m);
+        let blend = self.blend();
+        self.levels = Levels::at(&mut self.misfit, blend.medium());
         self.value = self.objective(&self.unknowns.clone());
     }
 

@@ -29,7 +29,7 @@ impl Search<'_, '_> {
             if count % PRUNING == 0 {
                 self.prune();
             }
-            if value - self.value >= SETTLED * self.levels.noise {
+            if value - self.value >= SETTLED * self.levels.white_equivalent() {
                 previous = Some(start);
             } else if !has_coasted {
                 break;

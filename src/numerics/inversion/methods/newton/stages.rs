@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::search::{Scales, Search};
 use super::tuning::stages::*;
-use crate::helmholtz::Plan;
+use crate::helmholtz::{Medium, Plan};
 use crate::invalid::Invalid;
 use crate::inversion::curvature::FREQUENCIES;
-use crate::inversion::noise::Levels;
+use crate::inversion::noise::{Levels, mask_outliers, weigh_by_noise};
 use crate::inversion::{Error, Misfit, Problem, Stop};
 use crate::levelset::without_ripples;
 use crate::model::Grid;
@@ -119,22 +119,29 @@ impl Stage {
         }
     }
 
-    /// The stage's misfit. Further frequencies only average the noise, so confirming and reviewing
-    /// do without them if there is next to none in the model `m`.
+    /// The stage's misfit, weighted by the noise that shows in this `model`, and the number of
+    /// outliers that it masks. Further frequencies only average the noise, so confirming and
+    /// reviewing do without them if there is next to none.
     pub fn misfit<'p>(
         &self,
         problem: &'p Problem,
         plan: &Arc<Plan>,
-        m: &[f64],
-    ) -> Result<Misfit<'p>, Invalid> {
+        model: Medium<'_>,
+    ) -> Result<(Misfit<'p>, usize), Invalid> {
+        let weighted = |frequencies: &[f64]| {
+            let mut misfit = Misfit::with_plan(problem, plan, frequencies)?;
+            let outliers = mask_outliers(&mut misfit, model);
+            weigh_by_noise(&mut misfit, model);
+            Ok((misfit, outliers))
+        };
         let adds_evidence = matches!(self.purpose, Purpose::Confirm | Purpose::Review);
         if adds_evidence && self.frequencies.len() > FREQUENCIES {
-            let mut few = Misfit::with_plan(problem, plan, &self.frequencies[..FREQUENCIES])?;
-            if Levels::at(&mut few, m).is_nearly_noiseless() {
+            let mut few = weighted(&self.frequencies[..FREQUENCIES])?;
+            if Levels::at(&mut few.0, model).is_nearly_noiseless() {
                 return Ok(few);
             }
         }
-        Misfit::with_plan(problem, plan, &self.frequencies)
+        weighted(&self.frequencies)
     }
 
     /// Runs the stage for about `iterations` steps at most.
@@ -158,8 +165,8 @@ fn explore(search: &mut Search<'_, '_>, iterations: usize, may_swell: bool) -> R
         search.nucleate();
         let stop = search.descend(ROUND.min(iterations - search.steps), 0.01)?;
         search.prune();
-        let worthwhile =
-            (WORTHWHILE.0 * search.levels.excess_misfit()).max(WORTHWHILE.1 * search.levels.noise);
+        let worthwhile = (WORTHWHILE.0 * search.levels.excess_misfit())
+            .max(WORTHWHILE.1 * search.levels.white_equivalent());
         if before - search.data_misfit() <= worthwhile
             && !(may_swell && search.swell()? > worthwhile)
         {

@@ -39,7 +39,7 @@ impl Search<'_, '_> {
                 });
             };
             self.record()?;
-            if gain < CHANCE_GAIN * 0.5 * self.levels.noise {
+            if gain < CHANCE_GAIN * 0.5 * self.levels.white_equivalent() {
                 return Ok(Stop::NoiseLevel);
             } else if gain < tolerance * self.levels.excess_misfit() {
                 return Ok(Stop::Converged);
@@ -146,29 +146,38 @@ impl Search<'_, '_> {
         let mut by_node = vec![0.0; grid.nodes()];
         let wanted = media.is_empty().then_some(&blend.in_band[..]);
         self.misfit.evaluate(
-            &blend.m,
+            blend.medium(),
             Some(Gradient {
                 values: &mut by_node,
                 wanted,
             }),
         );
-        let slope = |column: &ModelChange| {
+        let by_buoyancy = self.misfit.buoyancy_slopes().to_vec();
+        let by_sediment =
+            (self.media.salt(&self.unknowns)).sediment_gradient(&by_node, &by_buoyancy);
+        let slope = |column: &ModelChange, by_node: &[f64]| {
             column
                 .iter()
                 .map(|&(node, value)| value * by_node[node])
                 .sum::<f64>()
         };
-        let mut gradient: Col<f64> = boundary.iter().chain(&media).map(slope).collect();
+        let of_media = media.iter().enumerate().map(|(index, column)| {
+            let is_of_salt = self.media.is_salt_velocity(index);
+            slope(column, if is_of_salt { &by_node } else { &by_sediment })
+        });
+        let of_boundary = boundary.iter().map(|column| slope(column, &by_node));
+        let mut gradient: Col<f64> = of_boundary.chain(of_media).collect();
         let changes = Changes {
             narrow: &boundary,
             smooth: &media,
             has_bumps: !self.media.bump_centres().is_empty(),
         };
-        let mut matrix = self.misfit.gauss_newton(&blend.m, changes, SUBSURVEY);
+        let mut matrix = self.misfit.gauss_newton(blend.medium(), changes, SUBSURVEY);
 
         let [mass, stiffness] = boundary_forms(contour, &centres, radius);
         let metric = self.metric(&matrix, &mass, &stiffness);
         by_node.fill(0.0);
+        blend.add_density_gradient(&by_buoyancy, 1.0, &mut by_node);
         contour.add_length_gradient(&self.unknowns.phi, self.perimeter_weight(), &mut by_node);
         for i in 0..centres.len() {
             gradient[i] += kernel

@@ -5,15 +5,21 @@ use std::ops::ControlFlow;
 use super::NewtonPls;
 use super::search::{Scales, Search};
 use super::unknowns::{Media, Unknowns};
-use crate::inversion::curvature::{Changes, ModelChange, Subsurvey};
-use crate::inversion::methods::tests::{GRID, assert_second_order, problem};
+use crate::inversion::curvature::{Changes, ModelChange};
+use crate::inversion::methods::tests::{GRID, assert_second_order, problem, problem_with_density};
+use crate::inversion::sample::Subsurvey;
 use crate::inversion::{Checkpoint, Misfit, Problem, Warning};
 use crate::levelset::{Contour, distance};
-use crate::model::{Grid, squared_slowness};
+use crate::model::{Density, Grid, squared_slowness};
+use crate::survey::{Data, Streamer};
 
 #[test]
 fn the_gradient_in_every_unknown_is_exact() {
-    let mut problem = problem();
+    assert_exact_gradient(problem());
+    assert_exact_gradient(problem_with_density());
+}
+
+fn assert_exact_gradient(mut problem: Problem) {
     problem.water_depth = 100.0;
     let settings = NewtonPls {
         find_slope: true,
@@ -77,8 +83,33 @@ fn the_gradient_in_every_unknown_is_exact() {
 
 #[test]
 fn the_gauss_newton_matrix_is_the_curvature_at_a_perfect_fit() {
-    for estimate_source in [false, true] {
-        let mut problem = problem();
+    let towed = || {
+        let Problem {
+            grid,
+            survey,
+            background,
+            ..
+        } = problem();
+        let survey = Streamer::new(100.0, 100.0, 12, 45.0)
+            .survey(&grid, survey.sources, survey.wavelet)
+            .unwrap();
+        let observed = Data::new(vec![2.5, 3.0], 9, 12, vec![1.0.into(); 216]).unwrap();
+        Problem::new(grid, survey, observed, background)
+    };
+    let mut with_density = problem();
+    let sediment = GRID.points().map(|(_, z)| 1000.0 + 2.0 * z).collect();
+    with_density.density = Density::Gridded {
+        sediment,
+        salt: None,
+    };
+    for (mut problem, estimate_source, source_per_shot) in [
+        (problem(), false, false),
+        (problem(), true, false),
+        (problem(), false, true),
+        (with_density, false, false),
+        (towed(), false, false),
+    ] {
+        problem.fit.source_per_shot = source_per_shot;
         let velocity = problem.background.velocity(&GRID);
         problem.observed = problem.predict(&velocity).unwrap();
         problem.fit.estimate_source = estimate_source;
@@ -95,7 +126,7 @@ fn the_gauss_newton_matrix_is_the_curvature_at_a_perfect_fit() {
             GRID.disc(centre, 150.0).map(|node| (node, 1e-11)).collect()
         };
         let columns = [blob((700.0, 500.0)), blob((850.0, 600.0))];
-        let matrix = misfit.gauss_newton(&m, Changes::narrow(&columns), Subsurvey(99, 99));
+        let matrix = misfit.gauss_newton((&m).into(), Changes::narrow(&columns), Subsurvey(99, 99));
         for (a, b) in [(1.0, 0.0), (1.0, 1.0), (1.0, -1.0)] {
             let mut moved = m.clone();
             for (column, factor) in columns.iter().zip([a, b]) {

@@ -39,10 +39,10 @@ impl Search<'_, '_> {
     /// Centres for new discs, well apart from each other and from the boundary. They are ranked by
     /// slope² / illumination, which is the gain that a weak scatterer there would bring.
     fn promising_places(&mut self, radius: f64) -> Vec<Point> {
-        let (grid, m, salt) = (self.grid(), self.blend().m, self.media.salt(&self.unknowns));
+        let (grid, blend, salt) = (self.grid(), self.blend(), self.media.salt(&self.unknowns));
         let mut gradient = vec![0.0; grid.nodes()];
         self.misfit.evaluate(
-            &m,
+            blend.medium(),
             Some(Gradient {
                 values: &mut gradient,
                 wanted: None,
@@ -53,7 +53,7 @@ impl Search<'_, '_> {
         let nodes: Vec<usize> = (0..grid.nodes())
             .filter(|&node| !salt.water[node] && on_lattice(node) && phi[node].abs() > 0.7 * radius)
             .collect();
-        let illumination = self.misfit.illumination_at(&m, &nodes);
+        let illumination = self.misfit.illumination_at(blend.medium(), &nodes);
 
         let promise = |(&node, light): (&usize, f64)| {
             // Salt that is faster than its sediment lowers m, and a hole in it raises m.

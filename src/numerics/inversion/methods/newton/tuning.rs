@@ -41,7 +41,7 @@ pub mod stages {
 
 /// One step.
 pub mod step {
-    use crate::inversion::curvature::Subsurvey;
+    use crate::inversion::sample::Subsurvey;
 
     /// The RBFs' radius, in units of their spacing.
     pub const SUPPORT: f64 = 3.0;
@@ -162,7 +162,7 @@ pub mod splice {
 
 /// The decision on single cells.
 pub mod cells {
-    use crate::inversion::curvature::Subsurvey;
+    use crate::inversion::sample::Subsurvey;
 
     /// Cells within this many spacings of the boundary are open to decision.
     pub const BAND: f64 = 2.0;

@@ -121,6 +121,10 @@ impl<'a> Media<'a> {
         usize::from(self.surface.is_some()) + usize::from(self.seeks_velocity)
     }
 
+    pub fn is_salt_velocity(&self, index: usize) -> bool {
+        self.seeks_velocity && index + 1 == self.scalars()
+    }
+
     /// Whether the background's RBFs leave a node alone: the water, and at least the top row. That
     /// row stands for the whole half-space above, which the Gauss-Newton matrix omits.
     pub fn is_fixed(&self, node: usize) -> bool {
@@ -163,7 +167,10 @@ impl<'a> Media<'a> {
         let velocity = self
             .salt_velocity(unknowns)
             .unwrap_or(self.problem.salt_velocity);
-        Salt::new(background, velocity, self.water.clone())
+        Salt {
+            density: self.problem.density.clone(),
+            ..Salt::new(background, velocity, self.water.clone())
+        }
     }
 
     /// The model at a Heaviside width, or `None` if a step has made a velocity absurd.

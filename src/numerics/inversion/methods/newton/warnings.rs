@@ -2,7 +2,7 @@
 
 use super::search::Search;
 use super::tuning::warnings::*;
-use crate::helmholtz::Gradient;
+use crate::helmholtz::{Gradient, Medium};
 use crate::inversion::Warning;
 use crate::model::{Point, squared_slowness, with_salt};
 
@@ -47,14 +47,17 @@ impl Search<'_, '_> {
     /// How much a datum changes when each cell of the boundary is rounded to salt or sediment. No
     /// model on this grid can be expected to fit data from another much better.
     fn variance_of_staircase(&mut self) -> f64 {
-        let (salt, m) = (self.media.salt(&self.unknowns), self.blend().m);
+        let (salt, blend) = (self.media.salt(&self.unknowns), self.blend());
         let rounded = with_salt(
             &salt.background,
             &salt.mask(&self.unknowns.phi),
             salt.velocity,
         );
-        let [rounded, smooth] = [squared_slowness(&rounded), m].map(|m| {
-            let fits = self.misfit.fits(&m);
+        let [rounded, smooth] = [&squared_slowness(&rounded), &blend.m].map(|m| {
+            let fits = self.misfit.fits(Medium {
+                m,
+                ..blend.medium()
+            });
             fits.into_iter().flat_map(|fit| fit.residual)
         });
         let changes = rounded.zip(smooth).map(|(a, b)| (a - b).norm_sqr());
@@ -65,11 +68,12 @@ impl Search<'_, '_> {
     /// the errors of the points' own fields, which count for nothing here. Nor do the edge nodes, as
     /// each stands for all that lies beyond it.
     fn origin_of_residual(&mut self) -> Point {
-        let (grid, m) = (self.grid(), self.blend().m);
+        let (grid, blend) = (self.grid(), self.blend());
         let mut slopes = vec![0.0; grid.nodes()];
         let (values, wanted) = (&mut slopes[..], None);
-        self.misfit.evaluate(&m, Some(Gradient { values, wanted }));
-        let lights = self.misfit.illumination(&m);
+        self.misfit
+            .evaluate(blend.medium(), Some(Gradient { values, wanted }));
+        let lights = self.misfit.illumination(blend.medium());
         let is_inner = |node: usize| grid.neighbours(node).count() == 4;
         let counts = |node| is_inner(node) && !self.media.is_fixed(node) && lights[node] > 0.0;
         let gain = |node: usize| match counts(node) {

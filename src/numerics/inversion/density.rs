@@ -1,0 +1,49 @@
+//! The density of a model that is known by its velocity alone.
+//!
+//! A level set says where the salt is. For any other model, a node turns from sediment to salt as its
+//! velocity goes from a quarter to three quarters of the way from the start's to the salt's.
+
+use super::Problem;
+use crate::helmholtz::buoyancy;
+
+/// The least contrast with the salt that the start is taken to have, as a share of its velocity.
+const LEAST_CONTRAST: f64 = 0.02;
+
+/// b at each node, and d(ln b)/dm. Both are empty if the density is constant.
+#[derive(Default)]
+pub(super) struct Following {
+    pub buoyancy: Vec<f64>,
+    pub slopes: Vec<f64>,
+}
+
+impl Problem {
+    /// The buoyancy that follows from the squared slowness `m`.
+    pub(super) fn following(&self, m: &[f64]) -> Following {
+        if self.density.is_constant() {
+            return Following::default();
+        }
+        let start = self.background.velocity(&self.grid);
+        let at = |(node, (m, start)): (usize, (&f64, f64))| {
+            let (velocity, gap) = (m.sqrt().recip(), self.salt_velocity - start);
+            let gap = gap
+                .abs()
+                .max(LEAST_CONTRAST * self.salt_velocity)
+                .copysign(gap);
+            let t = (2.0 * (velocity - start) / gap - 0.5).clamp(0.0, 1.0);
+            let (share, rise) = (t * t * (3.0 - 2.0 * t), 12.0 * t * (1.0 - t) / gap);
+            let local = self.density.at(node, velocity, share);
+            // dv/dm = −v³ / 2, and ln b falls as ln ρ rises.
+            let slope = 0.5 * velocity.powi(3) * (local.by_velocity + local.by_share * rise);
+            (buoyancy(local.value), slope)
+        };
+        let (buoyancy, slopes) = m.iter().zip(start).enumerate().map(at).unzip();
+        Following { buoyancy, slopes }
+    }
+
+    /// The buoyancy of a model with a sharp edge to its `salt`; empty if the density is constant.
+    pub(super) fn buoyancy_with(&self, velocity: &[f64], salt: &[bool]) -> Vec<f64> {
+        let shares = Vec::from_iter(salt.iter().map(|&it| f64::from(it)));
+        let density = self.density.of(velocity, &shares).unwrap_or_default();
+        density.into_iter().map(buoyancy).collect()
+    }
+}
