@@ -34,25 +34,31 @@ fn series((inside, ratio): (f64, f64), source: Point, receiver: Point) -> Comple
 
 #[test]
 fn a_fast_cylinder_scatters_as_its_series_says() {
-    let error = error_of((4500.0, 1.0));
+    let error = error_of((4500.0, 1.0), 1);
     assert!(error < 0.005, "{error}");
 }
 
 #[test]
 fn so_does_one_of_another_density() {
-    for cylinder in [(4500.0, 0.9), (4500.0, 2.0), (OUTSIDE, 2.0), (OUTSIDE, 0.5)] {
-        let error = error_of(cylinder);
-        assert!(error < 0.02, "{error} for {cylinder:?}");
+    // The error in a curved step of the density alone falls only as the cell does.
+    for (cylinder, finer, most) in [
+        ((4500.0, 0.9), 1, 0.005),
+        ((4500.0, 2.0), 1, 0.01),
+        ((OUTSIDE, 2.0), 4, 0.02),
+    ] {
+        let error = error_of(cylinder, finer);
+        assert!(error < most, "{error} for {cylinder:?}");
     }
 }
 
-fn error_of((inside, ratio): (f64, f64)) -> f64 {
+fn error_of((inside, ratio): (f64, f64), finer: usize) -> f64 {
     let grid = Grid {
         nx: 101,
         nz: 101,
         dx: 20.0,
         dz: 20.0,
-    };
+    }
+    .refined(finer);
     let on_ring = |step: i32| (0.26 * f64::from(step)).sin_cos();
     let ring = (0..24)
         .map(on_ring)

@@ -12,14 +12,16 @@ use crate::small::{Case, GRID, method};
 #[test]
 fn a_moving_spread_records_what_each_shot_would_alone() {
     let level = Case::wedge().towed().problem.survey;
-    let sagging = |trace: usize| {
-        Some((
-            level.ends_of(trace)?.1.0,
-            60.0 + 55.0 * (trace as f64).sin(),
-        ))
-    };
-    let places = Vec::from_iter((0..level.traces()).map(sagging));
-    let uneven = Survey::moving(level.sources.clone(), &places, Wavelet::Impulse).unwrap();
+    let [wavy, uneven] = [8.0, 100.0].map(|swell: f64| {
+        let place = |trace: usize| {
+            Some((
+                level.ends_of(trace)?.1.0,
+                10.0 + swell * (1.0 + (trace as f64).sin()),
+            ))
+        };
+        let places = Vec::from_iter((0..level.traces()).map(place));
+        Survey::moving(level.sources.clone(), &places, Wavelet::Impulse).unwrap()
+    });
     let sparse = Streamer::new(-100.0, -500.0, 3, 80.0).survey(
         &GRID,
         vec![(2500.0, 50.0), (500.0, 50.0)],
@@ -28,10 +30,11 @@ fn a_moving_spread_records_what_each_shot_would_alone() {
 
     // Where the stations stand the medium is uniform, so that their amplitudes are the receivers'.
     let mut velocity = Case::wedge().velocity;
-    velocity[..7 * GRID.nx].fill(1500.0);
+    velocity[..8 * GRID.nx].fill(1500.0);
     let mut physics = Physics::default();
     for (survey, free_surface) in [
         (&level, true),
+        (&wavy, true),
         (&uneven, true),
         (&uneven, false),
         (&sparse.unwrap(), false),

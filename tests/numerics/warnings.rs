@@ -70,3 +70,16 @@ fn salt_that_the_noise_leaves_open_is_reported_with_its_place() {
     };
     assert!(z > 700.0, "{z}");
 }
+
+#[test]
+fn a_wrong_velocity_of_the_salt_is_named_with_its_direction() {
+    for (held, sign) in [(4200.0, 1.0), (4800.0, -1.0)] {
+        let mut problem = Case::wedge().problem;
+        (problem.observed, problem.salt_velocity) =
+            (problem.observed.with_white_noise(30.0, 1), held);
+        let warnings = method("NewtonPls()").invert(&problem).unwrap().warnings;
+        let is_named =
+            |it: &Warning| matches!(it, Warning::SaltVelocity { change } if sign * change > 100.0);
+        assert!(warnings.iter().any(is_named), "{warnings:?}");
+    }
+}

@@ -1,5 +1,6 @@
 //! What a solve costs: estimates for planning, and the choice of the way down the tree.
 
+use super::discretise::stations::levels;
 use super::frontal::plan::Plan;
 use crate::model::Grid;
 use crate::survey::Survey;
@@ -153,8 +154,7 @@ fn stations(grid: &Grid, survey: &Survey) -> (f64, f64) {
     if !survey.is_moving() {
         return (receivers, receivers);
     }
-    let is_level = survey.receivers.windows(2).all(|it| it[0].1 == it[1].1);
-    let stations = receivers.min(grid.nx as f64 * if is_level { 1.0 } else { 6.0 });
+    let stations = receivers.min((grid.nx * levels(grid, survey).len()) as f64);
     let length = |source: usize| {
         let line = survey.line_of(source);
         (line.first().zip(line.last())).map_or(0.0, |(first, last)| last.1.0 - first.1.0)

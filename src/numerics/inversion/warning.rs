@@ -46,6 +46,11 @@ pub enum Warning {
         /// The most that can be decided.
         limit: usize,
     },
+    /// The data ask for another velocity of the salt than the one that was held.
+    SaltVelocity {
+        /// The first step towards it, in m/s.
+        change: f64,
+    },
     /// Some traces were masked, as they are far unlike their neighbours.
     Outliers {
         /// Their number.
@@ -115,6 +120,11 @@ impl fmt::Display for Warning {
                 formatter,
                 "the boundary stays smooth and may be off by a cell: its {cells} cells are over \
                  the limit of {limit} for deciding them one by one"
+            ),
+            Self::SaltVelocity { change } => write!(
+                formatter,
+                "the data ask for the salt's velocity to change by {change:+.0} m/s or more, which would \
+                 move its base: check `velocity`, or state `find_salt_velocity: true`"
             ),
             Self::Outliers { traces } => write!(
                 formatter,

@@ -68,7 +68,7 @@ fn problems() -> Fallible<Vec<(&'static str, Problem)>> {
     Ok(vec![
         ("Fixed spread", fixed),
         ("Streamer", problem(level)?),
-        ("Streamer, each trace at its own depth", problem(uneven)?),
+        ("Streamer, with depths from 12 to 18 m", problem(uneven)?),
         ("Fixed spread, Gardner's density", dense),
         ("Fixed spread, point sources", points),
     ])

@@ -1,8 +1,8 @@
 //! A moving spread as a fixed one.
 //!
 //! A streamer seldom lies twice in one place, so it has far more receivers than the grid has
-//! columns. But each is interpolated from the nodes around it. So the solver works on *stations* at
-//! those nodes, for those pairs of source and station that some trace needs, and the traces are
+//! columns. But each is interpolated from the nodes around it. So the solver works on *stations* in
+//! those columns, for those pairs of source and station that some trace needs, and the traces are
 //! interpolated from these.
 
 use std::ops::Range;
@@ -13,6 +13,11 @@ use super::points::interpolation;
 use crate::helmholtz::blocks::Blocks;
 use crate::model::{Grid, Point};
 use crate::survey::{Survey, along_the_line};
+
+/// The error that interpolating in depth may have: half of the absorbing layer's.
+const DEPTH_ERROR: f64 = 1e-3;
+/// The rows of nodes that a point between them touches.
+const MOST_LEVELS: usize = 6;
 
 /// Some of the solver's survey points or stations, each with a weight.
 pub(crate) type Mixture = Vec<(usize, f64)>;
@@ -26,28 +31,57 @@ pub(crate) struct Wiring {
     starts: Vec<usize>,
 }
 
-/// What stations have in common with the receivers.
-#[derive(Clone, Copy)]
-enum Kept {
-    /// The place: they are the receivers.
-    Place,
-    /// The depth: they stand on the grid's columns.
-    Depth,
-    /// Nothing: they stand on nodes.
-    Nothing,
+/// Where stations stand.
+enum Layout {
+    /// On the receivers.
+    Receivers,
+    /// On the grid's columns, at these depths.
+    Levels(Vec<f64>),
+    /// On nodes.
+    Nodes,
 }
 
-impl Kept {
+/// The fewest depths from which those of all receivers can be interpolated, or those of the nodes
+/// around a point if that takes as many. They are Chebyshev's points, whose error is known.
+pub(crate) fn levels(grid: &Grid, survey: &Survey) -> Vec<f64> {
+    let depths = || survey.receivers.iter().map(|it| it.1);
+    let (top, bottom) = (
+        depths().fold(f64::INFINITY, f64::min),
+        depths().fold(0.0, f64::max),
+    );
+    // For a wave of six points a wavelength, k dz is about 1.
+    let error = |count: usize| {
+        (1..=count)
+            .map(|n| (bottom - top) / (4.0 * grid.dz * n as f64))
+            .product::<f64>()
+            * 2.0
+    };
+    let count = (1..MOST_LEVELS)
+        .find(|&it| error(it) < DEPTH_ERROR)
+        .unwrap_or(MOST_LEVELS);
+    let angle = |index: usize| std::f64::consts::PI * (index as f64 + 0.5) / count as f64;
+    Vec::from_iter((0..count).map(|index| top + (bottom - top) * 0.5 * (1.0 - angle(index).cos())))
+}
+
+impl Layout {
     /// The stations that make up a receiver, with their weights. Some may lie beyond the grid.
-    fn parts(self, (x, z): Point, grid: &Grid, free_surface: bool) -> Vec<(Point, f64)> {
+    fn parts(&self, (x, z): Point, grid: &Grid, free_surface: bool) -> Vec<(Point, f64)> {
         let around = |at: f64, step: f64| {
             let nodes = interpolation(at / step).into_iter();
             Vec::from_iter(nodes.map(|(node, weight)| (node as f64 * step, weight)))
         };
         let (across, mut down) = match self {
-            Self::Place => (vec![(x, 1.0)], vec![(z, 1.0)]),
-            Self::Depth => (around(x, grid.dx), vec![(z, 1.0)]),
-            Self::Nothing => (around(x, grid.dx), around(z, grid.dz)),
+            Self::Receivers => (vec![(x, 1.0)], vec![(z, 1.0)]),
+            Self::Levels(levels) => {
+                let others = |level: f64| levels.iter().filter(move |&&it| it != level);
+                let lagrange =
+                    |level: f64| others(level).map(|it| (z - it) / (level - it)).product();
+                (
+                    around(x, grid.dx),
+                    levels.iter().map(|&it| (it, lagrange(it))).collect(),
+                )
+            }
+            Self::Nodes => (around(x, grid.dx), around(z, grid.dz)),
         };
         if free_surface {
             // The pressure is odd in z.
@@ -60,7 +94,13 @@ impl Kept {
     }
 
     /// The distinct stations of all receivers, in order, unless they are over `most`.
-    fn stations(self, survey: &Survey, grid: &Grid, free: bool, most: usize) -> Option<Vec<Point>> {
+    fn stations(
+        &self,
+        survey: &Survey,
+        grid: &Grid,
+        free: bool,
+        most: usize,
+    ) -> Option<Vec<Point>> {
         let mut stations = Vec::new();
         for receivers in survey.receivers.chunks(4096) {
             let parts = receivers.iter().flat_map(|&it| self.parts(it, grid, free));
@@ -78,16 +118,20 @@ impl Kept {
 impl Wiring {
     /// The fewest stations that serve a valid survey, in the order of x, and the wiring to them.
     pub fn new(grid: &Grid, survey: &Survey, free_surface: bool) -> (Vec<Point>, Self) {
-        let (mut kept, mut stations) = (Kept::Place, Vec::new());
-        for other in [Kept::Nothing, Kept::Depth, Kept::Place] {
+        let (mut layout, mut stations) = (Layout::Receivers, Vec::new());
+        let levels = Some(levels(grid, survey)).filter(|it| it.len() < MOST_LEVELS);
+        for other in [
+            levels.map_or(Layout::Nodes, Layout::Levels),
+            Layout::Receivers,
+        ] {
             let most = Some(stations.len()).filter(|&count| count > 0);
             if let Some(fewer) = other.stations(survey, grid, free_surface, most.unwrap_or(!0)) {
-                (kept, stations) = (other, fewer);
+                (layout, stations) = (other, fewer);
             }
         }
         let (mut taps, mut starts) = (Vec::new(), vec![0]);
         for &receiver in &survey.receivers {
-            for (place, weight) in kept.parts(receiver, grid, free_surface) {
+            for (place, weight) in layout.parts(receiver, grid, free_surface) {
                 let station = stations.partition_point(|&other| other < place);
                 taps.push((station as u32, weight));
             }

@@ -152,6 +152,11 @@ impl InversionMethod for NewtonPls {
             misfit::plan(problem)?,
             Media::new(problem, self)?,
         );
+        let seeking = Self {
+            find_salt_velocity: true,
+            ..self.clone()
+        };
+        let seeking = Media::new(problem, &seeking)?;
         let stages = stages::stages(&problem.bands, self.background_spacing.is_some());
         let start = media.start();
         let lengths = [start.to_list().len(), grid.nodes() + start.media.len()];
@@ -192,6 +197,7 @@ impl InversionMethod for NewtonPls {
             state.evaluations += search.misfit.evaluations();
             if stage.purpose == Purpose::Sharpen {
                 let mut outcome = search.finish(state);
+                outcome.warnings.extend(search.velocity_warning(&seeking));
                 outcome
                     .warnings
                     .extend((traces > 0).then_some(Warning::Outliers { traces }));
@@ -232,7 +238,7 @@ impl NewtonPls {
 }
 
 impl Search<'_, '_> {
-    fn finish(mut self, state: Checkpoint) -> Outcome {
+    fn finish(&mut self, state: Checkpoint) -> Outcome {
         self.reweigh();
         let mut warnings = self.residual_warnings();
         self.unknowns.phi = self.reinitialised(self.unknowns.phi.clone());
@@ -244,7 +250,9 @@ impl Search<'_, '_> {
             salt_probability: Some(probability.with_roots),
             slope: media.slope(&self.unknowns),
             salt_velocity: media.salt_velocity(&self.unknowns),
-            ..media.salt(&self.unknowns).outcome(self.unknowns.phi, state)
+            ..media
+                .salt(&self.unknowns)
+                .outcome(self.unknowns.phi.clone(), state)
         };
         outcome
             .warnings

@@ -1,7 +1,8 @@
 //! One stage of NewtonPls: an objective at fixed frequencies, and the best model so far.
 //!
 //! The objective is E = f + ½ σ² (c P + ‖β‖² / τ²), the negative logarithm of a posterior in units
-//! of ½ σ². P is the salt's perimeter and β holds the background's RBF weights.
+//! of ½ σ². P is the salt's perimeter and β holds the background's RBF weights. The salt's
+//! velocity, if it is sought, has a like term around its first guess.
 
 use super::tuning::search::*;
 use super::unknowns::{Media, Unknowns};
@@ -99,6 +100,13 @@ impl<'a, 'p> Search<'a, 'p> {
         self.effective_variance() / BUMP_DEVIATION.powi(2)
     }
 
+    /// The second derivative of E's prior in the salt's velocity, and that less its first guess.
+    pub fn velocity_prior(&self, unknowns: &Unknowns) -> Option<(f64, f64)> {
+        let guess = self.misfit.problem().salt_velocity;
+        let weight = self.effective_variance() / (VELOCITY_DEVIATION * guess).powi(2);
+        Some((weight, self.media.salt_velocity(unknowns)? - guess))
+    }
+
     fn prior(&self, unknowns: &Unknowns) -> f64 {
         let bumps: f64 = unknowns.media[self.media.scalars()..]
             .iter()
@@ -106,6 +114,8 @@ impl<'a, 'p> Search<'a, 'p> {
             .sum();
         self.perimeter_weight() * Contour::of(&self.grid(), &unknowns.phi).length()
             + 0.5 * self.bump_weight() * bumps
+            + (self.velocity_prior(unknowns))
+                .map_or(0.0, |(weight, change)| 0.5 * weight * change * change)
     }
 
     /// E at any model.

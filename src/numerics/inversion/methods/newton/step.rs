@@ -194,6 +194,11 @@ impl Search<'_, '_> {
             gradient[i] += self.bump_weight() * weight;
             matrix[(i, i)] += self.bump_weight();
         }
+        if let Some((weight, change)) = self.velocity_prior(&self.unknowns) {
+            let i = centres.len() + self.media.scalars() - 1;
+            gradient[i] += weight * change;
+            matrix[(i, i)] += weight;
+        }
         Quadratic {
             kernel,
             gradient,

@@ -7,6 +7,9 @@ pub mod search {
     pub const FIRST_DAMPING: f64 = 0.1;
     /// τ, in m/s. The RBFs overlap, so the background itself may change by several times as much.
     pub const BUMP_DEVIATION: f64 = 50.0;
+    /// The same for the salt's velocity, as a share of its first guess. Without a prior, a young body
+    /// turns ever faster in place of growing.
+    pub const VELOCITY_DEVIATION: f64 = 0.02;
 }
 
 /// The background.
@@ -214,6 +217,9 @@ pub mod warnings {
     /// The most doubt beyond that, as a share of the salt's area, that goes without a warning.
     /// Tuning runs under an IoU of 0.8 had more, or else a residual that warned.
     pub const MOST_DOUBT: f64 = 0.15;
+    /// A change of the salt's velocity is suggested if it is over this share of it, and over this
+    /// many standard deviations.
+    pub const OTHER_VELOCITY: (f64, f64) = (0.015, 4.0);
     /// The size of a place that a warning points to, in wavelengths.
     pub const NEIGHBOURHOOD: f64 = 0.4;
 }

@@ -1,12 +1,43 @@
 //! Reasons to distrust the final model, and the places that they point to.
 
+use faer::Col;
+use faer::linalg::solvers::Solve;
+
 use super::search::Search;
+use super::step::Quadratic;
 use super::tuning::warnings::*;
+use super::unknowns::Media;
 use crate::helmholtz::{Gradient, Medium};
 use crate::inversion::Warning;
+use crate::inversion::curvature::cholesky;
+use crate::levelset::Contour;
 use crate::model::{Point, squared_slowness, with_salt};
 
-impl Search<'_, '_> {
+impl<'a, 'p> Search<'a, 'p> {
+    /// Whether the data ask for another velocity of the salt than the one that was held. A wrong one
+    /// moves the base, and leaves little in the residual. `seeking` are the media that seek it too.
+    pub fn velocity_warning(mut self, seeking: &'a Media<'p>) -> Option<Warning> {
+        let (held, index) = (self.misfit.problem().salt_velocity, self.media.scalars());
+        let contour = Contour::of(&self.grid(), &self.unknowns.phi);
+        if self.media.salt_velocity(&self.unknowns).is_some() || contour.segments.is_empty() {
+            return None;
+        }
+        self.unknowns.media.insert(index, held);
+        self.media = seeking;
+        let Quadratic {
+            kernel,
+            gradient,
+            matrix,
+            metric,
+        } = self.quadratic(&contour);
+        let (factors, place) = (cholesky(&(matrix + 1e-6 * metric))?, kernel.count() + index);
+        let response = factors.solve(Col::from_fn(gradient.nrows(), |i| f64::from(i == place)));
+        let change = -(response.transpose() * gradient);
+        let deviation = (self.effective_variance() * response[place]).sqrt();
+        let least = (OTHER_VELOCITY.0 * held).max(OTHER_VELOCITY.1 * deviation);
+        (change.abs() > least).then_some(Warning::SaltVelocity { change })
+    }
+
     /// What the residual says: whether it holds more than noise and the grid's own errors, and if so
     /// where that comes from.
     pub fn residual_warnings(&mut self) -> Vec<Warning> {
