@@ -291,7 +291,11 @@ fn widest_batch(plan: &Arc<Plan>, most: usize) -> (usize, Box<dyn Batch>) {
         (_, Some(avx2)) if most >= 2 => return batch(avx2, plan),
         _ => {}
     }
-    #[cfg(not(target_arch = "x86_64"))]
+    #[cfg(target_arch = "aarch64")]
+    if let Some(neon) = pulp::aarch64::Neon::try_new().filter(|_| most >= 2) {
+        return batch(neon, plan);
+    }
+    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
     let _ = most;
     batch(Single::detect(), plan)
 }

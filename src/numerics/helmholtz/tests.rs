@@ -70,6 +70,11 @@ fn gradient<L: Lanes>(lanes: L, by_substitution: bool) -> Vec<f64> {
 fn every_instruction_set_and_both_ways_down_agree() {
     let expected = gradient(Single::default(), false);
     assert_close(&gradient(Single::default(), true), &expected);
+    #[cfg(target_arch = "aarch64")]
+    for by_substitution in [false, true] {
+        let neon = pulp::aarch64::Neon::try_new().unwrap();
+        assert_close(&gradient(neon, by_substitution), &expected);
+    }
     #[cfg(target_arch = "x86_64")]
     for by_substitution in [false, true] {
         assert_close(&gradient(Single::detect(), by_substitution), &expected);

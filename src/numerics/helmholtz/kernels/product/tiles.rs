@@ -10,7 +10,7 @@ use crate::helmholtz::kernels::lanes::Lanes;
 pub(super) type Rows<V, const ROWS: usize> = [(*mut V, *mut V); ROWS];
 
 impl<L: Lanes> Product<'_, L> {
-    /// Covers C with tiles whose sums fit the registers: 4 × 3 with AVX-512's 32, else 3 × 2.
+    /// Covers C with tiles whose sums fit the registers.
     #[inline(never)]
     pub(super) fn tiles(&mut self, work: usize) {
         #[cfg(target_arch = "x86_64")]
@@ -22,13 +22,13 @@ impl<L: Lanes> Product<'_, L> {
             (_, 0) => (self.b.as_ptr().addr(), 0),
             (start, length) => (
                 start,
-                (length * if L::COUNT == 4 { 12 } else { 6 }).div_ceil(work.max(1)),
+                (length * L::TILE.0 * L::TILE.1).div_ceil(work.max(1)),
             ),
         };
         self.lanes.run(
             #[inline(always)]
             || {
-                let (rows, tall) = (self.c.shape().0, if L::COUNT == 4 { 4 } else { 3 });
+                let (rows, tall) = (self.c.shape().0, L::TILE.0);
                 let mut row = 0;
                 while row < rows {
                     match (rows - row).min(tall) {
@@ -62,7 +62,7 @@ impl<L: Lanes> Product<'_, L> {
     #[allow(unsafe_code, reason = "the tiles follow raw addresses")]
     fn strip<const ROWS: usize>(&mut self, row: usize) {
         let (addresses, columns) = self.strip_at::<ROWS>(row);
-        let wide = if L::COUNT == 4 { 3 } else { 2 };
+        let wide = L::TILE.1;
         let mut column = 0;
         while column < columns {
             // SAFETY: the addresses are this product's, and `strip_at` has checked its shapes.

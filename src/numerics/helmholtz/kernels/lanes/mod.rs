@@ -3,6 +3,11 @@
 //! All frequencies share the tree of fronts, so the solver runs the scalar algorithm on these
 //! values: even the smallest front fills the vector unit, and no index is computed twice.
 
+#[cfg(target_arch = "aarch64")]
+mod neon;
+#[cfg(target_arch = "x86_64")]
+mod x86;
+
 use bytemuck::Pod;
 use faer::MatRef;
 use num_complex::Complex64;
@@ -13,6 +18,8 @@ use num_complex::Complex64;
 pub(crate) trait Lanes: Copy + Send + Sync + 'static {
     type Value: Pod + Send + Sync;
     const COUNT: usize;
+    /// The rows and columns of a product's tile, whose sums must fit the registers.
+    const TILE: (usize, usize) = (3, 2);
 
     /// Calls `work` with the instruction set enabled.
     fn run<R>(self, work: impl FnOnce() -> R) -> R;
@@ -171,127 +178,5 @@ impl Lanes for Single {
     }
     fn as_complex(matrix: MatRef<'_, Complex64>) -> Option<MatRef<'_, Complex64>> {
         Some(matrix)
-    }
-}
-
-#[cfg(target_arch = "x86_64")]
-mod x86 {
-    use std::arch::x86_64::{__m128d, __m256d, __m512d, _MM_HINT_T1};
-
-    use bytemuck::{cast, cast_ref};
-    use pulp::x86::{V3, V4};
-
-    use super::Lanes;
-
-    /// AVX2: two frequencies.
-    impl Lanes for V3 {
-        type Value = __m256d;
-        const COUNT: usize = 2;
-
-        #[inline(always)]
-        fn run<R>(self, work: impl FnOnce() -> R) -> R {
-            self.vectorize(work)
-        }
-        #[inline(always)]
-        fn splat(self, x: f64) -> __m256d {
-            self.avx._mm256_set1_pd(x)
-        }
-        #[inline(always)]
-        fn add(self, a: __m256d, b: __m256d) -> __m256d {
-            self.avx._mm256_add_pd(a, b)
-        }
-        #[inline(always)]
-        fn scale(self, a: __m256d, b: __m256d) -> __m256d {
-            self.avx._mm256_mul_pd(a, b)
-        }
-        #[inline(always)]
-        fn scale_add(self, a: __m256d, b: __m256d, c: __m256d) -> __m256d {
-            self.fma._mm256_fmadd_pd(a, b, c)
-        }
-        #[inline(always)]
-        fn divide(self, a: __m256d, b: __m256d) -> __m256d {
-            self.avx._mm256_div_pd(a, b)
-        }
-        #[inline(always)]
-        fn real(self, a: &__m256d) -> __m256d {
-            let half = cast_ref::<_, [__m128d; 2]>(a)[0];
-            self.avx._mm256_set_m128d(half, half)
-        }
-        #[inline(always)]
-        fn imaginary(self, a: &__m256d) -> __m256d {
-            let half = cast_ref::<_, [__m128d; 2]>(a)[1];
-            self.avx._mm256_set_m128d(half, half)
-        }
-        #[inline(always)]
-        fn swap(self, a: __m256d) -> __m256d {
-            self.avx._mm256_permute2f128_pd::<1>(a, a)
-        }
-        #[inline(always)]
-        fn prefetch(self, address: usize) {
-            self.sse
-                ._mm_prefetch::<_MM_HINT_T1>(std::ptr::without_provenance(address));
-        }
-        #[inline(always)]
-        fn signed_sum(self, a: __m256d) -> f64 {
-            let [re0, re1, im0, im1]: [f64; 4] = cast(a);
-            (re0 - im0) + (re1 - im1)
-        }
-    }
-
-    /// AVX-512: four frequencies.
-    impl Lanes for V4 {
-        type Value = __m512d;
-        const COUNT: usize = 4;
-
-        #[inline(always)]
-        fn run<R>(self, work: impl FnOnce() -> R) -> R {
-            self.vectorize(work)
-        }
-        #[inline(always)]
-        fn splat(self, x: f64) -> __m512d {
-            self.avx512f._mm512_set1_pd(x)
-        }
-        #[inline(always)]
-        fn add(self, a: __m512d, b: __m512d) -> __m512d {
-            self.avx512f._mm512_add_pd(a, b)
-        }
-        #[inline(always)]
-        fn scale(self, a: __m512d, b: __m512d) -> __m512d {
-            self.avx512f._mm512_mul_pd(a, b)
-        }
-        #[inline(always)]
-        fn scale_add(self, a: __m512d, b: __m512d, c: __m512d) -> __m512d {
-            self.avx512f._mm512_fmadd_pd(a, b, c)
-        }
-        #[inline(always)]
-        fn divide(self, a: __m512d, b: __m512d) -> __m512d {
-            self.avx512f._mm512_div_pd(a, b)
-        }
-        #[inline(always)]
-        fn real(self, a: &__m512d) -> __m512d {
-            self.avx512f
-                ._mm512_broadcast_f64x4(cast_ref::<_, [__m256d; 2]>(a)[0])
-        }
-        #[inline(always)]
-        fn imaginary(self, a: &__m512d) -> __m512d {
-            self.avx512f
-                ._mm512_broadcast_f64x4(cast_ref::<_, [__m256d; 2]>(a)[1])
-        }
-        #[inline(always)]
-        fn swap(self, a: __m512d) -> __m512d {
-            self.avx512f._mm512_shuffle_f64x2::<0b01_00_11_10>(a, a)
-        }
-        #[inline(always)]
-        fn prefetch(self, address: usize) {
-            self.sse
-                ._mm_prefetch::<_MM_HINT_T1>(std::ptr::without_provenance(address));
-        }
-        #[inline(always)]
-        fn signed_sum(self, a: __m512d) -> f64 {
-            let [re, im]: [__m256d; 2] = cast(a);
-            let [low, high]: [__m128d; 2] = cast(self.avx._mm256_sub_pd(re, im));
-            let [first, second]: [f64; 2] = cast(self.sse2._mm_add_pd(low, high));
-            first + second
-        }
     }
 }
