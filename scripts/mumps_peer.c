@@ -12,9 +12,11 @@ static int call(ZMUMPS_STRUC_C *solver, int job) {
 }
 
 /* Analyses the lower triangle of a complex symmetric matrix. `ordering` is ICNTL(7), and
- * `positions` the ordering itself where that is 1. Returns NULL on failure. */
+ * `positions` the ordering itself where that is 1. The `kept` variables are not eliminated, and
+ * their Schur complement goes to `schur`. Returns NULL on failure. */
 ZMUMPS_STRUC_C *analyse(int order, long count, int *rows, int *columns, ZMUMPS_COMPLEX *values,
-                        int ordering, int *positions, double pivot_threshold) {
+                        int ordering, int *positions, int kept, int *kept_list,
+                        ZMUMPS_COMPLEX *schur) {
     ZMUMPS_STRUC_C *solver = calloc(1, sizeof *solver);
     solver->par = 1;
     solver->sym = 2;
@@ -25,7 +27,12 @@ ZMUMPS_STRUC_C *analyse(int order, long count, int *rows, int *columns, ZMUMPS_C
     solver->icntl[6] = ordering;
     solver->icntl[7] = 0; /* no scaling */
     solver->icntl[11] = 1;
-    solver->cntl[0] = pivot_threshold;
+    solver->icntl[13] = 50;     /* per cent of spare memory */
+    solver->icntl[18] = kept > 0;
+    solver->cntl[0] = 0.0; /* no pivoting */
+    solver->size_schur = kept;
+    solver->listvar_schur = kept_list;
+    solver->schur = schur;
     solver->n = order;
     solver->nnz = count;
     solver->irn = rows;
@@ -50,6 +57,16 @@ int solve(ZMUMPS_STRUC_C *solver, int columns, int *starts, int *rows, ZMUMPS_CO
     solver->rhs_sparse = values;
     solver->rhs = out;
     return call(solver, SOLVE);
+}
+
+/* One half of a solve around a Schur complement. `step` is ICNTL(26): 1 carries the sparse columns
+ * onto the kept variables, and 2 expands `reduced`, the solution on those, into `out`. */
+int solve_around(ZMUMPS_STRUC_C *solver, int step, ZMUMPS_COMPLEX *reduced, int columns, int *starts,
+                 int *rows, ZMUMPS_COMPLEX *values, ZMUMPS_COMPLEX *out) {
+    solver->icntl[25] = step;
+    solver->redrhs = reduced;
+    solver->lredrhs = solver->size_schur;
+    return solve(solver, columns, starts, rows, values, out);
 }
 
 void release(ZMUMPS_STRUC_C *solver) {

@@ -1,9 +1,11 @@
 """Times a general sparse solver on the system that `cargo xtask bench` exported.
 
-A peer's gradient counts as one factorisation and two solves. Its analysis, the assembly of the
-matrix and the product of the fields are free. It tries each of its settings and keeps the fastest.
+A peer's gradient counts as one factorisation and the solves for its fields. Its analysis, the
+assembly of the matrix and the product of the fields are free. It tries each of its settings and
+keeps the fastest.
 
-Prints one line: seconds, relative error of the data against diapir's, peak MiB, and the setting.
+Prints one line: seconds, the greater relative error of the data and of the gradient against
+diapir's, peak MiB, and the setting.
 """
 
 import argparse
@@ -12,7 +14,7 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, ClassVar, Protocol
 
@@ -48,8 +50,24 @@ class System:
         shape = (self.order, sum(self.expected.shape))
         places = (unknowns.astype(np.int32), points.astype(np.int32))
         weights = sparse.csc_array((values * load("amplitudes")[places[1]], places), shape)
+        self.weights = weights
         self.sources = weights[:, : len(self.expected)]
         self.receivers = weights[:, len(self.expected) :]
+
+    def gradient_error(self, blocks: Iterator[tuple[Dense, Dense]]) -> float:
+        """That of -Re Σ zᵀ (dA/dm) u, from `blocks` of the fields (z, u), of shape (unknown, source)."""
+        slopes, nodes, expected = (
+            np.load(self.folder / f"{name}.npy") for name in ("slopes", "nodes", "gradient")
+        )
+        rows, columns = np.load(self.folder / "pattern.npy").astype(np.int32).T
+        # The derivative of each entry in the m of its row; that in its column's is the transpose.
+        by_row = sparse.csr_array((slopes, (rows, columns)))
+        terms = sum(-(z * (by_row @ u) + u * (by_row @ z)).real.sum(axis=1) for z, u in blocks)
+        found = np.bincount(nodes.astype(np.int64), terms)
+        # At the survey's own nodes, diapir's gradient holds that of the amplitudes too.
+        away = np.ones(len(found), bool)
+        away[nodes[self.weights.indices].astype(np.int64)] = False
+        return relative_error(found[away], expected[away])
 
     def dissection(self) -> Dense:
         """The unknowns in the order of a geometric nested dissection."""
@@ -66,11 +84,15 @@ class System:
         return np.concatenate(order(np.arange(self.order).reshape(-1, width)))
 
 
+def relative_error(found: Dense, expected: Dense) -> float:
+    return float(np.linalg.norm(found - expected) / np.linalg.norm(expected))
+
+
 class Solver(Protocol):
     def factorise(self) -> None: ...
 
-    def prepare(self, right: Any) -> Callable[[], Dense]:
-        """Puts sparse right-hand sides in the solver's form; the result solves for them."""
+    def prepare(self, strengths: Any) -> Callable[[], Dense]:
+        """Puts sources at the survey's points in the solver's form; the result solves for them."""
 
 
 def address(array: Dense) -> ctypes.c_void_p:
@@ -83,7 +105,7 @@ class SuperLu:
     SETTINGS = ("nested dissection", "minimum degree")
 
     def __init__(self, system: System, setting: str) -> None:
-        self.order = system.dissection()
+        self.weights, self.order = system.weights, system.dissection()
         if setting == "minimum degree":
             self.order = np.argsort(self.decompose(system.matrix, "MMD_AT_PLUS_A").perm_c)
         self.matrix = sparse.csc_array(system.matrix[self.order][:, self.order])
@@ -96,8 +118,8 @@ class SuperLu:
         self.lu = None
         self.lu = self.decompose(self.matrix, "NATURAL")
 
-    def prepare(self, right: Any) -> Callable[[], Dense]:
-        dense, lu = right[self.order].toarray(order="F"), self.lu
+    def prepare(self, strengths: Any) -> Callable[[], Dense]:
+        dense, lu = (self.weights @ strengths)[self.order].toarray(order="F"), self.lu
         assert lu is not None
         return lambda: lu.solve(dense)
 
@@ -114,6 +136,7 @@ class Pardiso:
     def __init__(self, system: System, setting: str) -> None:
         found = sorted(Path(sys.prefix).glob("lib/libmkl_rt.so*"))
         self.library = ctypes.CDLL(str(found[0]) if found else "libmkl_rt.so")
+        self.weights = system.weights
         self.upper = sparse.csr_array(sparse.triu(system.matrix))
         self.handle, self.options = np.zeros(64, np.int64), np.zeros(64, np.int32)
         self.marks = np.zeros(system.order, np.int32)
@@ -147,8 +170,8 @@ class Pardiso:
     def factorise(self) -> None:
         self.call(22)
 
-    def prepare(self, right: Any) -> Callable[[], Dense]:
-        dense = right.toarray(order="F")
+    def prepare(self, strengths: Any) -> Callable[[], Dense]:
+        dense = (self.weights @ strengths).toarray(order="F")
         out = np.ones_like(dense)
 
         def solve() -> Dense:
@@ -191,27 +214,38 @@ class Mumps:
             subprocess.run([str(word) for word in command], check=True)
         self.library = ctypes.CDLL(str(shim))
         self.library.analyse.restype = ctypes.c_void_p
-        lower = sparse.coo_array(sparse.tril(system.matrix))
-        positions = np.argsort(system.dissection()).astype(np.int32) + 1
+        self.weights = system.weights
+        matrix = self.bordered(system)
+        lower, order = sparse.coo_array(sparse.tril(matrix)), matrix.shape[0]
+        kept = np.arange(system.order, order, dtype=np.int32) + 1
+        positions = np.append(np.argsort(system.dissection()) + 1, kept).astype(np.int32)
+        self.schur = np.zeros((len(kept), len(kept)), complex)
         # MUMPS keeps these addresses.
-        self.arrays = [lower.row + 1, lower.col + 1, lower.data, positions]
+        self.arrays = [lower.row + 1, lower.col + 1, lower.data, positions, kept]
         solver = self.library.analyse(
-            system.order,
+            order,
             ctypes.c_long(lower.nnz),
             *map(address, self.arrays[:3]),
             self.ORDERINGS[setting],
             address(positions),
-            ctypes.c_double(0.0),
+            len(kept),
+            address(kept),
+            address(self.schur),
         )
         if not solver:
             raise RuntimeError(f"MUMPS could not analyse the matrix with {setting}")
         self.solver = ctypes.c_void_p(solver)
 
+    @staticmethod
+    def bordered(system: System) -> Any:
+        return system.matrix
+
     def factorise(self) -> None:
         if self.library.factorise(self.solver) < 0:
             raise RuntimeError("MUMPS could not factorise the matrix")
 
-    def prepare(self, right: Any) -> Callable[[], Dense]:
+    def prepare(self, strengths: Any) -> Callable[[], Dense]:
+        right = sparse.csc_array(self.weights @ strengths).sorted_indices()
         indices = [(array + 1).astype(np.int32) for array in (right.indptr, right.indices)]
         out = np.ones(right.shape, complex, order="F")
 
@@ -228,29 +262,86 @@ class Mumps:
             self.library.release(self.solver)
 
 
-PEERS: dict[str, Any] = {"superlu": SuperLu, "pardiso": Pardiso, "mumps": Mumps}
+class MumpsSchur(Mumps):
+    """diapir's own trick: the Schur complement of [A W; Wᵀ 0] on the survey holds all the data.
+
+    The fields then take only the backward half of a solve.
+    """
+
+    @staticmethod
+    def bordered(system: System) -> Any:
+        return sparse.block_array([[system.matrix, system.weights], [system.weights.T, None]])
+
+    def prepare(self, strengths: Any) -> Callable[[], Dense]:
+        (unknowns, points), columns = self.weights.shape, strengths.shape[1]
+        # MUMPS wants a forward half first. A zero on a kept variable leaves it next to no work.
+        starts = np.arange(columns + 1, dtype=np.int32) + 1
+        rows, zeros = np.full(columns, unknowns + 1, np.int32), np.zeros(columns, complex)
+        out = np.ones((unknowns + points, columns), complex, order="F")
+        on_survey = -strengths.toarray(order="F").astype(complex, order="F")
+
+        def solve() -> Dense:
+            for step, reduced in enumerate((np.empty_like(on_survey), on_survey), 1):
+                arrays = map(address, (starts, rows, zeros, out))
+                call = self.library.solve_around
+                if call(self.solver, step, address(reduced), columns, *arrays) < 0:
+                    raise RuntimeError("MUMPS could not solve around its Schur complement")
+            return out[:unknowns]
+
+        return solve
 
 
-def gradient(solver: Solver, system: System) -> tuple[float, float]:
-    """The solver's seconds for one gradient, and the error of its data."""
-    start = time.perf_counter()
-    solver.factorise()
-    seconds = time.perf_counter() - start
-    receivers = system.receivers[getattr(solver, "order", slice(None))]
-    shots = []
-    for first in range(0, len(system.expected), BLOCK):
-        residual = sparse.csc_array(system.expected[first : first + BLOCK].T)
-        for right in (
-            system.receivers @ residual,
-            system.sources[:, first : first + BLOCK],
-        ):
-            solve = solver.prepare(sparse.csc_array(right).sorted_indices())
-            start = time.perf_counter()
-            fields = solve()
-            seconds += time.perf_counter() - start
-        shots.append((receivers.T @ fields).T)
-    error = np.linalg.norm(np.vstack(shots) - system.expected) / np.linalg.norm(system.expected)
-    return seconds, float(error)
+PEERS: dict[str, Any] = {
+    "superlu": SuperLu,
+    "pardiso": Pardiso,
+    "mumps": Mumps,
+    "mumps-schur": MumpsSchur,
+}
+
+
+class Trial:
+    """One gradient by one solver. diapir's data stand for the residual."""
+
+    def __init__(self, solver: Solver, system: System) -> None:
+        self.solver, self.system, self.seconds = solver, system, 0.0
+        self.timed(solver.factorise)
+
+    def timed(self, work: Callable[[], Any]) -> Any:
+        start = time.perf_counter()
+        result = work()
+        self.seconds += time.perf_counter() - start
+        return result
+
+    def strengths(self) -> Iterator[tuple[Any, Any]]:
+        """For each block of shots, those of its adjoint fields and of its sources."""
+        sources, receivers = self.system.expected.shape
+        adjoint = sparse.csc_array(
+            np.vstack([np.zeros((sources, sources)), self.system.expected.T])
+        )
+        own = sparse.eye_array(sources + receivers, sources, format="csc")
+        for first in range(0, sources, BLOCK):
+            yield adjoint[:, first : first + BLOCK], own[:, first : first + BLOCK]
+
+    def time(self) -> float:
+        """The seconds that it takes. It holds one block of fields at a time."""
+        for pair in self.strengths():
+            for strengths in pair:
+                self.timed(self.solver.prepare(strengths))
+        return self.seconds
+
+    def error(self) -> float:
+        """The greater of the data's and the gradient's."""
+        shots = []
+        places = np.argsort(getattr(self.solver, "order", np.arange(self.system.order)))
+
+        def blocks() -> Iterator[tuple[Dense, Dense]]:
+            for pair in self.strengths():
+                adjoint, own = (self.solver.prepare(it)()[places] for it in pair)
+                shots.append((self.system.receivers.T @ own).T)
+                yield adjoint, own
+
+        of_gradient = self.system.gradient_error(blocks())
+        return max(of_gradient, relative_error(np.vstack(shots), self.system.expected))
 
 
 def peak_mebibytes() -> int:
@@ -272,10 +363,10 @@ def main() -> None:
     results = []
     for setting in arguments.setting or peer.SETTINGS:
         solver = peer(system, setting)
-        results += [(*gradient(solver, system), setting) for _ in range(arguments.repeats)]
+        results += [(Trial(solver, system).time(), setting) for _ in range(arguments.repeats)]
         del solver
-    seconds, error, setting = min(results)
-    print(seconds, error, peak_mebibytes(), setting)
+    (seconds, setting), peak = min(results), peak_mebibytes()
+    print(seconds, Trial(peer(system, setting), system).error(), peak, setting)
 
 
 if __name__ == "__main__":

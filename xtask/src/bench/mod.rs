@@ -26,6 +26,8 @@ use peers::Peer;
 
 /// The largest relative difference at which a peer's answer counts as ours.
 const AGREEMENT: f64 = 1e-7;
+/// diapir asks for huge pages. This makes glibc ask for them on behalf of the peers.
+const HUGE_PAGES: (&str, &str) = ("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1");
 /// Our rows of the table, with the frequencies in a band.
 const OURS: [(&str, &str); 2] = [("diapir", "4"), ("diapir, lone frequency", "1")];
 
@@ -89,11 +91,12 @@ impl Size {
         paper::problem(self.grid(), density, &paper::FIRST_BAND[..frequencies])
     }
 
+    /// The same for every solver. The first repeat also pays for fresh memory.
     fn repeats(self) -> usize {
         match self {
             Self::Paper => 7,
-            Self::Cells10 | Self::Survey10 => 2,
-            Self::Cells50 => 1,
+            Self::Cells10 | Self::Survey10 => 3,
+            Self::Cells50 => 2,
         }
     }
 
@@ -106,7 +109,7 @@ impl Size {
 /// One solver's misfit and gradient, for one frequency on one thread.
 struct Measurement {
     seconds: f64,
-    /// Its data against ours.
+    /// Its data and gradient against ours.
     error: f64,
     mebibytes: u64,
     setting: String,
@@ -145,7 +148,8 @@ impl Measurement {
         Self::of(
             Command::new(std::env::current_exe()?)
                 .args(arguments)
-                .env("RAYON_NUM_THREADS", "1"),
+                .env("RAYON_NUM_THREADS", "1")
+                .env(HUGE_PAGES.0, HUGE_PAGES.1),
         )
     }
 }
@@ -159,7 +163,7 @@ pub fn run(options: &Options) -> Fallible {
     if let Some(solver) = &options.child {
         let (seconds, error, setting) = match solver.parse() {
             Ok(frequencies) => (
-                ours::gradient_seconds(&sizes[0].problem(frequencies), 3 * sizes[0].repeats())?,
+                ours::gradient_seconds(&sizes[0].problem(frequencies), sizes[0].repeats())?,
                 0.0,
                 format!("band of {frequencies}"),
             ),

@@ -6,11 +6,11 @@ use std::process::Command;
 use diapir::Complex64;
 use diapir::formats::npy;
 use diapir::helmholtz::LinearSystem;
-use diapir::inversion::{Misfit, Problem};
+use diapir::inversion::{Jacobian, Misfit, Problem};
 use diapir::model::squared_slowness;
 
 use super::sparse_lu::SparseLu;
-use super::{Measurement, Size};
+use super::{HUGE_PAGES, Measurement, Size};
 use crate::Fallible;
 
 pub struct Peer {
@@ -23,7 +23,7 @@ pub struct Peer {
 }
 
 impl Peer {
-    pub fn all() -> [Self; 4] {
+    pub fn all() -> [Self; 5] {
         [
             ("faer sparse LU", "memory", None),
             ("SciPy SuperLU", "`pip install scipy`", Some("superlu")),
@@ -32,6 +32,11 @@ impl Peer {
                 "MUMPS",
                 "scipy, and Debian's libmumps-seq-dev and libopenblas0-serial",
                 Some("mumps"),
+            ),
+            (
+                "MUMPS, Schur complement",
+                "what MUMPS needs",
+                Some("mumps-schur"),
             ),
         ]
         .map(|(name, needs, key)| Self {
@@ -47,6 +52,7 @@ impl Peer {
             return Measurement::of_child(size, "faer");
         };
         let mut command = Command::new("python3");
+        command.env(HUGE_PAGES.0, HUGE_PAGES.1);
         command.arg("scripts/peers.py").arg(folder).args([
             key,
             "--repeats",
@@ -90,7 +96,7 @@ pub(super) fn faer(size: Size) -> Fallible<(f64, f64, String)> {
     Ok((best.solver_time.as_secs_f64(), error, "COLAMD".into()))
 }
 
-/// Writes the system of a problem's background, and our data for it, as the script reads them.
+/// Writes the system of a problem's background, and our data and gradient for it, as the script reads them.
 pub fn export(problem: &Problem, folder: &Path) -> Fallible {
     let velocity = problem.background.velocity(&problem.grid);
     let (m, frequency) = (squared_slowness(&velocity), problem.bands[0][0]);
@@ -114,7 +120,19 @@ pub fn export(problem: &Problem, folder: &Path) -> Fallible {
     );
     let response: Vec<Complex64> = data.values().iter().map(|value| value / wavelet).collect();
     let matrix = SparseLu::new(problem).matrix(0, &m);
+    let slope = |(row, column)| {
+        let [_, linear, quadratic] = system.coefficients(row, column, frequency);
+        linear + 2.0 * m[system.node(row)] * quadratic
+    };
+    let slopes = Vec::from_iter(system.pattern().map(slope));
+    let nodes = Vec::from_iter((0..system.unknowns()).map(|it| system.node(it) as f64));
+    // The peers send the response itself back from the receivers.
+    let sent = Vec::from_iter(response.iter().map(|it| it.conj() / wavelet));
+    let gradient = Jacobian::new(problem, &velocity, &[frequency])?.apply_adjoint(&sent)?;
     for (name, bytes) in [
+        ("slopes", npy::to_bytes(&[slopes.len()], &slopes)?),
+        ("nodes", npy::to_bytes(&[nodes.len()], &nodes)?),
+        ("gradient", npy::to_bytes(&[gradient.len()], &gradient)?),
         ("pattern", npy::to_bytes(&[pattern.len() / 2, 2], &pattern)?),
         ("matrix", npy::to_bytes(&[matrix.len()], &matrix)?),
         ("weights", npy::to_bytes(&[weights.len() / 3, 3], &weights)?),
