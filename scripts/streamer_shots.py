@@ -21,7 +21,7 @@ from typing import Any
 import numpy as np
 import segyio  # type: ignore[import-untyped, import-not-found, unused-ignore]
 from numpy.typing import NDArray
-from time_domain_shots import Floats, centimetres_on_map, wavelet
+from time_domain_shots import Floats, centimetres_on_map, wavelet, write_traces
 
 # Gives the velocity and the density at (x, z).
 Model = Callable[[Floats, Floats], tuple[Floats, Floats]]
@@ -297,24 +297,12 @@ def geometry(shot: int, channel: int) -> dict[int, int]:
 
 
 def write_segy(path: Path, records: list[Floats]) -> None:
-    """Writes IBM floats. A dead trace holds loud noise, so using it would show."""
-    traces = [(shot, channel) for shot, rows in enumerate(records) for channel in range(len(rows))]
-    samples, interval = records[0].shape[1], round(1e6 * INTERVAL)
-    noise = np.random.default_rng(2).normal(0.0, np.abs(np.vstack(records)).max(), samples)
-    spec = segyio.spec()
-    spec.format, spec.samples, spec.tracecount = 1, range(samples), len(traces)
-    with segyio.create(path, spec) as file:
-        file.bin.update(hdt=interval, dto=interval, mfeet=1, tsort=1)
-        for index, (shot, channel) in enumerate(traces):
-            dead = (index + 1) % DEAD_EVERY == 0
-            file.header[index] = geometry(shot, channel) | {
-                segyio.TraceField.TRACE_SEQUENCE_FILE: index + 1,
-                segyio.TraceField.TraceIdentificationCode: 2 if dead else 1,
-                segyio.TraceField.TRACE_SAMPLE_COUNT: samples,
-                segyio.TraceField.TRACE_SAMPLE_INTERVAL: interval,
-            }
-            trace = noise if dead else records[shot][channel]
-            file.trace[index] = trace.astype(np.float32)
+    traces = [
+        (geometry(shot, channel), trace)
+        for shot, record in enumerate(records)
+        for channel, trace in enumerate(record)
+    ]
+    write_traces(path, traces, INTERVAL, DEAD_EVERY)
 
 
 def write_models(folder: Path) -> None:

@@ -139,25 +139,32 @@ def geometry(shot: int, channel: int) -> dict[int, int]:
     }
 
 
-def write_segy(path: Path, records: list[Floats]) -> None:
-    """Writes IBM floats. A dead trace holds loud noise, so using it would show."""
-    live = np.argwhere(np.abs(SOURCES[:, None] - RECEIVERS) <= MAX_OFFSET)
-    samples, interval = len(records[0]), round(1e6 * STEP * STEPS_PER_SAMPLE)
-    noise = np.random.default_rng(1).normal(0.0, np.abs(records).max(), samples)
+def write_traces(
+    path: Path, traces: list[tuple[dict[int, int], Floats]], interval: float, dead_every: int
+) -> None:
+    """Writes (header, samples) as IBM floats. Dead traces hold loud noise, so using one would show."""
+    samples, microseconds = len(traces[0][1]), round(1e6 * interval)
+    loudest = max(np.abs(trace).max() for _, trace in traces)
+    noise = np.random.default_rng(1).normal(0.0, loudest, samples)
     spec = segyio.spec()
-    spec.format, spec.samples, spec.tracecount = 1, range(samples), len(live)
+    spec.format, spec.samples, spec.tracecount = 1, range(samples), len(traces)
     with segyio.create(path, spec) as file:
-        file.bin.update(hdt=interval, dto=interval, mfeet=1, tsort=1)
-        for index, (shot, channel) in enumerate(live):
-            dead = (index + 1) % DEAD_EVERY == 0
-            file.header[index] = geometry(shot, channel) | {
+        file.bin.update(hdt=microseconds, dto=microseconds, mfeet=1, tsort=1)
+        for index, (header, trace) in enumerate(traces):
+            dead = (index + 1) % dead_every == 0
+            file.header[index] = header | {
                 segyio.TraceField.TRACE_SEQUENCE_FILE: index + 1,
                 segyio.TraceField.TraceIdentificationCode: 2 if dead else 1,
                 segyio.TraceField.TRACE_SAMPLE_COUNT: samples,
-                segyio.TraceField.TRACE_SAMPLE_INTERVAL: interval,
+                segyio.TraceField.TRACE_SAMPLE_INTERVAL: microseconds,
             }
-            trace = noise if dead else records[shot][:, channel]
-            file.trace[index] = trace.astype(np.float32)
+            file.trace[index] = (noise if dead else trace).astype(np.float32)
+
+
+def write_segy(path: Path, records: list[Floats]) -> None:
+    live = np.argwhere(np.abs(SOURCES[:, None] - RECEIVERS) <= MAX_OFFSET)
+    traces = [(geometry(shot, channel), records[shot][:, channel]) for shot, channel in live]
+    write_traces(path, traces, STEP * STEPS_PER_SAMPLE, DEAD_EVERY)
 
 
 def iou(found: Floats) -> float:

@@ -20,7 +20,9 @@ DATA_AXES = "(frequency, source, receiver)"
 SAME_FREQUENCY = 1e-6
 
 
-def _numbers(name: str, given: object, dtype: type, kinds: str, *, has_gaps: bool = False) -> NDArray[Any]:
+def _numbers(
+    name: str, given: object, dtype: type, kinds: str, *, has_gaps: bool = False
+) -> NDArray[Any]:
     """A finite, aligned array in C order; the very array if it is one already."""
     if isinstance(given, np.ma.MaskedArray) and np.ma.is_masked(given):
         raise ValueError(f"`{name}` has masked values; fill them first")

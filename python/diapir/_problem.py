@@ -64,7 +64,16 @@ class Problem:
         point_sources: bool = False,
     ) -> None:
         model, listed = _arrays.model("start", start), _arrays.ascending(frequencies)
-        setup = _waves.setup(model, spacing, sources, receivers, wavelet, free_surface=free_surface, quality=quality, point_sources=point_sources)
+        setup = _waves.setup(
+            model,
+            spacing,
+            sources,
+            receivers,
+            wavelet,
+            free_surface=free_surface,
+            quality=quality,
+            point_sources=point_sources,
+        )
         data = _arrays.complexes("observed", observed)
         shape = len(listed), len(setup.sources), setup.channels
         _arrays.check_shape("observed", data.shape, shape, _arrays.DATA_AXES)
@@ -81,9 +90,17 @@ class Problem:
             "salt_velocity": _arrays.number("salt_velocity", salt_velocity),
             "water_depth": _arrays.number("water_depth", water_depth),
             "starting_salt": _starting_salt(starting_salt, model.shape),
-            "fit": _ron.fields({"loss": loss, "estimate_source": estimate_source, "source_per_shot": source_per_shot}),
+            "fit": _ron.fields(
+                {
+                    "loss": loss,
+                    "estimate_source": estimate_source,
+                    "source_per_shot": source_per_shot,
+                }
+            ),
             "is_gardner": is_gardner,
-            "density": None if density is None or is_gardner else _arrays.on_grid("density", density, model.shape),
+            "density": None
+            if density is None or is_gardner
+            else _arrays.on_grid("density", density, model.shape),
             "salt_density": _arrays.number("salt_density", salt_density),
         }
         self._native = _native.Problem(setup, parts)

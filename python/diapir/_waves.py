@@ -110,8 +110,19 @@ def simulate(
         point_sources: Whether the sources are points in a 2.5-D medium, and not lines.
     """
     model, listed = _arrays.model("velocity", velocity), _arrays.ascending(frequencies)
-    native = setup(model, spacing, sources, receivers, wavelet, free_surface=free_surface, quality=quality, point_sources=point_sources)
-    return native.simulate(_medium(model, density), listed).reshape(len(listed), len(native.sources), -1)
+    native = setup(
+        model,
+        spacing,
+        sources,
+        receivers,
+        wavelet,
+        free_surface=free_surface,
+        quality=quality,
+        point_sources=point_sources,
+    )
+    return native.simulate(_medium(model, density), listed).reshape(
+        len(listed), len(native.sources), -1
+    )
 
 
 def wavefields(
@@ -129,7 +140,16 @@ def wavefields(
     """The pressure of shape (frequency, source, nz, nx): `simulate` with a receiver on each node."""
     model, listed = _arrays.model("velocity", velocity), _arrays.ascending(frequencies)
     any_receiver = _arrays.points("sources", sources)[:1] or [[0.0, 0.0]]
-    native = setup(model, spacing, sources, any_receiver, wavelet, free_surface=free_surface, quality=quality, point_sources=point_sources)
+    native = setup(
+        model,
+        spacing,
+        sources,
+        any_receiver,
+        wavelet,
+        free_surface=free_surface,
+        quality=quality,
+        point_sources=point_sources,
+    )
     return native.wavefields(_medium(model, density), listed).reshape(len(listed), -1, *model.shape)
 
 

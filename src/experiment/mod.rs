@@ -92,9 +92,9 @@ impl Experiment {
         &self.design.setup.grid
     }
 
-    /// The sources, receivers and wavelet.
+    /// The sources, receivers and wavelet. The data have the layout of [`problem`](Self::problem)'s.
     pub fn survey(&self) -> &Survey {
-        &self.design.setup.survey
+        &self.design.survey
     }
 
     /// The frequencies, band after band.

@@ -48,7 +48,7 @@ impl Results {
         Self {
             name: design.name.clone(),
             grid: design.setup.grid,
-            survey: design.setup.survey.clone(),
+            survey: design.survey.clone(),
             bands: design.setup.bands.clone(),
             finished,
             unfinished,

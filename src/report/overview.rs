@@ -79,7 +79,7 @@ fn figure(rows: &[Row<'_>], methods: &[&str]) -> Figure {
     let panel = Panel::new(
         "",
         Axis::linear("IoU", (0.0, 1.02), 5),
-        Axis::categories(&names),
+        Axis::categories(&names, 480.0),
     );
     let height = (8.0 + 5.0 * methods.len() as f64) * rows.len() as f64;
     Figure::new(

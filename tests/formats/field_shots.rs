@@ -57,6 +57,7 @@ fn error(problem: &Problem) -> f64 {
 
 #[test]
 fn a_streamer_keeps_only_its_live_traces() {
+    assert_eq!(experiment("", "", 0.0).unwrap().survey().traces(), 7 * 42);
     let problem = problem("", "", 0.0);
     assert_eq!(
         (problem.observed.shape(), problem.survey.receivers.len()),

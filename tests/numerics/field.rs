@@ -50,6 +50,36 @@ fn a_point_source_gives_the_spherical_wave() {
 }
 
 #[test]
+fn data_of_point_sources_that_are_taken_for_those_of_lines_say_so() {
+    let mut case = Case::wedge().towed();
+    (
+        case.problem.physics.point_sources,
+        case.problem.fit.estimate_source,
+    ) = (true, true);
+    let mut problem = case.shot_again().problem;
+    assert_eq!(problem.disagreements().unwrap(), []);
+    problem.physics.point_sources = false;
+    let warnings = problem.disagreements().unwrap();
+    assert!(
+        matches!(warnings[..], [Warning::Spreading { .. }]),
+        "{warnings:?}"
+    );
+}
+
+#[test]
+fn a_free_surface_does_not_hold_a_method_of_pixels_still() {
+    let left_with = |free_surface| {
+        let mut case = Case::wedge();
+        case.problem.physics.free_surface = free_surface;
+        let outcome = method("TvFwi(iterations: 8)").invert(&case.shot_again().problem);
+        let misfits = &outcome.unwrap().bands[0].misfits;
+        misfits[misfits.len() - 1] / misfits[0]
+    };
+    let (with, without) = (left_with(true), left_with(false));
+    assert!(with < 3.0 * without && with < 0.3, "{with} and {without}");
+}
+
+#[test]
 fn a_strength_for_each_shot_undoes_shots_that_differ() {
     let Case {
         mut problem,

@@ -2,11 +2,12 @@
 //!
 //! Rounding moves these by about 1e-12, so seven digits hold on every processor.
 
-use diapir::inversion::Misfit;
+use diapir::inversion::{Misfit, Outcome};
 use diapir::model::squared_slowness;
+use diapir::survey::Colour;
 
 use crate::paper::{self, FIRST_BAND, GRID};
-use crate::small::method;
+use crate::small::{Case, method};
 
 fn digits(values: impl IntoIterator<Item = f64>) -> String {
     values
@@ -81,4 +82,43 @@ fn first_iterations() {
         .map(history)
         .concat()
     );
+}
+
+/// The image goes through single precision.
+#[test]
+fn data_noise_and_image_under_field_conditions() {
+    let mut case = Case::wedge().towed().with_density(2160.0);
+    (
+        case.problem.physics.free_surface,
+        case.problem.physics.point_sources,
+    ) = (true, true);
+    let Case {
+        mut problem,
+        velocity,
+        ..
+    } = case.shot_again();
+    let mut colour = Colour::default();
+    (
+        colour.slope,
+        colour.correlation,
+        colour.outliers,
+        colour.dead,
+    ) = (-2.0, 200.0, 0.05, 0.1);
+    problem.observed = problem
+        .observed
+        .with_noise(&problem.survey, (15.0, colour), 1)
+        .unwrap();
+    let data = problem.observed.values().iter().skip(1).step_by(450);
+    let image = problem.migrate(&Outcome::new(velocity)).unwrap();
+    let image = image
+        .iter()
+        .skip(400)
+        .step_by(250)
+        .map(|it| format!("{it:.2}"));
+    insta::assert_snapshot!(format!(
+        "norm: {}\ndata: {}\nimage: {}",
+        digits([problem.observed.norm()]),
+        digits(data.map(|value| value.re)),
+        Vec::from_iter(image).join(" ")
+    ));
 }

@@ -15,12 +15,16 @@ use super::Error;
 use super::compute::{Job, ModelSource, Setup, Task};
 use super::error::unknown;
 use super::store::{Code, HashedFile, Recipe};
+use crate::survey::Survey;
 
 /// An experiment file, read and checked.
 #[derive(Debug)]
 pub(crate) struct Design {
     pub name: String,
     pub setup: Arc<Setup>,
+    /// The survey as the library shows it. That of recorded shots lists their places as a fixed
+    /// spread, as programs expect, even if runs invert them as a moving one.
+    pub survey: Survey,
     /// The set-up's share in the recipe of a run that uses data.
     pub recipe: Recipe,
     /// The files of recorded data.

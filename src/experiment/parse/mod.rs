@@ -67,6 +67,7 @@ pub(super) fn read(path: &Path, own: &Methods) -> Result<Design, Error> {
         refinements: read_refinements(&document, &shared.setup)?,
         variants: entries.into_iter().map(|(variant, _)| variant).collect(),
         segy: document.parse_or_default("export_segy")?,
+        survey: shared.survey,
         setup: Arc::new(shared.setup),
         recipe: shared.recipe,
         inputs: shared.inputs,

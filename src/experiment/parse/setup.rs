@@ -21,6 +21,8 @@ const MAX_DATA_VALUES: usize = 1_000_000_000;
 
 pub(super) struct Shared {
     pub setup: Setup,
+    /// See [`Design::survey`](crate::experiment::design::Design::survey).
+    pub survey: Survey,
     /// What counts only for runs that use data.
     pub recipe: Recipe,
     pub inputs: Vec<HashedFile>,
@@ -64,6 +66,7 @@ pub(super) fn read(document: &Document) -> Result<Shared, Error> {
         .with("weights", &setup.weighting)
         .with_unless_default("sea_floor", &setup.sea_floor);
     let mut shared = Shared {
+        survey: setup.survey.clone(),
         setup,
         recipe,
         inputs: Vec::new(),
@@ -192,6 +195,15 @@ fn with_recording(
     }
     shared.inputs = files::resolve(recording.paths_mut(), place)?;
     shared.warnings = record(&mut shared.setup, &recording).map_err(|it| place.error(it))?;
+    if !recording.needs_survey() {
+        let Survey {
+            sources,
+            receivers,
+            wavelet,
+            ..
+        } = shared.setup.survey.clone();
+        shared.survey = Survey::new(sources, receivers, wavelet);
+    }
     if let Some(imaging) = imaging {
         let mut recording = recording.clone();
         if let Recording::Npy(spectra) = &mut recording {

@@ -149,7 +149,7 @@ impl Plan {
 }
 
 /// The receivers that the solver works on, and how many of them hear one source, about.
-fn stations(grid: &Grid, survey: &Survey) -> (f64, f64) {
+pub(crate) fn stations(grid: &Grid, survey: &Survey) -> (f64, f64) {
     let receivers = survey.receivers.len() as f64;
     if !survey.is_moving() {
         return (receivers, receivers);

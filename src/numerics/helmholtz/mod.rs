@@ -25,6 +25,7 @@ use num_complex::{Complex32, Complex64};
 
 pub(crate) use blocks::{Blocks, Row};
 pub use cost::Cost;
+pub(crate) use cost::stations;
 pub(crate) use discretise::medium::{Medium, buoyancy};
 pub(crate) use discretise::stations::Mixture;
 pub use discretise::system::LinearSystem;

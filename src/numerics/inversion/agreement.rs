@@ -19,6 +19,8 @@ const LEAST_TRACES: usize = 8;
 const MOST_RATIOS: [f64; 2] = [2.0, 10.0];
 /// Short offsets that are this much weaker than long ones have lost their direct wave.
 const MOST_WEAKENING: f64 = 3.0;
+/// Long offsets that are this much weaker than short ones have spread in 3-D, or been absorbed.
+const MOST_DECAY: f64 = 2.0;
 /// Normalised correlations over the first mean alike, and under the second unlike.
 const ALIKE: f64 = 0.6;
 const UNLIKE: f64 = 0.25;
@@ -93,11 +95,13 @@ impl Problem {
             }
             _ => {}
         }
+        let has_direct_wave = warnings.is_empty();
+        let ratio = weakening.map_or(1.0, f64::recip);
+        warnings.extend((ratio > MOST_DECAY).then_some(Warning::Spreading { ratio }));
         if self.fit.has_unknown_source() {
             return Ok(warnings);
         }
 
-        let has_direct_wave = warnings.is_empty();
         let at_short = median(&|it| it.short.ratio()).filter(|_| has_direct_wave);
         let ratios = [at_short, median(&|it| it.long.ratio().or(it.all.ratio()))];
         let first = ratios

@@ -10,6 +10,7 @@
 //! frequency-space seismic waveform inversion", Geophys. J. Int. 133(2).
 
 use std::f64::consts::TAU;
+use std::iter::repeat;
 
 use faer::linalg::matmul::matmul;
 use faer::linalg::matmul::triangular::{self, BlockStructure};
@@ -21,6 +22,7 @@ use super::comparison::live_traces;
 use super::sample::{Sample, Subsurvey};
 use super::{Fit, Misfit};
 use crate::helmholtz::{Medium, Row, narrowed, widened};
+use crate::levelset::distance;
 use crate::model::Grid;
 
 /// The most frequencies in the subsurvey: the first of the misfit's.
@@ -162,6 +164,17 @@ impl Misfit<'_> {
         diagonal
     }
 
+    /// What turns the fields of lines into those of points, roughly. Of shape (node, point).
+    fn nearness(&self, nodes: &[usize], points: &[usize]) -> Vec<f32> {
+        let (grid, survey) = (self.problem().grid, &self.problem().survey);
+        let places = [&survey.sources[..], &survey.receivers].concat();
+        let factor = |(&node, &point): (&usize, &usize)| {
+            (self.plan()).nearness(distance(grid.point(node), places[point])) as f32
+        };
+        let pairs = nodes.iter().flat_map(|node| repeat(node).zip(points));
+        pairs.map(factor).collect()
+    }
+
     fn each_frequency(
         &mut self,
         model: Medium<'_>,
@@ -175,8 +188,9 @@ impl Misfit<'_> {
             .receivers
             .iter()
             .map(|it| problem.survey.sources.len() + it);
-        let points = sample.sources.iter().copied().chain(receivers);
-        let points = Vec::from_iter(points.map(|point| self.plan().mixture(point)));
+        let points = Vec::from_iter(sample.sources.iter().copied().chain(receivers));
+        let nearness = (problem.physics.point_sources).then(|| self.nearness(nodes, &points));
+        let points = Vec::from_iter(points.iter().map(|&point| self.plan().mixture(point)));
         if points.is_empty() {
             return;
         }
@@ -196,8 +210,11 @@ impl Misfit<'_> {
                 weights.iter_mut().for_each(|weight| *weight /= largest);
                 let energy = |weights: &[f64]| weights.iter().map(|w| w * w).sum::<f64>();
                 let omega = TAU * frequencies[index];
+                let scaled = (nearness.as_ref()).map(|factors| {
+                    Vec::from_iter(fields.iter().zip(factors).map(|(u, it)| u * it))
+                });
                 visit(&Rows {
-                    fields,
+                    fields: scaled.as_deref().unwrap_or(fields),
                     sample,
                     response: (sample.traces.iter().zip(&weights))
                         .map(|(trace, weight)| weight * fit.response[trace.unwrap_or(0)])

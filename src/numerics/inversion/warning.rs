@@ -80,6 +80,11 @@ pub enum Warning {
         /// By how much, relative to long offsets.
         ratio: f64,
     },
+    /// The observed data fall off far faster with the offset than the start's.
+    Spreading {
+        /// How much too weak long offsets are, relative to short ones.
+        ratio: f64,
+    },
     /// The observed data have the time dependence exp(−iωt).
     ConjugatedData,
     /// The observed data bear no likeness to the start's.
@@ -155,6 +160,12 @@ impl fmt::Display for Warning {
                  If the direct wave was removed or muted, or a gain applied, use the data from \
                  before that, as the predicted data keep it, or leave it out with `min_offset`. \
                  Otherwise check `free_surface` and the depths"
+            ),
+            Self::Spreading { ratio } => write!(
+                formatter,
+                "long offsets are {ratio:.1} times as weak beside short ones as in the start's data. \
+                 If the sources were points, as in the field, state `physics: (point_sources: true)`. \
+                 Otherwise check `free_surface` and `quality`"
             ),
             Self::ConjugatedData => write!(
                 formatter,

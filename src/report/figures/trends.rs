@@ -190,7 +190,7 @@ impl<'a> Plot<'a> {
         let marks = (0..self.series.len()).flat_map(|series| self.marks(samples, series));
         match &self.numeric {
             Some(variable) => Panel::new(panel, variable.clone(), scores),
-            None => Panel::new(panel, scores, Axis::categories(&self.values)),
+            None => Panel::new(panel, scores, Axis::categories(&self.values, 170.0)),
         }
         .marks(marks)
     }

@@ -65,9 +65,9 @@ impl Axis {
         }
     }
 
-    /// A vertical axis with `names` at 0, 1, 2 … from the top.
-    pub fn categories(names: &[String]) -> Self {
-        let tick = |(index, name): (usize, &String)| (index as f64, super::font::fit(name, 170.0));
+    /// A vertical axis with `names` at 0, 1, 2 … from the top, each in `room` CSS pixels at most.
+    pub fn categories(names: &[String], room: f64) -> Self {
+        let tick = |(index, name): (usize, &String)| (index as f64, super::font::fit(name, room));
         Self {
             label: String::new(),
             ticks: names.iter().enumerate().map(tick).collect(),

@@ -97,9 +97,14 @@ impl Pixels {
     /// For each node, a change of slowness that matters about as much as any other node's, under
     /// these `curvatures` in m.
     pub fn scales(&self, curvatures: &[f64], m: &[f64], wavelength: f64) -> Vec<f64> {
-        let logarithm = |(curvature, m): (&f64, &f64)| (curvature * m).max(f64::MIN_POSITIVE).ln();
-        let logarithms = curvatures.iter().zip(m).map(logarithm).collect();
-        let logarithms = blurred(&self.grid, logarithms, SMOOTHING * wavelength);
+        let mut light = Vec::from_iter(curvatures.iter().zip(m).map(|(it, m)| it * m));
+        // A free surface is wholly dark, and its logarithm would swamp the blur.
+        let (top, below) = light.split_at_mut(self.grid.nx);
+        for (top, below) in top.iter_mut().zip(below).filter(|(top, _)| **top == 0.0) {
+            *top = *below;
+        }
+        let logarithms = light.iter().map(|it| it.max(f64::MIN_POSITIVE).ln());
+        let logarithms = blurred(&self.grid, logarithms.collect(), SMOOTHING * wavelength);
         let mean = logarithms.iter().sum::<f64>() / self.grid.nodes() as f64;
         let scale = |logarithm: &f64| (self.tempering * (mean - logarithm)).exp();
         logarithms.iter().map(scale).collect()

@@ -27,7 +27,7 @@ const STEP: f64 = 0.75;
 const FASTEST: f64 = 4500.0;
 /// The wavenumber whose fields stand for all, where a rough derivative will do.
 const TYPICAL: usize = 0;
-/// How much of a deep reflection's sum that one holds, about.
+/// How much of the longest path's sum that one holds, about.
 const TYPICAL_SHARE: f64 = 0.55;
 
 /// One of the wavenumbers.
@@ -61,6 +61,20 @@ impl Blade {
     }
 }
 
+impl Plan {
+    /// The longest path that a recorded wave takes.
+    fn reach(&self) -> f64 {
+        self.longest_offset + 2.0 * self.system.grid.depth()
+    }
+
+    /// The factor that a fan's typical field lacks at this `distance` from its point. A path of
+    /// length L loses √L more in 3-D than in 2-D, and each of its two legs takes half of that.
+    pub(crate) fn nearness(&self, distance: f64) -> f64 {
+        let grid = &self.system.grid;
+        (0.5 * self.reach() / distance.max(grid.dx.max(grid.dz))).powf(0.25)
+    }
+}
+
 pub(crate) struct Fan {
     parts: Vec<(Blade, Box<dyn Batch>)>,
     frequencies: Vec<f64>,
@@ -70,10 +84,7 @@ impl Fan {
     /// `batch` makes the factorisation of one wavenumber.
     pub fn new(plan: &Plan, batch: impl Fn(Blade) -> Box<dyn Batch>) -> Self {
         let grid = &plan.system.grid;
-        let (reach, cell) = (
-            plan.longest_offset + 2.0 * grid.depth(),
-            grid.dx.max(grid.dz),
-        );
+        let (reach, cell) = (plan.reach(), grid.dx.max(grid.dz));
         let blades = (0..WAVENUMBERS).map(|index| Blade { index, reach, cell });
         Self {
             parts: blades.map(|blade| (blade, batch(blade))).collect(),

@@ -23,6 +23,7 @@ use serde::{Deserialize, Serialize};
 use self::reconstruction::Reconstruction;
 use super::fwi;
 use super::pixels::{Penalties, Pixels, reciprocals, squares};
+use crate::helmholtz::stations;
 use crate::invalid::{self, Invalid};
 use crate::inversion::noise::Levels;
 use crate::inversion::schedule::check_misfit;
@@ -87,7 +88,8 @@ impl InversionMethod for IrWri {
 
     /// At each frequency of a band it holds two fields for each source, and two for each receiver.
     fn estimate(&self, workload: &Workload<'_>) -> Estimate {
-        let points = workload.survey.sources.len() + workload.survey.receivers.len();
+        let points =
+            workload.survey.sources.len() + stations(workload.grid, workload.survey).0 as usize;
         let widest = workload.bands.iter().map(Vec::len).max().unwrap_or(1);
         let iterations = self.passes as f64 * self.iterations as f64;
         workload.estimate(EFFORT * iterations, 2 * points * widest + 300)

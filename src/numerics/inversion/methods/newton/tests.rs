@@ -144,6 +144,25 @@ fn the_gauss_newton_matrix_is_the_curvature_at_a_perfect_fit() {
 }
 
 #[test]
+fn the_matrix_of_point_sources_is_about_right_near_them_and_far_from_them() {
+    let mut problem = problem();
+    problem.physics.point_sources = true;
+    let velocity = problem.background.velocity(&GRID);
+    problem.observed = problem.predict(&velocity).unwrap();
+    let mut misfit = Misfit::new(&problem, &[2.5, 3.0]).unwrap();
+    let m = squared_slowness(&velocity);
+    for depth in [100.0, 300.0, 800.0] {
+        let column = Vec::from_iter(GRID.disc((700.0, depth), 150.0).map(|node| (node, 1e-11)));
+        let mut moved = m.clone();
+        column.iter().for_each(|&(node, dm)| moved[node] += dm);
+        let (columns, all) = ([column], Subsurvey(99, 99));
+        let matrix = misfit.gauss_newton((&m).into(), Changes::narrow(&columns), all);
+        let ratio = misfit.value(&moved).unwrap() / (0.5 * matrix[(0, 0)]);
+        assert!((0.5..2.0).contains(&ratio), "{ratio} at {depth} m");
+    }
+}
+
+#[test]
 fn a_boundary_too_long_to_decide_cell_by_cell_says_so() {
     let grid = Grid { nx: 201, ..GRID };
     let small = problem();
