@@ -37,6 +37,7 @@ class Problem:
         source_per_shot: Whether to fit one for each shot too.
         density: "Gardner", or the density without salt in kg/m³. By default it is constant.
         salt_density: The density that salt then has.
+        double_precision: Whether methods keep to it, even where single precision would do.
     """
 
     def __init__(
@@ -62,6 +63,7 @@ class Problem:
         density: ArrayLike | Literal["Gardner"] | None = None,
         salt_density: float = 2160.0,
         point_sources: bool = False,
+        double_precision: bool = False,
     ) -> None:
         model, listed = _arrays.model("start", start), _arrays.ascending(frequencies)
         setup = _waves.setup(
@@ -95,6 +97,7 @@ class Problem:
                     "loss": loss,
                     "estimate_source": estimate_source,
                     "source_per_shot": source_per_shot,
+                    "double_precision": double_precision,
                 }
             ),
             "is_gardner": is_gardner,

@@ -10,6 +10,7 @@ mod methods;
 mod newton;
 #[path = "../support/paper.rs"]
 mod paper;
+mod precision;
 mod reference;
 mod rivals;
 mod sections;

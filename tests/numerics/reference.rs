@@ -104,7 +104,7 @@ proptest! {
 }
 
 /// The frequency at which a box of unknowns with zero pressure around it resonates, to the last bit.
-fn resonance(system: &LinearSystem, m: f64, (columns, rows): (u32, u32)) -> f64 {
+pub fn resonance(system: &LinearSystem, m: f64, (columns, rows): (u32, u32)) -> f64 {
     let middle = (0..system.unknowns())
         .find(|&unknown| system.node(unknown) == 15 * 31 + 15)
         .unwrap();

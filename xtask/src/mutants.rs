@@ -96,9 +96,9 @@ const FAULTS: [Fault; 12] = [
     },
     Fault {
         name: "a Gauss-Newton matrix 10% too large",
-        file: "src/numerics/inversion/curvature.rs",
-        right: "*sum += self.share *",
-        wrong: "*sum += 1.1 * self.share *",
+        file: "src/numerics/inversion/curvature/rows.rs",
+        right: "parts, self.share)",
+        wrong: "parts, 1.1 * self.share)",
         method: "newton-pls",
         witness: "misfit_1",
     },

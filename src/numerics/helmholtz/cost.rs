@@ -8,6 +8,9 @@ use crate::survey::Survey;
 /// The memory within which one solver keeps its factorisations, unless a single one needs more.
 pub(super) const MEMORY_BUDGET: u64 = 6 << 30;
 
+/// A band that needs more in double precision gets only what it needs in single precision.
+const AMPLE_MEMORY: u64 = 5 << 29;
+
 /// The workspaces that two threads have in use, about.
 const WORKSPACES: f64 = 6.0;
 
@@ -105,11 +108,15 @@ impl Cost {
 
     /// The memory that a solver takes for a band of this many frequencies.
     pub(crate) fn band_bytes(&self, frequencies: usize) -> u64 {
-        self.bytes
-            .saturating_mul(frequencies as u64)
-            .min(MEMORY_BUDGET)
-            .max(self.bytes)
+        let all = self.bytes.saturating_mul(frequencies as u64);
+        all.min(budget(self.bytes, frequencies)).max(self.bytes)
     }
+}
+
+/// The memory for a band of `frequencies` that take so many `bytes` each in double precision.
+pub(super) fn budget(bytes: u64, frequencies: usize) -> u64 {
+    let all = bytes.saturating_mul(frequencies.next_multiple_of(4) as u64);
+    all.min(AMPLE_MEMORY).max(all / 2).min(MEMORY_BUDGET)
 }
 
 impl Plan {
@@ -120,31 +127,6 @@ impl Plan {
                 self.root().subtree.factor as f64,
                 self.workspace_size() as f64,
             )
-    }
-
-    /// Whether the gradient costs less by substitution for each source than by the sweep: so it
-    /// does with few sources, and on large grids.
-    pub(super) fn prefers_substitution(&self) -> bool {
-        let mut work = Work::default();
-        for front in &self.fronts {
-            let sizes = [
-                front.pivots,
-                front.boundary,
-                front.sources,
-                front.receivers,
-                front.patches.iter().map(|patch| patch.pairs()).sum(),
-            ];
-            let [pivots, boundary, sources, receivers, pairs] = sizes.map(|size| size as f64);
-            work.add(Fronts {
-                count: 1.0,
-                pivots,
-                boundary,
-                sources,
-                receivers,
-                pairs,
-            });
-        }
-        work.down(self.system.sources) < work.sweep
     }
 }
 

@@ -7,12 +7,14 @@
 //! | `kernels` | Dense arithmetic, on several frequencies at once |
 //! | `frontal` | The factorisation, the data and the gradient |
 //! | `solver`, `slot`, `cost` | Frequencies in batches, within a memory budget |
+//! | `machine` | The kernels that this processor has |
 
 mod blocks;
 mod cost;
 mod discretise;
 mod frontal;
 mod kernels;
+mod machine;
 mod physics;
 mod slot;
 mod solver;

@@ -10,6 +10,8 @@ use super::frontal::plan::Plan;
 pub(super) struct Slot {
     pub batch: Box<dyn Batch>,
     pub misfit: f64,
+    /// Whether a batch of the last evaluation did.
+    pub has_lost_digits: bool,
     /// In the medium's parameters.
     pub gradient: Vec<f64>,
     /// The factor on each survey point: a, and for a source a b.
@@ -27,6 +29,7 @@ impl Slot {
         Self {
             batch,
             misfit: 0.0,
+            has_lost_digits: false,
             gradient: Vec::new(),
             amplitudes: Vec::new(),
             response: vec![Complex64::ZERO; plan.blocks.pairs()],

@@ -5,14 +5,13 @@ use std::sync::Arc;
 use num_complex::{Complex32, Complex64};
 use rayon::prelude::*;
 
-use super::cost::MEMORY_BUDGET;
+use super::cost::{MEMORY_BUDGET, budget};
 use super::discretise::medium::Medium;
 use super::discretise::stations::Mixture;
-use super::frontal::batch::fan::Fan;
-use super::frontal::batch::{Batch, Factorisation};
 use super::frontal::marks::Marks;
 use super::frontal::plan::Plan;
-use super::kernels::lanes::{Lanes, Single};
+use super::frontal::route::Route;
+use super::machine::Kernels;
 use super::slot::{Slot, amplitudes};
 
 /// The misfit of one frequency, given its index and the response G of shape (source, channel).
@@ -38,22 +37,45 @@ pub(crate) struct Solver {
 
 impl Solver {
     pub fn new(plan: &Arc<Plan>, frequencies: &[f64]) -> Self {
-        Self::within(MEMORY_BUDGET, plan, frequencies)
+        Self::within(budget(plan.bytes(), frequencies.len()), plan, frequencies)
     }
 
     pub(super) fn within(budget: u64, plan: &Arc<Plan>, frequencies: &[f64]) -> Self {
         let affordable = (budget / plan.bytes()).max(1) as usize;
         let most = frequencies.len().next_power_of_two().min(affordable);
-        let (lanes, first) = widest_batch(plan, most);
+        Self::of(Kernels::in_double(most), affordable, plan, frequencies)
+    }
+
+    /// A solver in single precision, which takes half the time. There is none if the processor has
+    /// no such kernels, or if they would gain nothing on so few frequencies, or on so many sources.
+    pub fn in_single(plan: &Arc<Plan>, frequencies: &[f64]) -> Option<Self> {
+        let kernels = Kernels::in_single().filter(|it| 2 * frequencies.len() > it.lanes)?;
+        let affordable = (2 * MEMORY_BUDGET / plan.bytes()) as usize;
+        let pays = Route::new(plan, true).time < 2.0 * Route::new(plan, false).time;
+        (affordable >= kernels.lanes && pays)
+            .then(|| Self::of(kernels, affordable, plan, frequencies))
+    }
+
+    /// With room for so many `affordable` frequencies at a time.
+    fn of(kernels: Kernels, affordable: usize, plan: &Arc<Plan>, frequencies: &[f64]) -> Self {
+        let lanes = kernels.lanes;
         let count = frequencies.len().div_ceil(lanes).min(affordable / lanes);
-        let batches = std::iter::once(first).chain((1..count).map(|_| widest_batch(plan, most).1));
         Self {
             plan: Arc::clone(plan),
             frequencies: frequencies.to_vec(),
             lanes,
-            slots: batches.map(|batch| Slot::new(batch, plan)).collect(),
+            slots: Vec::from_iter((0..count.max(1)).map(|_| Slot::new(kernels.batch(plan), plan))),
             wanted: Marks::new(&plan.system.grid),
         }
+    }
+
+    /// Whether small pivots cost the last evaluation more digits than its precision can spare.
+    pub fn has_lost_digits(&self) -> bool {
+        self.slots.iter().any(|slot| slot.has_lost_digits)
+    }
+
+    pub fn frequencies(&self) -> &[f64] {
+        &self.frequencies
     }
 
     pub fn plan(&self) -> &Arc<Plan> {
@@ -77,7 +99,8 @@ impl Solver {
         responses
     }
 
-    /// The sum of `compare` over the frequencies, and its gradient.
+    /// The sum of `compare` over the frequencies, and its gradient. Both are void if the solver then
+    /// [`has_lost_digits`](Self::has_lost_digits).
     pub fn evaluate(
         &mut self,
         medium: Medium<'_>,
@@ -98,7 +121,7 @@ impl Solver {
         } = *self;
         let (count, differentiate) = (slots.len(), gradient.is_some());
         slots.par_iter_mut().enumerate().for_each(|(index, slot)| {
-            slot.misfit = 0.0;
+            (slot.misfit, slot.has_lost_digits) = (0.0, false);
             slot.gradient.clear();
             slot.gradient.resize(medium.parameters(), 0.0);
             for (number, batch) in frequencies
@@ -108,6 +131,10 @@ impl Solver {
                 .step_by(count)
             {
                 slot.batch.factorise(batch, medium);
+                slot.has_lost_digits |= slot.batch.has_lost_digits();
+                if slot.has_lost_digits {
+                    return;
+                }
                 for (lane, &frequency) in batch.iter().enumerate() {
                     let response = slot.read(plan, medium, lane, frequency);
                     slot.misfit += compare(number * lanes + lane, response);
@@ -271,31 +298,4 @@ fn scale(
             (row.iter_mut().zip(factors)).for_each(|(value, factor)| *value *= root * factor);
         }
     }
-}
-
-/// A factorisation with as many lanes as the processor has, but at `most` so many.
-fn widest_batch(plan: &Arc<Plan>, most: usize) -> (usize, Box<dyn Batch>) {
-    fn batch<L: Lanes>(lanes: L, plan: &Arc<Plan>) -> (usize, Box<dyn Batch>) {
-        let part = |blade| -> Box<dyn Batch> { Box::new(Factorisation::new(lanes, plan, blade)) };
-        match plan.system.physics.point_sources {
-            true => (
-                L::COUNT,
-                Box::new(Fan::new(plan, |blade| part(Some(blade)))),
-            ),
-            false => (L::COUNT, part(None)),
-        }
-    }
-    #[cfg(target_arch = "x86_64")]
-    match (pulp::x86::V4::try_new(), pulp::x86::V3::try_new()) {
-        (Some(avx512), _) if most >= 4 => return batch(avx512, plan),
-        (_, Some(avx2)) if most >= 2 => return batch(avx2, plan),
-        _ => {}
-    }
-    #[cfg(target_arch = "aarch64")]
-    if let Some(neon) = pulp::aarch64::Neon::try_new().filter(|_| most >= 2) {
-        return batch(neon, plan);
-    }
-    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
-    let _ = most;
-    batch(Single::detect(), plan)
 }

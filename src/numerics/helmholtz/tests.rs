@@ -7,7 +7,8 @@ use num_complex::{Complex32, Complex64};
 use super::frontal::batch::{Batch, Factorisation};
 use super::frontal::marks::Marks;
 use super::frontal::pivoted::Pivoted;
-use super::kernels::lanes::{Lanes, Single};
+use super::frontal::route::Route;
+use super::kernels::lanes::{InSingle, Lanes, Scalar};
 use super::{Cost, Gradient, Medium, Physics, Plan, Solver, widened};
 use crate::model::Grid;
 use crate::survey::{Streamer, Survey, Wavelet};
@@ -39,6 +40,10 @@ fn model() -> Vec<f64> {
 }
 
 fn assert_close(found: &[f64], expected: &[f64]) {
+    assert_within(1e-10, found, expected);
+}
+
+fn assert_within(tolerance: f64, found: &[f64], expected: &[f64]) {
     let largest = expected
         .iter()
         .fold(0.0, |most, value| value.abs().max(most));
@@ -47,47 +52,77 @@ fn assert_close(found: &[f64], expected: &[f64]) {
         .zip(expected)
         .fold(0.0, |most, (a, b)| (a - b).abs().max(most));
     assert!(
-        largest > 0.0 && error < 1e-10 * largest,
+        found.iter().all(|it| it.is_finite()) && largest > 0.0 && error < tolerance * largest,
         "{error} in {largest}"
     );
 }
 
-/// The gradient of ½ ‖G‖² at 3 Hz.
-fn gradient<L: Lanes>(lanes: L, by_substitution: bool) -> Vec<f64> {
+/// As (sources in a block, entries of the largest subtree that is swept): fields alone, in one block
+/// and in several; fields that hand over to the sweep, likewise; and the sweep alone.
+const ROUTES: [(usize, usize); 5] = [(99, 0), (4, 0), (99, 900), (4, 900), (99, usize::MAX)];
+
+/// The gradient of ½ `size` ‖G‖² at 3 Hz.
+fn gradient<L: Lanes>(lanes: L, (block, entries): (usize, usize), size: f64) -> Vec<f64> {
+    let plan = plan(&GRID, &survey(11));
+    let real = plan.fronts.iter().filter(|it| it.is_real).count();
+    assert!(real > 0 && real < plan.fronts.len());
     let mut batch =
-        Factorisation::new(lanes, &plan(&GRID, &survey(11)), None).by_substitution(by_substitution);
+        Factorisation::new(lanes, &plan, None).along(Route::fixed(&plan, block, entries));
     let (mut response, mut gradient) = (vec![Complex64::ZERO; 11 * 20], vec![0.0; GRID.nodes()]);
     let mut everywhere = Marks::new(&GRID);
     everywhere.set(std::iter::repeat(true));
     batch.factorise(&[3.0], (&model()).into());
     batch.response(0, &mut response);
-    batch.seed(0, &response.iter().map(Complex64::conj).collect::<Vec<_>>());
+    batch.seed(
+        0,
+        &Vec::from_iter(response.iter().map(|it| size * it.conj())),
+    );
     batch.add_gradient(&everywhere, &mut gradient);
-    gradient
+    gradient.iter().map(|it| it / size).collect()
 }
 
 #[test]
-fn every_instruction_set_and_both_ways_down_agree() {
-    let expected = gradient(Single::default(), false);
-    assert_close(&gradient(Single::default(), true), &expected);
-    #[cfg(target_arch = "aarch64")]
-    for by_substitution in [false, true] {
-        let neon = pulp::aarch64::Neon::try_new().unwrap();
-        assert_close(&gradient(neon, by_substitution), &expected);
-    }
-    #[cfg(target_arch = "x86_64")]
-    for by_substitution in [false, true] {
-        assert_close(&gradient(Single::detect(), by_substitution), &expected);
-        let avx2 = pulp::x86::V3::try_new().map(|lanes| gradient(lanes, by_substitution));
-        let avx512 = pulp::x86::V4::try_new().map(|lanes| gradient(lanes, by_substitution));
-        avx2.iter()
-            .chain(&avx512)
+fn every_instruction_set_and_every_way_down_agree() {
+    let expected = gradient(Scalar::default(), ROUTES[0], 1.0);
+    for route in ROUTES {
+        let mut found = vec![
+            gradient(Scalar::default(), route, 1.0),
+            gradient(Scalar::detect(), route, 1.0),
+        ];
+        #[cfg(target_arch = "aarch64")]
+        found.push(gradient(
+            pulp::aarch64::Neon::try_new().unwrap(),
+            route,
+            1.0,
+        ));
+        #[cfg(target_arch = "x86_64")]
+        {
+            found.extend(pulp::x86::V3::try_new().map(|lanes| gradient(lanes, route, 1.0)));
+            found.extend(pulp::x86::V4::try_new().map(|lanes| gradient(lanes, route, 1.0)));
+        }
+        found
+            .iter()
             .for_each(|found| assert_close(found, &expected));
     }
 }
 
 #[test]
-fn with_density_and_a_streamer_both_ways_down_agree_with_a_pivoted_solver() {
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+fn single_precision_agrees_for_a_residual_of_any_size() {
+    #[cfg(target_arch = "x86_64")]
+    let lanes = pulp::x86::V3::try_new();
+    #[cfg(target_arch = "aarch64")]
+    let lanes = pulp::aarch64::Neon::try_new();
+    let expected = gradient(Scalar::default(), ROUTES[0], 1.0);
+    for lanes in lanes.map(InSingle).into_iter() {
+        for (route, size) in ROUTES[..4].iter().zip([1.0, 1e-60, 1e60, 1.0]) {
+            assert_within(1e-4, &gradient(lanes, *route, size), &expected);
+        }
+    }
+}
+
+#[test]
+fn with_density_and_a_streamer_every_way_down_agrees_with_a_pivoted_solver() {
     let sources = (0..40)
         .map(|i| (300.0 + 61.7 * f64::from(i), 30.0))
         .collect();
@@ -117,9 +152,9 @@ fn with_density_and_a_streamer_both_ways_down_agree_with_a_pivoted_solver() {
             .map_or(Complex64::ZERO, |it| response[it].conj())
     };
     lu.add_gradient(&plan.system, medium, seed, &mut expected);
-    for by_substitution in [false, true] {
-        let mut batch =
-            Factorisation::new(Single::detect(), &plan, None).by_substitution(by_substitution);
+    for (block, entries) in ROUTES {
+        let route = Route::fixed(&plan, block, entries);
+        let mut batch = Factorisation::new(Scalar::detect(), &plan, None).along(route);
         let (mut own, mut gradient) = (response.clone(), vec![0.0; 2 * m.len()]);
         // A change of the density alone must be noticed.
         let mut other = medium.buoyancy.to_vec();
@@ -226,9 +261,19 @@ fn the_fields_of_extended_sources_are_those_of_a_pivoted_solver() {
 }
 
 #[test]
-fn few_sources_go_by_substitution_and_many_by_the_sweep() {
-    assert!(plan(&GRID, &survey(2)).prefers_substitution());
-    assert!(!plan(&GRID, &survey(50)).prefers_substitution());
+fn the_more_sources_there_are_the_more_fronts_are_swept() {
+    let swept = |sources| {
+        let plan = plan(&GRID, &survey(sources));
+        let route = Route::new(&plan, false);
+        let count = plan.fronts.iter().filter(|it| route.sweeps(it)).count();
+        count as f64 / plan.fronts.len() as f64
+    };
+    assert!(
+        swept(1) < 0.1 && swept(50) > 0.8,
+        "{} {}",
+        swept(1),
+        swept(50)
+    );
 }
 
 #[test]

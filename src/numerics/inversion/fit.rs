@@ -16,6 +16,9 @@ pub struct Fit {
     /// Whether to fit one for each shot and frequency, which implies `estimate_source`.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub source_per_shot: bool,
+    /// Whether to keep to double precision, even where single precision would do in half the time.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub double_precision: bool,
 }
 
 /// The penalty ρ on a residual of size r. Scales are multiples of the median size of the weighted

@@ -9,6 +9,7 @@ use num_complex::{Complex32, Complex64};
 use super::Problem;
 use super::comparison::{Comparison, Match};
 use super::density::Following;
+use super::precision::{Guarded, Permit};
 use crate::helmholtz::{Gradient, Medium, Mixture, Plan, Solver};
 use crate::invalid::{self, Invalid};
 
@@ -17,11 +18,13 @@ use crate::invalid::{self, Invalid};
 /// m, and the gradient includes that.
 ///
 /// It keeps its factorisations between calls and redoes only the parts that m changed, with the
-/// same result as a fresh one.
+/// same result as a fresh one. It works in double precision, unless you
+/// [allow single](Self::allow_single_precision).
 pub struct Misfit<'a> {
     problem: &'a Problem,
     comparisons: Vec<Comparison<'a>>,
-    solver: Solver,
+    guarded: Guarded,
+    of_zero_data: f64,
     evaluations: u64,
     last_m: Vec<f64>,
     /// df/d(ln b) from the last gradient in a model that brought its own density, and else empty.
@@ -68,11 +71,26 @@ impl<'a> Misfit<'a> {
         Ok(Self {
             problem,
             comparisons,
-            solver: Solver::new(plan, frequencies),
+            guarded: Guarded::new(plan, frequencies),
+            of_zero_data: energy,
             evaluations: 0,
             last_m: Vec::new(),
             buoyancy_slopes: Vec::new(),
         })
+    }
+
+    /// Lets it work in single precision, in about half the time, while the residual is far above the
+    /// rounding. f is then good to about one part in a million, which is too coarse for finite
+    /// differences. It does nothing if the problem's fit asks for double precision.
+    pub fn allow_single_precision(&mut self) {
+        self.permit().grant();
+    }
+
+    pub(super) fn permit(&self) -> Permit {
+        match self.problem.fit.double_precision {
+            true => Permit::default(),
+            false => self.guarded.permit.clone(),
+        }
     }
 
     /// f(m).
@@ -110,22 +128,30 @@ impl<'a> Misfit<'a> {
     pub(super) fn evaluate<'m>(
         &mut self,
         model: impl Into<Medium<'m>>,
-        gradient: Option<Gradient<'_>>,
+        mut gradient: Option<Gradient<'_>>,
     ) -> f64 {
         let model = model.into();
-        self.count(model.m);
-        let (following, comparisons) = (self.following(model), &self.comparisons);
-        let compare =
-            |index: usize, response: &mut [Complex64]| comparisons[index].differentiate(response);
+        let following = self.following(model);
         let medium = completed(model, &following);
-        let Some(Gradient { values, wanted }) = gradient else {
-            return self.solver.evaluate(medium, &compare, None);
+        self.start(medium);
+        let compare = |index: usize, response: &mut [Complex64]| {
+            self.comparisons[index].differentiate(response)
         };
-        let value = self
-            .solver
-            .evaluate(medium, &compare, Some(Gradient { values, wanted }));
+        let value = loop {
+            let gradient = gradient.as_mut().map(|it| Gradient {
+                values: it.values,
+                ..*it
+            });
+            let value = self.guarded.solver.evaluate(medium, &compare, gradient);
+            if self.guarded.accepts(Some(value / self.of_zero_data)) {
+                break value;
+            }
+        };
+        let Some(Gradient { values, wanted }) = gradient else {
+            return value;
+        };
         let by_buoyancy = |node: usize| match wanted.is_none_or(|wanted| wanted[node]) {
-            true => self.solver.buoyancy_slope(node),
+            true => self.guarded.solver.buoyancy_slope(node),
             false => 0.0,
         };
         for (node, slope) in following.slopes.iter().enumerate() {
@@ -152,18 +178,18 @@ impl<'a> Misfit<'a> {
         for (comparison, &factor) in self.comparisons.iter_mut().zip(factors) {
             comparison.reweigh(factor, left_out);
         }
+        self.of_zero_data = self.comparisons.iter().map(Comparison::of_zero_data).sum();
     }
 
     /// Weights each frequency so that its data have the same size.
     pub(super) fn level_frequencies(&mut self) {
-        for comparison in &mut self.comparisons {
-            let size = comparison.of_zero_data().sqrt();
-            comparison.reweigh(if size.is_normal() { size.recip() } else { 0.0 }, &[]);
-        }
+        let sizes = self.comparisons.iter().map(|it| it.of_zero_data().sqrt());
+        let factors = sizes.map(|size| if size.is_normal() { size.recip() } else { 0.0 });
+        self.reweigh(&Vec::from_iter(factors), &[]);
     }
 
     pub(super) fn plan(&self) -> &Arc<Plan> {
-        self.solver.plan()
+        self.guarded.solver.plan()
     }
 
     pub(super) fn problem(&self) -> &'a Problem {
@@ -181,16 +207,15 @@ impl<'a> Misfit<'a> {
     /// How each frequency's data are matched in a model.
     pub(super) fn fits<'m>(&mut self, model: impl Into<Medium<'m>>) -> Vec<Match> {
         let model = model.into();
-        self.count(model.m);
-        let (following, comparisons) = (self.following(model), &self.comparisons);
-        let fits: Vec<OnceLock<Match>> = comparisons.iter().map(|_| OnceLock::new()).collect();
-        let keep = |index: usize, response: &mut [Complex64]| {
-            fits[index].get_or_init(|| comparisons[index].matched(response));
-            0.0
-        };
-        self.solver
-            .evaluate(completed(model, &following), &keep, None);
-        fits.into_iter().filter_map(OnceLock::into_inner).collect()
+        let following = self.following(model);
+        let medium = completed(model, &following);
+        self.start(medium);
+        loop {
+            let fits = fits(&mut self.guarded.solver, &self.comparisons, medium);
+            if self.guarded.accepts(None) {
+                return fits;
+            }
+        }
     }
 
     /// See [`Solver::fields`].
@@ -202,28 +227,47 @@ impl<'a> Misfit<'a> {
         visit: &mut dyn FnMut(usize, &[Complex32]),
     ) {
         let following = self.following(model);
-        self.solver
+        self.guarded
+            .solver
             .fields(completed(model, &following), count, places, visit);
     }
 
     /// See [`Solver::extend`].
     pub(super) fn extend(&mut self, m: &[f64], extensions: &mut [Vec<Complex32>]) {
         let following = self.problem.following(m);
-        self.solver
+        self.guarded
+            .solver
             .extend(completed(m.into(), &following), extensions);
     }
 
-    fn count(&mut self, m: &[f64]) {
-        if self.last_m != m {
-            m.clone_into(&mut self.last_m);
-            self.evaluations += (self.comparisons.len() * self.problem.physics.effort()) as u64;
+    /// Counts a model if it is new, and settles its precision.
+    fn start(&mut self, medium: Medium<'_>) {
+        if self.last_m == medium.m {
+            return;
+        }
+        medium.m.clone_into(&mut self.last_m);
+        self.evaluations += (self.comparisons.len() * self.problem.physics.effort()) as u64;
+        self.guarded.start_model();
+        if self.guarded.awaits_trial() {
+            let fits = |solver: &mut Solver| fits(solver, &self.comparisons, medium);
+            self.guarded.try_single(fits, self.of_zero_data);
         }
     }
 
     /// The misfit that all-zero data would have. Methods divide by it, to be free of units.
     pub fn of_zero_data(&self) -> f64 {
-        self.comparisons.iter().map(Comparison::of_zero_data).sum()
+        self.of_zero_data
     }
+}
+
+fn fits(solver: &mut Solver, comparisons: &[Comparison<'_>], medium: Medium<'_>) -> Vec<Match> {
+    let fits: Vec<OnceLock<Match>> = comparisons.iter().map(|_| OnceLock::new()).collect();
+    let keep = |index: usize, response: &mut [Complex64]| {
+        fits[index].get_or_init(|| comparisons[index].matched(response));
+        0.0
+    };
+    solver.evaluate(medium, &keep, None);
+    fits.into_iter().filter_map(OnceLock::into_inner).collect()
 }
 
 fn completed<'a>(model: Medium<'a>, following: &'a Following) -> Medium<'a> {

@@ -13,6 +13,7 @@ mod jacobian;
 mod migration;
 mod misfit;
 mod noise;
+mod precision;
 mod problem;
 mod sample;
 

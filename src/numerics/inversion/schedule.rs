@@ -6,9 +6,14 @@
 use std::ops::ControlFlow;
 
 use super::misfit::{self, Misfit};
+use super::precision::Permit;
 use super::{BandLog, Checkpoint, Error, Event, Problem, Stop};
 use crate::invalid::{self, Invalid};
 use crate::optimize::{Descent, Halt, Observer};
+
+/// A run's first iterations stay in double precision, so that their misfits repeat tightly. So does
+/// the whole of a run with no more than these on each band.
+const EXACT_ITERATIONS: usize = 4;
 
 /// One run of a method: its problem, where it resumes, and who watches.
 ///
@@ -18,6 +23,7 @@ pub struct Schedule<'a> {
     problem: &'a Problem,
     resume: Option<Checkpoint>,
     observer: &'a mut dyn FnMut(Event<'_>) -> ControlFlow<()>,
+    allows_single_precision: bool,
 }
 
 /// What a method is given to invert one band.
@@ -81,6 +87,17 @@ impl<'a> Schedule<'a> {
             problem,
             resume,
             observer,
+            allows_single_precision: false,
+        }
+    }
+
+    /// Lets each band's misfit [use single precision](Misfit::allow_single_precision). The first band
+    /// does so after four iterations, and a run with no more than that on each band never does.
+    #[must_use]
+    pub fn allowing_single_precision(self) -> Self {
+        Self {
+            allows_single_precision: true,
+            ..self
         }
     }
 
@@ -125,8 +142,18 @@ impl<'a> Schedule<'a> {
             let frequencies = &problem.bands[index % problem.bands.len()];
             let mut misfit = Misfit::with_plan(problem, &plan, frequencies)?;
             let (mut finished, mut is_interrupted) = (0, false);
+            let permit = match self.allows_single_precision && iterations > EXACT_ITERATIONS {
+                true => misfit.permit(),
+                false => Permit::default(),
+            };
+            if index > 0 {
+                permit.grant();
+            }
             let observer = &mut |misfit| {
                 finished = iterations.min(finished + 1);
+                if finished == EXACT_ITERATIONS {
+                    permit.grant();
+                }
                 let done = (index as f64 + finished as f64 / iterations as f64) / count as f64;
                 let flow = self.tell(Event::Iteration { done, misfit });
                 is_interrupted |= flow.is_break();

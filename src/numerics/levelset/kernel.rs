@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use super::Rbf;
 use crate::model::{Grid, Point};
-use crate::optimize::{add_scaled, dot};
+use crate::optimize::{add_scaled, dot, vectorised};
 
 /// Centres are told apart to this fraction of a cell.
 const RESOLUTION: f64 = (1u64 << 32) as f64;
@@ -113,21 +113,31 @@ impl Kernel {
     /// φ ← K α.
     pub fn multiply(&self, alpha: &[f64], phi: &mut [f64]) {
         phi.fill(0.0);
-        for (column, &weight) in self.columns.iter().zip(alpha) {
-            for (nodes, values) in self.runs(column) {
-                add_scaled(&mut phi[nodes], weight, values);
-            }
-        }
+        vectorised(
+            #[inline(always)]
+            || {
+                for (column, &weight) in self.columns.iter().zip(alpha) {
+                    for (nodes, values) in self.runs(column) {
+                        add_scaled(&mut phi[nodes], weight, values);
+                    }
+                }
+            },
+        );
     }
 
     /// out ← Kᵀ v.
     pub fn multiply_transposed(&self, v: &[f64], out: &mut [f64]) {
-        for (column, out) in self.columns.iter().zip(out) {
-            *out = self
-                .runs(column)
-                .map(|(nodes, values)| dot(&v[nodes], values))
-                .sum();
-        }
+        vectorised(
+            #[inline(always)]
+            || {
+                for (column, out) in self.columns.iter().zip(out) {
+                    *out = 0.0;
+                    for (nodes, values) in self.runs(column) {
+                        *out += dot(&v[nodes], values);
+                    }
+                }
+            },
+        );
     }
 
     /// A column's values, one grid row at a time, with the nodes that they stand on.

@@ -6,7 +6,7 @@
 
 use std::collections::VecDeque;
 
-use super::{Iterate, add_scaled, dot, norm};
+use super::{Iterate, add_scaled, dot, norm, vectorised};
 
 #[derive(Default)]
 struct Pair {
@@ -136,16 +136,19 @@ impl Compact<'_> {
                 .map(|pair| (*scale, &pair.s))
                 .chain(pairs.iter().map(|pair| (1.0, &pair.y)))
         };
-        let projected: Vec<f64> = columns()
-            .map(|(factor, column)| factor * dot(column, v))
-            .collect();
-        out.iter_mut().zip(v).for_each(|(out, v)| *out = scale * v);
-        for (index, (factor, column)) in columns().enumerate() {
-            add_scaled(
-                out,
-                -factor * dot(self.inverse.col_as_slice(index), &projected),
-                column,
-            );
-        }
+        vectorised(
+            #[inline(always)]
+            || {
+                let mut projected = Vec::with_capacity(2 * pairs.len());
+                for (factor, column) in columns() {
+                    projected.push(factor * dot(column, v));
+                }
+                out.iter_mut().zip(v).for_each(|(out, v)| *out = scale * v);
+                for (index, (factor, column)) in columns().enumerate() {
+                    let share = dot(self.inverse.col_as_slice(index), &projected);
+                    add_scaled(out, -factor * share, column);
+                }
+            },
+        );
     }
 }

@@ -12,6 +12,7 @@ mod peers;
 mod python;
 #[path = "../../../tests/support/sparse_lu.rs"]
 mod sparse_lu;
+mod time_domain;
 
 use std::path::Path;
 use std::process::Command;
@@ -23,13 +24,18 @@ use diapir::model::Grid;
 
 use crate::Fallible;
 use peers::Peer;
+use time_domain::Devito;
 
-/// The largest relative difference at which a peer's answer counts as ours.
-const AGREEMENT: f64 = 1e-7;
+/// The largest relative difference at which an answer counts as ours, in double precision and in single.
+const AGREEMENT: [f64; 2] = [1e-7, 1e-2];
 /// diapir asks for huge pages. This makes glibc ask for them on behalf of the peers.
 const HUGE_PAGES: (&str, &str) = ("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1");
-/// Our rows of the table, with the frequencies in a band.
-const OURS: [(&str, &str); 2] = [("diapir", "4"), ("diapir, lone frequency", "1")];
+/// Our rows of the table, with the frequencies in a band, and whether single precision is allowed.
+const OURS: [(&str, usize, bool); 3] = [
+    ("diapir, single", 4, true),
+    ("diapir", 4, false),
+    ("diapir, lone frequency", 1, false),
+];
 
 /// A solver's name, and its measurement.
 type Row = (&'static str, Measurement);
@@ -133,14 +139,31 @@ impl FromStr for Measurement {
     }
 }
 
+/// What a command prints, or the last line of its complaint.
+fn printed(command: &mut Command) -> Fallible<String> {
+    let output = command.output()?;
+    if !output.status.success() {
+        let message = String::from_utf8_lossy(&output.stderr);
+        return Err(message.lines().last().unwrap_or("it was killed").into());
+    }
+    Ok(String::from_utf8(output.stdout)?)
+}
+
+fn relative_error(found: &[f64], expected: &[f64]) -> f64 {
+    let differences = found.iter().zip(expected).map(|(a, b)| (a - b).powi(2));
+    (differences.sum::<f64>() / expected.iter().map(|it| it * it).sum::<f64>()).sqrt()
+}
+
 impl Measurement {
     fn of(command: &mut Command) -> Fallible<Self> {
-        let output = command.output()?;
-        if !output.status.success() {
-            let message = String::from_utf8_lossy(&output.stderr);
-            return Err(message.lines().last().unwrap_or("it was killed").into());
+        printed(command)?.parse()
+    }
+
+    fn checked(self, name: &'static str, is_single: bool) -> Fallible<Row> {
+        match self.error < AGREEMENT[usize::from(is_single)] {
+            true => Ok((name, self)),
+            false => Err(format!("{name} errs by {:.1e}", self.error).into()),
         }
-        String::from_utf8(output.stdout)?.parse()
     }
 
     fn of_child(size: Size, solver: &str) -> Fallible<Self> {
@@ -161,13 +184,13 @@ pub fn run(options: &Options) -> Fallible {
         &options.sizes
     };
     if let Some(solver) = &options.child {
-        let (seconds, error, setting) = match solver.parse() {
-            Ok(frequencies) => (
-                ours::gradient_seconds(&sizes[0].problem(frequencies), sizes[0].repeats())?,
-                0.0,
-                format!("band of {frequencies}"),
-            ),
-            Err(_) => peers::faer(sizes[0])?,
+        let (seconds, error, setting) = match OURS.iter().find(|row| row.0 == solver) {
+            Some(&(_, frequencies, is_single)) => {
+                let (problem, repeats) = (sizes[0].problem(frequencies), sizes[0].repeats());
+                let (seconds, error) = ours::gradient(&problem, repeats, is_single)?;
+                (seconds, error, format!("band of {frequencies}"))
+            }
+            None => peers::faer(sizes[0])?,
         };
         println!(
             "{seconds} {error} {} {setting}",
@@ -189,9 +212,9 @@ pub fn run(options: &Options) -> Fallible {
     {
         return Err("criterion's benchmarks failed".into());
     }
-    let mut peers = Peer::all();
+    let (mut peers, mut devito) = (Peer::all(), Devito::default());
     for &size in sizes {
-        let fastest_peer = compare(size, &mut peers)?;
+        let fastest_peer = compare(size, &mut peers, &mut devito)?;
         if size == Size::Paper {
             ours::report(fastest_peer)?;
         }
@@ -203,7 +226,7 @@ pub fn run(options: &Options) -> Fallible {
 }
 
 /// Prints one size's table. Returns the fastest peer's seconds.
-fn compare(size: Size, peers: &mut [Peer]) -> Fallible<f64> {
+fn compare(size: Size, peers: &mut [Peer], devito: &mut Devito) -> Fallible<f64> {
     let folder = tempfile::tempdir()?;
     peers::export(&size.problem(1), folder.path())?;
     let mut rows = round(size, peers, folder.path())?;
@@ -224,7 +247,7 @@ fn compare(size: Size, peers: &mut [Peer]) -> Fallible<f64> {
         size.name(),
     );
     println!(
-        "| Solver | Setting | ms | Times ours | Peak MiB | Difference |\n| --- | --- | --- | --- | --- | --- |"
+        "| Solver | Setting | ms | Times the first | Peak MiB | Difference |\n| --- | --- | --- | --- | --- | --- |"
     );
     for (name, found) in &rows {
         println!(
@@ -236,6 +259,10 @@ fn compare(size: Size, peers: &mut [Peer]) -> Fallible<f64> {
             found.error,
         );
     }
+    let band = OURS[0].1 as f64 * rows[0].1.seconds;
+    if let Err(error) = devito.report(size, folder.path(), band) {
+        eprintln!("Left out Devito, which needs `pip install devito`: {error}");
+    }
     let seconds = rows[OURS.len()..].iter().map(|(_, found)| found.seconds);
     Ok(seconds.fold(f64::INFINITY, f64::min))
 }
@@ -243,16 +270,13 @@ fn compare(size: Size, peers: &mut [Peer]) -> Fallible<f64> {
 /// Times every solver once, ours first.
 fn round(size: Size, peers: &mut [Peer], folder: &Path) -> Fallible<Vec<Row>> {
     let mut rows = Vec::new();
-    for (name, frequencies) in OURS {
-        rows.push((name, Measurement::of_child(size, frequencies)?));
+    for (name, _, is_single) in OURS {
+        rows.push(Measurement::of_child(size, name)?.checked(name, is_single)?);
     }
     for peer in peers {
         let Peer { name, needs, .. } = *peer;
         match peer.measure(size, folder) {
-            Ok(found) if found.error < AGREEMENT => rows.push((name, found)),
-            Ok(found) => {
-                return Err(format!("{name} differs from diapir by {:.1e}", found.error).into());
-            }
+            Ok(found) => rows.push(found.checked(name, peer.is_single())?),
             Err(error) => eprintln!("Left out {name}, which needs {needs}: {error}"),
         }
     }

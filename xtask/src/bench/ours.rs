@@ -8,7 +8,7 @@ use diapir::inversion::{Method, Misfit, NewtonPls, Pls, Problem};
 use diapir::model::squared_slowness;
 use faer::{Accum, Mat, Par};
 
-use super::{Size, paper};
+use super::{OURS, Size, paper, relative_error};
 use crate::Fallible;
 
 fn timed<T>(work: impl FnOnce() -> T) -> (f64, T) {
@@ -27,21 +27,40 @@ pub fn on_threads<T: Send>(
         .install(work)?)
 }
 
-/// Seconds for one frequency's share of a full-grid misfit and gradient, with nothing to reuse.
+/// Seconds for one frequency's share of a full-grid misfit and gradient in double precision.
 pub fn gradient_seconds(
     problem: &Problem,
     repeats: usize,
 ) -> Result<f64, diapir::inversion::Error> {
+    Ok(gradient(problem, repeats, false)?.0)
+}
+
+/// The same with the gradient's error, which is that of single precision if it is allowed.
+pub fn gradient(
+    problem: &Problem,
+    repeats: usize,
+    allows_single: bool,
+) -> Result<(f64, f64), diapir::inversion::Error> {
     let mut misfit = Misfit::new(problem, &problem.bands[0])?;
+    if allows_single {
+        misfit.allow_single_precision();
+    }
     let mut m = squared_slowness(&problem.background.velocity(&problem.grid));
     let (mut gradient, mut best) = (m.clone(), f64::INFINITY);
     for _ in 0..repeats {
+        // That leaves nothing to reuse.
         m.iter_mut().for_each(|m| *m *= 1.0 + 1e-9);
         let (seconds, value) = timed(|| misfit.value_and_gradient(&m, &mut gradient));
         value?;
-        best = best.min(seconds);
+        best = best.min(seconds / problem.bands[0].len() as f64);
     }
-    Ok(best / problem.bands[0].len() as f64)
+    if !allows_single {
+        return Ok((best, 0.0));
+    }
+    drop(misfit);
+    let mut exact = m.clone();
+    Misfit::new(problem, &problem.bands[0])?.value_and_gradient(&m, &mut exact)?;
+    Ok((best, relative_error(&gradient, &exact)))
 }
 
 /// faer's floating-point operations a second in a large complex product.
@@ -61,20 +80,20 @@ fn zgemm_rate() -> f64 {
 /// Prints the figures at the paper's size, beside the fastest peer's seconds for a gradient.
 pub fn report(peer: f64) -> Fallible {
     println!();
-    for frequencies in [4, 1] {
+    for (name, frequencies, is_single) in OURS {
         let problem = Size::Paper.problem(frequencies);
         let (mut one, mut two, mut limit) = (f64::INFINITY, f64::INFINITY, 0.0_f64);
-        for _ in 0..2 * Size::Paper.rounds() {
-            one = one.min(on_threads(1, || gradient_seconds(&problem, 20))?);
-            two = two.min(on_threads(2, || gradient_seconds(&problem, 20))?);
+        for _ in 0..Size::Paper.rounds() {
+            one = one.min(on_threads(1, || gradient(&problem, 20, is_single))?.0);
+            two = two.min(on_threads(2, || gradient(&problem, 20, is_single))?.0);
             limit = limit.max(zgemm_rate());
         }
-        let rate = Cost::estimate(&problem.grid, &problem.survey).flops / one;
+        let flops = Cost::estimate(&problem.grid, &problem.survey).flops;
         println!(
-            "Band of {frequencies}: {:.1} Gflop/s, {:.0}% of zgemm's {:.1}. Two threads give {:.2} times one.",
-            rate / 1e9,
-            100.0 * rate / limit,
+            "{name}: zgemm, at {:.1} Gflop/s, does a plain gradient's {:.2} Gflop in {:.2} of our time. Two threads give {:.2} times one.",
             limit / 1e9,
+            flops / 1e9,
+            flops / limit / one,
             one / two,
         );
     }

@@ -1,4 +1,4 @@
-//! The general sparse solvers. All but faer are optional, and run from `scripts/peers.py`.
+//! The general sparse solvers. All but faer are optional, and run from `scripts/peers`.
 
 use std::path::Path;
 use std::process::Command;
@@ -10,54 +10,62 @@ use diapir::inversion::{Jacobian, Misfit, Problem};
 use diapir::model::squared_slowness;
 
 use super::sparse_lu::SparseLu;
-use super::{HUGE_PAGES, Measurement, Size};
+use super::{HUGE_PAGES, Measurement, Size, relative_error};
 use crate::Fallible;
+
+const SINGLE: &str = "--single";
 
 pub struct Peer {
     pub name: &'static str,
     pub needs: &'static str,
-    /// Its name in the script.
-    key: Option<&'static str>,
+    /// Its arguments to the script.
+    arguments: &'static [&'static str],
     /// What was fastest at the paper's size. Trying all on the large sizes would take an hour.
     best_setting: Option<String>,
 }
 
 impl Peer {
-    pub fn all() -> [Self; 5] {
-        [
-            ("faer sparse LU", "memory", None),
-            ("SciPy SuperLU", "`pip install scipy`", Some("superlu")),
-            ("MKL PARDISO", "`pip install scipy mkl`", Some("pardiso")),
+    pub fn all() -> [Self; 9] {
+        let mkl = "`pip install scipy mkl`";
+        let mumps = "scipy, and Debian's libmumps-seq-dev and libopenblas0-serial";
+        let peers: [(_, _, &[_]); 9] = [
+            ("faer sparse LU", "memory", &[]),
+            ("SciPy SuperLU", "`pip install scipy`", &["superlu"]),
+            ("MKL PARDISO", mkl, &["pardiso"]),
+            ("MUMPS", mumps, &["mumps"]),
+            ("MUMPS, Schur complement", mumps, &["mumps-schur"]),
+            ("MKL PARDISO, single", mkl, &["pardiso", SINGLE]),
+            ("MUMPS, single", mumps, &["mumps", SINGLE]),
+            ("MUMPS, single, Schur", mumps, &["mumps-schur", SINGLE]),
             (
-                "MUMPS",
-                "scipy, and Debian's libmumps-seq-dev and libopenblas0-serial",
-                Some("mumps"),
+                "MUMPS, single, low rank",
+                mumps,
+                &["mumps-low-rank", SINGLE],
             ),
-            (
-                "MUMPS, Schur complement",
-                "what MUMPS needs",
-                Some("mumps-schur"),
-            ),
-        ]
-        .map(|(name, needs, key)| Self {
+        ];
+        peers.map(|(name, needs, arguments)| Self {
             name,
             needs,
-            key,
+            arguments,
             best_setting: None,
         })
     }
 
+    pub fn is_single(&self) -> bool {
+        self.arguments.contains(&SINGLE)
+    }
+
     pub(super) fn measure(&mut self, size: Size, folder: &Path) -> Fallible<Measurement> {
-        let Some(key) = self.key else {
+        if self.arguments.is_empty() {
             return Measurement::of_child(size, "faer");
-        };
+        }
         let mut command = Command::new("python3");
         command.env(HUGE_PAGES.0, HUGE_PAGES.1);
-        command.arg("scripts/peers.py").arg(folder).args([
-            key,
-            "--repeats",
-            &size.repeats().to_string(),
-        ]);
+        command
+            .arg("scripts/peers")
+            .arg(folder)
+            .args(self.arguments);
+        command.args(["--repeats", &size.repeats().to_string()]);
         if let Some(best) = &self.best_setting {
             // Nested dissection gains on the other orderings as the grid grows.
             let others = Some("nested dissection").filter(|other| other != best);
@@ -86,13 +94,7 @@ pub(super) fn faer(size: Size) -> Fallible<(f64, f64, String)> {
     let best = evaluations
         .min_by_key(|found| found.solver_time)
         .unwrap_or_default();
-    let difference: f64 = best
-        .gradient
-        .iter()
-        .zip(&ours)
-        .map(|(a, b)| (a - b).powi(2))
-        .sum();
-    let error = (difference / ours.iter().map(|value| value * value).sum::<f64>()).sqrt();
+    let error = relative_error(&best.gradient, &ours);
     Ok((best.solver_time.as_secs_f64(), error, "COLAMD".into()))
 }
 
@@ -129,7 +131,13 @@ pub fn export(problem: &Problem, folder: &Path) -> Fallible {
     // The peers send the response itself back from the receivers.
     let sent = Vec::from_iter(response.iter().map(|it| it.conj() / wavelet));
     let gradient = Jacobian::new(problem, &velocity, &[frequency])?.apply_adjoint(&sent)?;
+    let (grid, survey) = (problem.grid, &problem.survey);
+    let places = survey.sources.iter().chain(&survey.receivers);
+    let places = Vec::from_iter(places.flat_map(|&(x, z)| [x, z]));
     for (name, bytes) in [
+        ("velocity", npy::to_bytes(&[grid.nz, grid.nx], &velocity)?),
+        ("points", npy::to_bytes(&[places.len() / 2, 2], &places)?),
+        ("scales", npy::to_bytes(&[2], &[grid.dx, frequency])?),
         ("slopes", npy::to_bytes(&[slopes.len()], &slopes)?),
         ("nodes", npy::to_bytes(&[nodes.len()], &nodes)?),
         ("gradient", npy::to_bytes(&[gradient.len()], &gradient)?),

@@ -14,7 +14,7 @@ use num_complex::Complex64;
 
 use super::axis::Axis;
 use super::medium::Factors;
-use crate::helmholtz::kernels::lanes::Lanes;
+use crate::helmholtz::kernels::lanes::{Lanes, Part};
 
 /// An unknown's place (along x, along z) on the two axes.
 pub(crate) type Place = (usize, usize);
@@ -28,6 +28,9 @@ pub(crate) struct Weights<T = Complex64> {
     pub quadratic: T,
     /// The part of `constant` that the five-point stencil has too.
     pub link: T,
+    /// What single precision rounds off `constant`. Every row would lose the same, which is not
+    /// small beside (kh)², and would change the velocity.
+    pub remainder: T,
 }
 
 /// The way from m to κ = `omega_squared` m − `shift`. Attenuation and damping make the first
@@ -49,6 +52,25 @@ impl Weights {
             linear: 0.5 * (x.mass * z.mass + (dx4 + dz4) / 160.0 * x.stiffness * z.stiffness),
             quadratic: -0.5 * (dx4 * along_x + dz4 * along_z) / 240.0,
             link: -(x.stiffness * z.lumped + x.lumped * z.stiffness),
+            remainder: Complex64::ZERO,
+        }
+    }
+
+    pub fn is_real(&self) -> bool {
+        let weights = [self.constant, self.linear, self.quadratic, self.link];
+        weights.iter().all(|weight| weight.im == 0.0)
+    }
+
+    /// The weights at each lane's tone.
+    pub fn packed<L: Lanes>(&self, tones: &[Tone]) -> Weights<L::Value> {
+        let at = |lane: usize| self.at(tones[lane]);
+        let constant = L::pack(|lane| at(lane).constant);
+        Weights {
+            constant,
+            linear: L::pack(|lane| at(lane).linear),
+            quadratic: L::pack(|lane| at(lane).quadratic),
+            link: L::pack(|_| self.link),
+            remainder: L::pack(|lane| at(lane).constant - L::lane(&constant, lane)),
         }
     }
 
@@ -64,12 +86,28 @@ impl Weights {
             constant: self.constant + 2.0 * shift * (shift * self.quadratic - self.linear),
             linear: (self.linear - 2.0 * shift * self.quadratic) * omega_squared,
             quadratic: self.quadratic * omega_squared * omega_squared,
-            link: self.link,
+            ..self
         }
     }
 }
 
 impl<V: Copy> Weights<V> {
+    /// The entry between two nodes, if the density is constant.
+    #[inline(always)]
+    pub fn of<L: Lanes<Value = V>>(&self, lanes: L, m1: f64, m2: f64) -> V {
+        let first = if L::Part::IS_SINGLE {
+            self.remainder
+        } else {
+            self.constant
+        };
+        let value = lanes.scale_add(self.linear, lanes.splat(m1 + m2), first);
+        let value = lanes.scale_add(self.quadratic, lanes.splat(m1 * m1 + m2 * m2), value);
+        match L::Part::IS_SINGLE {
+            true => lanes.add(value, self.constant),
+            false => value,
+        }
+    }
+
     /// The entry that these `factors` give.
     #[inline(always)]
     pub fn times<L: Lanes<Value = V>>(&self, lanes: L, factors: &Factors) -> V {

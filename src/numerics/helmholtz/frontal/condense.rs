@@ -11,14 +11,14 @@ use bytemuck::Pod;
 use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{MatMut, MatRef};
 
-use super::growth::Growth;
+use super::growth::{Growth, gain};
 use super::marks::Marks;
 use super::plan::{Front, Plan};
 use super::workspace::{Parts, Pool, Workspace};
 use crate::helmholtz::discretise::medium::Medium;
 use crate::helmholtz::discretise::stencil::Weights;
 use crate::helmholtz::kernels::dense;
-use crate::helmholtz::kernels::lanes::Lanes;
+use crate::helmholtz::kernels::lanes::{Lanes, Real};
 use crate::helmholtz::kernels::product::{ADD, ADD_LOWER, product};
 use crate::helmholtz::kernels::view::ViewMut;
 
@@ -64,12 +64,14 @@ impl<V> Subtree<'_, V> {
 pub(super) struct Condenser<'a, L: Lanes> {
     pub lanes: L,
     pub plan: &'a Plan,
-    pub pool: &'a Pool<L::Value>,
+    pub pool: &'a Pool<Workspace<L::Value>>,
     pub stencils: &'a [Weights<L::Value>],
     pub medium: Medium<'a>,
     /// The nodes at which that differs from the medium of the last evaluation.
     pub changed: &'a Marks,
     pub keeps_pivots: bool,
+    /// Whether every lane's tone is real.
+    pub is_lossless: bool,
 }
 
 impl<L: Lanes> Condenser<'_, L> {
@@ -79,7 +81,7 @@ impl<L: Lanes> Condenser<'_, L> {
         if subtree.memory().is_current && !self.changed.any_in(&front.nodes) {
             return;
         }
-        let mut workspace = self.pool.take(self.plan);
+        let mut workspace = self.pool.take(|| Workspace::zeros(self.plan));
         self.eliminate(subtree, &mut workspace);
         let Memory {
             update, is_current, ..
@@ -135,7 +137,16 @@ impl<L: Lanes> Condenser<'_, L> {
             below = [a.memory().growth, b.memory().growth];
         }
         let kept = self.keeps_pivots.then_some(&mut own[0].pivots);
-        own[0].growth = Growth::of(self.front(front, x, kept, workspace.parts()), below);
+        let smallness = match self.is_lossless && front.is_real {
+            true => self.front(
+                Real::factor(self.lanes),
+                front,
+                (x, kept),
+                workspace.parts(),
+            ),
+            false => self.front(self.lanes, front, (x, kept), workspace.parts()),
+        };
+        own[0].growth = Growth::of((smallness, gain(self.lanes, x, front.pivots)), below);
     }
 
     /// Adds a child's update to the workspace, from its memory where that pays.
@@ -177,9 +188,9 @@ impl<L: Lanes> Condenser<'_, L> {
     /// Eliminates one front's pivots. Returns their smallness, as [`dense::factorise`] does.
     fn front(
         &self,
+        lanes: impl Lanes<Value = L::Value>,
         front: &Front,
-        x: &mut [L::Value],
-        kept: Option<&mut Vec<L::Value>>,
+        (x, kept): (&mut [L::Value], Option<&mut Vec<L::Value>>),
         parts: Parts<'_, L::Value>,
     ) -> f64 {
         let Parts {
@@ -187,7 +198,7 @@ impl<L: Lanes> Condenser<'_, L> {
             data,
             scratch,
         } = parts;
-        let (lanes, p, rest) = (self.lanes, front.pivots, front.rest());
+        let (p, rest) = (front.pivots, front.rest());
         let (panel, scratch) = scratch.split_at_mut((p + rest) * p);
         lanes.run(
             #[inline(always)]
@@ -261,8 +272,7 @@ impl<L: Lanes> Condenser<'_, L> {
         for entry in self.plan.entries_of(front) {
             let weights = &self.stencils[entry.stencil as usize];
             let (m1, m2) = (m[entry.nodes[0] as usize], m[entry.nodes[1] as usize]);
-            let value = lanes.scale_add(weights.linear, lanes.splat(m1 + m2), weights.constant);
-            let value = lanes.scale_add(weights.quadratic, lanes.splat(m1 * m1 + m2 * m2), value);
+            let value = weights.of(lanes, m1, m2);
             let target = &mut panel[entry.row as usize * front.pivots + entry.column as usize];
             *target = lanes.add(*target, value);
         }

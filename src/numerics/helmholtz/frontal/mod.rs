@@ -5,7 +5,8 @@
 //! | `dissection`, `plan`, `patch` | The tree of fronts, which depends on grid and survey alone |
 //! | `buffer`, `workspace` | The memory that fronts live in |
 //! | `condense` | Up the tree: the data Wᵀ A⁻¹ W, without a wavefield |
-//! | `sweep`, `substitute` | Down the tree: the gradient, and wavefields |
+//! | `substitute`, `sweep` | Down the tree: wavefields, and the gradient without them |
+//! | `descend`, `route` | The gradient by both in turn, and where to change over |
 //! | `marks` | The nodes that changed, and those at which a result is wanted |
 //! | `growth`, `pivoted` | The watch for a resonant box, and the fallback |
 //! | `batch` | One factorisation for a few frequencies |
@@ -21,12 +22,14 @@
 pub(super) mod batch;
 mod buffer;
 mod condense;
+mod descend;
 mod dissection;
 mod growth;
 pub(super) mod marks;
 mod patch;
 pub(super) mod pivoted;
 pub(super) mod plan;
+pub(super) mod route;
 mod substitute;
 mod sweep;
 mod workspace;

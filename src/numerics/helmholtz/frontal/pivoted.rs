@@ -11,7 +11,7 @@ use super::plan::Plan;
 use crate::helmholtz::LinearSystem;
 use crate::helmholtz::discretise::medium::{Factors, Medium};
 use crate::helmholtz::discretise::stencil::Tone;
-use crate::helmholtz::kernels::lanes::Single;
+use crate::helmholtz::kernels::lanes::Scalar;
 
 /// Fields solved for at one time.
 const BLOCK: usize = 32;
@@ -27,9 +27,9 @@ impl Pivoted {
         let entry = |(row, column)| {
             let weights = system.stencil(row, column).at(tone);
             let by = medium.factors([row, column].map(|it| system.node(it) as u32));
-            let value = weights.times(Single::default(), &by);
+            let value = weights.times(Scalar::default(), &by);
             // Triplets in one place add up.
-            let diagonal = Triplet::new(row, row, weights.on_diagonal(Single::default(), &by, 0));
+            let diagonal = Triplet::new(row, row, weights.on_diagonal(Scalar::default(), &by, 0));
             std::iter::once(Triplet::new(row, column, value))
                 .chain(medium.has_density().then_some(diagonal))
         };

@@ -43,19 +43,22 @@ pub(crate) struct Nonzero {
 
 #[derive(Debug)]
 pub(crate) struct Front {
+    /// Its place in [`Plan::fronts`].
+    pub index: usize,
     pub pivots: usize,
     pub boundary: usize,
     /// The slot of each variable.
     slots: Ascending,
-    /// The numbers of sources and of receivers among the variables.
+    /// The number of sources among the variables.
     pub sources: usize,
-    pub receivers: usize,
-    /// Those pairs of them that matter.
+    /// Those pairs of its sources and receivers that matter.
     pub patches: Vec<Patch>,
     pub children: Option<[usize; 2]>,
     /// Whether the children may run side by side. It is no function of the number of threads,
     /// as it fixes the order of sums.
     pub forks: bool,
+    /// Whether the subtree touches no absorbing layer. Its X is then real, unless the tone is not.
+    pub is_real: bool,
     pub entries: Range<usize>,
     /// The entries of W in the pivot columns, as (row, column, weight).
     pub survey_entries: Vec<(u32, u32, f64)>,
@@ -270,16 +273,20 @@ impl Builder {
         let count = self.plan.system.sources as u32;
         let (sources, receivers) = points.split_at(points.partition_point(|&point| point < count));
         let receivers = Vec::from_iter(receivers.iter().map(|point| point - count));
+        let is_real = |entry: &Nonzero| self.plan.stencils[usize::from(entry.stencil)].is_real();
+        let is_real = self.plan.entries[entries.clone()].iter().all(is_real)
+            && (children.iter().flatten()).all(|&child| self.plan.fronts[child].is_real);
         self.plan.fronts.push(Front {
+            index: self.plan.fronts.len(),
             pivots: pivots.len(),
             boundary,
             survey_entries: survey_entries.collect(),
             slots: Ascending::new(slots),
             sources: sources.len(),
-            receivers: receivers.len(),
             patches: Patch::all(&self.plan.blocks, sources, &receivers),
             children,
             forks: area.area() >= (2 * PIECE).max(3 * self.domain.area() / (2 * PIECES)),
+            is_real,
             entries,
             area: pivot_area,
             nodes: self.nodes_under(&area.with_ring(&self.domain)),

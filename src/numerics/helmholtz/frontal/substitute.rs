@@ -7,7 +7,7 @@ use faer::{MatMut, MatRef};
 
 use super::marks::Marks;
 use super::plan::{Front, Plan};
-use crate::helmholtz::kernels::lanes::Lanes;
+use crate::helmholtz::kernels::lanes::{Lanes, Real};
 use crate::helmholtz::kernels::product::{SET, product};
 use crate::helmholtz::kernels::view::{Picks, ViewMut};
 
@@ -18,6 +18,8 @@ pub(super) struct Substituter<'a, L: Lanes> {
     pub wanted: &'a Marks,
     /// The number of fields.
     pub width: usize,
+    /// Whether every lane's tone is real.
+    pub is_lossless: bool,
 }
 
 impl<L: Lanes> Substituter<'_, L> {
@@ -53,19 +55,9 @@ impl<L: Lanes> Substituter<'_, L> {
         if !self.wanted.any_in(&front.nodes) {
             return;
         }
-        let (p, rest) = (front.pivots, front.rest());
-        let (factor, x) = factor.split_at(factor.len() - rest * p);
+        let (factor, x) = factor.split_at(factor.len() - front.rest() * front.pivots);
         let all = MatMut::from_row_major_slice_mut(fields, self.plan.slots(), self.width);
-        let (unknown, known) =
-            ViewMut::pick(all, front.slots(), Picks::first(self.width)).split_rows(p);
-        let x = MatRef::from_row_major_slice(x, rest, p);
-        product(
-            self.lanes,
-            SET.fetching(x, -1),
-            unknown.transpose(),
-            known.shared().transpose(),
-            x.transpose(),
-        );
+        substitute(self.lanes, (front, x), self.is_lossless, all);
         visit(front, fields);
 
         if let Some([a, b]) = self.plan.children(front) {
@@ -73,5 +65,26 @@ impl<L: Lanes> Substituter<'_, L> {
             self.subtree(b, factor_b, fields, visit);
             self.subtree(a, factor_a, fields, visit);
         }
+    }
+}
+
+/// Computes the `fields` on a front's pivots. They have a row for each slot.
+pub(super) fn substitute<L: Lanes>(
+    lanes: L,
+    (front, x): (&Front, &[L::Value]),
+    is_lossless: bool,
+    fields: MatMut<'_, L::Value>,
+) {
+    let all = Picks::first(fields.ncols());
+    let (unknown, known) = ViewMut::pick(fields, front.slots(), all).split_rows(front.pivots);
+    let x = MatRef::from_row_major_slice(x, front.rest(), front.pivots);
+    let (mode, c, a) = (
+        SET.fetching(x, -1),
+        unknown.transpose(),
+        known.shared().transpose(),
+    );
+    match is_lossless && front.is_real {
+        true => product(Real::factor(lanes), mode, c, a, x.transpose()),
+        false => product(lanes, mode, c, a, x.transpose()),
     }
 }

@@ -18,7 +18,7 @@ use super::plan::{Front, Nonzero, Plan};
 use super::workspace::{Parts, Pool, Workspace};
 use crate::helmholtz::discretise::medium::{Factors, Medium, Slopes};
 use crate::helmholtz::discretise::stencil::Weights;
-use crate::helmholtz::kernels::lanes::Lanes;
+use crate::helmholtz::kernels::lanes::{Lanes, Real};
 use crate::helmholtz::kernels::product::{ADD, SET, SET_LOWER, product};
 use crate::helmholtz::kernels::view::{View, ViewMut};
 
@@ -53,16 +53,19 @@ pub(super) fn slopes<L: Lanes>(
     medium.slopes(entry.nodes, by)
 }
 
+#[derive(Clone, Copy)]
 pub(super) struct Sweeper<'a, L: Lanes> {
     pub lanes: L,
     pub plan: &'a Plan,
-    pub pool: &'a Pool<L::Value>,
+    pub pool: &'a Pool<Workspace<L::Value>>,
     pub stencils: &'a [Weights<L::Value>],
     pub medium: Medium<'a>,
-    /// U′ of each pair of source and receiver.
-    pub seed: &'a [L::Value],
+    /// U′ of each pair of source and receiver, unless an earlier sweep has counted them.
+    pub seed: Option<&'a [L::Value]>,
     /// The nodes whose gradient is wanted; subtrees without any are skipped.
     pub wanted: &'a Marks,
+    /// Whether every lane's tone is real.
+    pub is_lossless: bool,
 }
 
 impl<L: Lanes> Sweeper<'_, L> {
@@ -79,7 +82,10 @@ impl<L: Lanes> Sweeper<'_, L> {
         }
         let (factor, x) = factor.split_at(factor.len() - front.rest() * front.pivots);
         let (out, own) = out.split_at_mut(out.len() - front.entries.len());
-        self.front(front, x, workspace.parts(), own);
+        match self.is_lossless && front.is_real {
+            true => self.front(Real::factor(self.lanes), (front, x), workspace.parts(), own),
+            false => self.front(self.lanes, (front, x), workspace.parts(), own),
+        }
         let Some([a, b]) = self.plan.children(front) else {
             return;
         };
@@ -87,7 +93,7 @@ impl<L: Lanes> Sweeper<'_, L> {
         let (factor_a, factor_b) = factor.split_at(a.subtree.factor);
         let (out_a, out_b) = out.split_at_mut(a.subtree.entries);
         if front.forks && rayon::current_num_threads() > 1 {
-            let mut other = self.pool.take(self.plan);
+            let mut other = self.pool.take(|| Workspace::zeros(self.plan));
             let (rows, columns) = (a.rest_slots(), a.groups()[1]);
             let from = View::pick(workspace.parts().fronts.into_const(), rows, columns);
             copy(
@@ -107,14 +113,36 @@ impl<L: Lanes> Sweeper<'_, L> {
         }
     }
 
+    /// Adds the wanted entries' `slopes`, times a `unit`, to the `gradient`.
+    pub fn add_slopes(&self, slopes: &[Slopes], unit: f64, gradient: &mut [f64]) {
+        let fronts = self.plan.fronts.iter();
+        for front in fronts.filter(|front| self.wanted.any_in(&front.nodes)) {
+            for (entry, slopes) in self
+                .plan
+                .entries_of(front)
+                .iter()
+                .zip(&slopes[front.entries.clone()])
+            {
+                let slopes = slopes.map(|pair| pair.map(|slope| unit * slope));
+                self.medium.add_slopes(entry.nodes, slopes, gradient);
+            }
+        }
+    }
+
     /// Computes the pivot columns of F′, and reads the slopes off them.
-    fn front(&self, front: &Front, x: &[L::Value], parts: Parts<'_, L::Value>, out: &mut [Slopes]) {
+    fn front(
+        &self,
+        lanes: impl Lanes<Value = L::Value>,
+        (front, x): (&Front, &[L::Value]),
+        parts: Parts<'_, L::Value>,
+        out: &mut [Slopes],
+    ) {
         let Parts {
             mut fronts,
             scratch: panel,
             ..
         } = parts;
-        let (lanes, p, rest) = (self.lanes, front.pivots, front.rest());
+        let (p, rest) = (front.pivots, front.rest());
         let [pivots, boundary, survey] = front.groups();
         let x = MatRef::from_row_major_slice(x, rest, p);
         let [x_boundary, x_survey, x_sources, x_receivers] = row_groups(x, front);
@@ -139,9 +167,8 @@ impl<L: Lanes> Sweeper<'_, L> {
                 x_survey.transpose(),
             );
             let (mut f_sources, mut f_receivers) = f_survey.split_at_row_mut(front.sources);
-            for patch in &front.patches {
-                let (seed, sources, receivers) =
-                    (patch.of(self.seed), &patch.sources, &patch.receivers);
+            for (patch, seed) in front.patches.iter().zip(self.seed.into_iter().cycle()) {
+                let (seed, sources, receivers) = (patch.of(seed), &patch.sources, &patch.receivers);
                 let [x_sources, x_receivers] =
                     patch.rows(x_sources, x_receivers).map(MatRef::transpose);
                 let f_sources = f_sources.rb_mut().subrows_mut(sources.start, sources.len());
@@ -160,14 +187,7 @@ impl<L: Lanes> Sweeper<'_, L> {
         );
 
         if front.children.is_some() {
-            lanes.run(
-                #[inline(always)]
-                || {
-                    (0..p).for_each(|row| {
-                        (0..row).for_each(|column| f11[(column, row)] = f11[(row, column)])
-                    })
-                },
-            );
+            mirror(lanes, f11.rb_mut());
             let mirrored = columns.rb().subrows(p, front.boundary).transpose();
             copy(
                 lanes,
@@ -203,7 +223,7 @@ impl<L: Lanes> Sweeper<'_, L> {
     }
 }
 
-fn copy<L: Lanes>(lanes: L, from: View<'_, L::Value>, mut to: ViewMut<'_, L::Value>) {
+pub(super) fn copy<L: Lanes>(lanes: L, from: View<'_, L::Value>, mut to: ViewMut<'_, L::Value>) {
     lanes.run(
         #[inline(always)]
         move || {
@@ -211,6 +231,18 @@ fn copy<L: Lanes>(lanes: L, from: View<'_, L::Value>, mut to: ViewMut<'_, L::Val
                 for (to, from) in to.row_mut(row).zip(from.row(row)) {
                     *to = *from;
                 }
+            }
+        },
+    );
+}
+
+/// Copies a square's lower triangle to its upper one.
+pub(super) fn mirror<L: Lanes>(lanes: L, mut square: MatMut<'_, L::Value>) {
+    lanes.run(
+        #[inline(always)]
+        move || {
+            for row in 0..square.nrows() {
+                (0..row).for_each(|column| square[(column, row)] = square[(row, column)]);
             }
         },
     );

@@ -25,8 +25,8 @@ pub(super) struct Parts<'a, V> {
     pub scratch: &'a mut [V],
 }
 
-/// Workspaces that are not in use. It grows to the number of subtrees that run at one time.
-pub(super) struct Pool<V>(Mutex<Vec<Workspace<V>>>);
+/// Things that are not in use. It grows to the number of subtrees that run at one time.
+pub(super) struct Pool<T>(Mutex<Vec<T>>);
 
 impl Plan {
     /// The values in a workspace.
@@ -40,11 +40,20 @@ impl Plan {
 }
 
 /// An odd stride spreads a column over all sets of the cache.
-fn stride(depth: usize) -> usize {
-    depth | 1
+pub(super) fn stride(columns: usize) -> usize {
+    columns | 1
 }
 
 impl<V: Pod> Workspace<V> {
+    pub fn zeros(plan: &Plan) -> Self {
+        Self {
+            values: Buffer::zeros(plan.workspace_size()),
+            slots: plan.slots(),
+            depth: plan.depth,
+            pairs: plan.blocks.pairs(),
+        }
+    }
+
     #[inline]
     pub fn parts(&mut self) -> Parts<'_, V> {
         let (fronts, rest) = self.values.split_at_mut(self.slots * stride(self.depth));
@@ -57,26 +66,21 @@ impl<V: Pod> Workspace<V> {
     }
 }
 
-impl<V: Pod> Pool<V> {
+impl<T> Pool<T> {
     pub fn new() -> Self {
         Self(Mutex::new(Vec::new()))
     }
 
-    /// A workspace as it was given back, or a new one full of zeros.
-    pub fn take(&self, plan: &Plan) -> Workspace<V> {
+    /// One as it was given back, or else a `new` one.
+    pub fn take(&self, new: impl FnOnce() -> T) -> T {
         let spare = self.0.lock().unwrap_or_else(PoisonError::into_inner).pop();
-        spare.unwrap_or_else(|| Workspace {
-            values: Buffer::zeros(plan.workspace_size()),
-            slots: plan.slots(),
-            depth: plan.depth,
-            pairs: plan.blocks.pairs(),
-        })
+        spare.unwrap_or_else(new)
     }
 
-    pub fn give_back(&self, workspace: Workspace<V>) {
+    pub fn give_back(&self, spare: T) {
         self.0
             .lock()
             .unwrap_or_else(PoisonError::into_inner)
-            .push(workspace);
+            .push(spare);
     }
 }

@@ -124,7 +124,13 @@ fn solve_narrow<L: Lanes, const WIDTH: usize>(
                 .as_ref()
                 .is_none_or(|scaled| scaled.shape() == y.shape())
     );
-    let n: [[_; WIDTH]; WIDTH] = std::array::from_fn(|j| std::array::from_fn(|k| n[(j, k.min(j))]));
+    // A loop, as `from_fn` would not be inlined.
+    let (given, mut n) = (n, [[L::zero(); WIDTH]; WIDTH]);
+    for (j, row) in n.iter_mut().enumerate() {
+        for (k, value) in row[..=j].iter_mut().enumerate() {
+            *value = given[(j, k)];
+        }
+    }
     for row in 0..y.nrows() {
         let mut values = [L::zero(); WIDTH];
         for j in 0..WIDTH {

@@ -63,6 +63,7 @@ impl InversionMethod for Fwi {
         let bounds: Vec<_> = (water..m.len()).map(range).collect();
         let is_rock: Vec<bool> = is_water.iter().map(|is_water| !is_water).collect();
 
+        let schedule = schedule.allowing_single_precision();
         let state = schedule.run(m[water..].to_vec(), self.iterations, |band| {
             let unit = band.misfit.of_zero_data();
             let mut objective = |unknowns: &[f64], gradient: &mut [f64]| {

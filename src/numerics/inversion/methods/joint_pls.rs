@@ -49,6 +49,7 @@ impl InversionMethod for JointPls {
         let count = start.len();
         start.push(self.slope_range.0);
 
+        let schedule = schedule.allowing_single_precision();
         let state = schedule.run(start, self.iterations, |band| {
             let (alpha, slope) = band.unknowns.split_at_mut(count);
             let mask = level_set.mask(alpha);

@@ -76,6 +76,7 @@ impl InversionMethod for OneSidedTvFwi {
         let pixels = Pixels::of(problem, self.bounds);
         let budget = Budget::new(self.iterations, self.memory)?;
         let plan = (self.passes, self.iterations);
+        let schedule = schedule.allowing_single_precision();
         let state = schedule.run_passes(pixels.start.clone(), plan, |band| {
             let pass = band.index / problem.bands.len();
             let variance = Levels::at(band.misfit, &squares(band.unknowns)).effective_variance();

@@ -38,6 +38,7 @@ impl InversionMethod for Pls {
     /// Algorithm 2: Algorithm 1 on each band in turn.
     fn invert(&self, schedule: Schedule<'_>) -> Result<Outcome, Error> {
         let level_set = ParametricLevelSet::new(self, schedule.problem())?;
+        let schedule = schedule.allowing_single_precision();
         let state = schedule.run(level_set.start(), self.iterations, |band| {
             level_set.invert_band(band)
         })?;

@@ -168,6 +168,7 @@ impl InversionMethod for TvFwi {
     fn invert(&self, schedule: Schedule<'_>) -> Result<Outcome, Error> {
         let scaling = Scaling::new(schedule.problem());
         let bounds = scaling.bounds(self.bounds);
+        let schedule = schedule.allowing_single_precision();
         let state = schedule.run(scaling.unknowns(), self.iterations, |band| {
             let wavelength = scaling.mean_velocity() / band.misfit.frequencies()[0];
             let mut history = History::new(Vec::new(), Stop::Iterations);

@@ -155,11 +155,14 @@ pub(super) struct Mean {
 }
 
 impl Mean {
-    pub fn add(&mut self, values: impl Iterator<Item = f64>) {
-        for value in values {
-            self.sum += value;
-            self.count += 1;
-        }
+    pub fn of(values: impl Iterator<Item = f64>) -> Self {
+        let (sum, count) = values.fold((0.0, 0), |(sum, count), value| (sum + value, count + 1));
+        Self { sum, count }
+    }
+
+    pub fn merge(&mut self, other: Self) {
+        self.sum += other.sum;
+        self.count += other.count;
     }
 
     pub fn value(&self) -> Option<f64> {

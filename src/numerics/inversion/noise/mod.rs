@@ -19,6 +19,7 @@ mod lines;
 mod weights;
 
 use num_complex::Complex64;
+use rayon::prelude::*;
 
 use self::lines::{Lines, Mean, ORDER, median};
 pub(super) use self::weights::{mask_outliers, weigh_by_noise};
@@ -168,17 +169,30 @@ impl Sums {
             sums.shots_are_near = shots.spacing <= FURTHEST_SHOTS * wavelength;
             let neighbours = (0.5 * wavelength / receivers.spacing).round() as usize;
             let neighbours = neighbours.clamp(1, (problem.survey.channels() / 4).max(1));
-            for Match {
-                residual, weights, ..
-            } in fits
-            {
-                sums.evenness.add(evenness(residual, weights).into_iter());
+            let of_frequency = |Match {
+                                    residual, weights, ..
+                                }: &Match| {
                 let values = residual.iter().zip(&live).filter(|(_, is_live)| **is_live);
-                sums.all.add(values.map(|(value, _)| value.norm_sqr()));
-                sums.along_receivers
-                    .add(receivers.differences(residual, ORDER));
-                sums.across_shots.add(shots.differences(residual, ORDER));
-                sums.shared.add(receivers.sums(residual, neighbours));
+                [
+                    Mean::of(values.map(|(value, _)| value.norm_sqr())),
+                    Mean::of(receivers.differences(residual, ORDER)),
+                    Mean::of(shots.differences(residual, ORDER)),
+                    Mean::of(receivers.sums(residual, neighbours)),
+                    Mean::of(evenness(residual, weights).into_iter()),
+                ]
+            };
+            for parts in fits.par_iter().map(of_frequency).collect::<Vec<_>>() {
+                let wholes = [
+                    &mut sums.all,
+                    &mut sums.along_receivers,
+                    &mut sums.across_shots,
+                    &mut sums.shared,
+                    &mut sums.evenness,
+                ];
+                wholes
+                    .into_iter()
+                    .zip(parts)
+                    .for_each(|(whole, part)| whole.merge(part));
             }
         }
         sums

@@ -121,6 +121,7 @@ impl<L: Lanes> Factorisation<L> {
             plan,
             wanted: &everywhere,
             width,
+            is_lossless: self.is_lossless,
         };
         substituter.run(&self.factor, &mut by_slot, negated, &mut visit);
         values

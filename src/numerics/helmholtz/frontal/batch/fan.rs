@@ -111,6 +111,10 @@ impl Batch for Fan {
         (self.parts.iter_mut()).for_each(|(_, part)| part.factorise(frequencies, medium));
     }
 
+    fn has_lost_digits(&self) -> bool {
+        self.parts.iter().any(|(_, part)| part.has_lost_digits())
+    }
+
     fn response(&self, lane: usize, out: &mut [Complex64]) {
         let mut terms = vec![Complex64::ZERO; out.len()];
         out.fill(Complex64::ZERO);

@@ -3,6 +3,7 @@
 mod born;
 mod extended;
 pub(crate) mod fan;
+mod seed;
 mod wavefields;
 
 use std::sync::Arc;
@@ -10,31 +11,36 @@ use std::sync::Arc;
 use num_complex::{Complex32, Complex64};
 
 use self::fan::Blade;
+use self::seed::Seed;
 use super::buffer::Buffer;
 use super::condense::{Condenser, Memory, Subtree};
+use super::descend::{Descender, Factors};
 use super::marks::Marks;
 use super::pivoted::Pivoted;
 use super::plan::Plan;
+use super::route::Route;
 use super::sweep::Sweeper;
-use super::workspace::Pool;
+use super::workspace::{Pool, Workspace};
 use crate::helmholtz::discretise::medium::{Medium, Slopes};
 use crate::helmholtz::discretise::stations::Mixture;
 use crate::helmholtz::discretise::stencil::{Tone, Weights};
-use crate::helmholtz::kernels::lanes::Lanes;
+use crate::helmholtz::kernels::lanes::{Lanes, Part};
 
-/// The sweep loses digits as the square of the growth, substitution only in proportion.
-/// Above this growth, the gradient goes by substitution.
-const SWEEP_GROWTH: f64 = 5e4;
 /// Above this growth, the factorisation is done again with pivoting.
 const SAFE_GROWTH: f64 = 1e6;
+/// Above this growth, single precision may leave errors of 0.1% in the data.
+const SAFE_GROWTH_IN_SINGLE: f64 = 2e4;
 
 /// A factorisation, whatever its instruction set. A response is Wᵀ A⁻¹ W, with a value for each
 /// pair in the plan's blocks. Gradients and changes are in the medium's parameters.
 pub(crate) trait Batch: Send {
     /// Factorises at up to one frequency a lane, redoing only what differs from the last time.
     fn factorise(&mut self, frequencies: &[f64], medium: Medium<'_>);
+    /// Whether small pivots have cost more digits than single precision can spare.
+    fn has_lost_digits(&self) -> bool;
     fn response(&self, lane: usize, out: &mut [Complex64]);
-    /// Sets C in df = Re Σ C dG, for the response G of a lane. Lanes not set count as zero.
+    /// Sets C in df = Re Σ C dG, for the response G of a lane. Lanes are set from the first on,
+    /// and the rest count as zero.
     fn seed(&mut self, lane: usize, derivative: &[Complex64]);
     /// Adds to the `gradient`, which is complete on the `wanted` nodes only.
     fn add_gradient(&mut self, wanted: &Marks, gradient: &mut [f64]);
@@ -59,10 +65,12 @@ pub(crate) struct Factorisation<L: Lanes> {
     plan: Arc<Plan>,
     /// Its wavenumber along y, if the sources are points.
     blade: Option<Blade>,
-    by_substitution: bool,
+    route: Route,
     keeps_pivots: bool,
     frequencies: Vec<f64>,
     stencils: Vec<Weights<L::Value>>,
+    /// Whether every lane's tone is real.
+    is_lossless: bool,
     m: Vec<f64>,
     buoyancy: Vec<f64>,
     changed: Marks,
@@ -70,12 +78,10 @@ pub(crate) struct Factorisation<L: Lanes> {
     /// The last one is the root's, whose update is −G.
     memories: Vec<Memory<L::Value>>,
     /// Workspaces for the way up, which are blank, and for the way down, which are not.
-    pools: [Pool<L::Value>; 2],
-    /// The root's U′, which is −C.
-    seed: Vec<L::Value>,
+    pools: [Pool<Workspace<L::Value>>; 2],
+    seed: Seed<L>,
     slopes: Vec<Slopes>,
-    /// The fields and the gradient of each task of a substitution.
-    tasks: Vec<(Buffer<L::Value>, Vec<f64>)>,
+    fields: Pool<Buffer<L::Value>>,
     /// A factorisation for each lane, if the fronts are not to be trusted.
     pivoted: Vec<Pivoted>,
 }
@@ -85,30 +91,28 @@ impl<L: Lanes> Factorisation<L> {
         Self {
             lanes,
             blade,
-            by_substitution: plan.prefers_substitution(),
+            route: Route::new(plan, L::Part::IS_SINGLE),
             keeps_pivots: false,
             frequencies: Vec::new(),
             stencils: Vec::new(),
+            is_lossless: false,
             m: vec![f64::NAN; plan.system.grid.nodes()],
             buoyancy: Vec::new(),
             changed: Marks::new(&plan.system.grid),
             factor: Buffer::zeros(plan.root().subtree.factor),
             memories: vec![Memory::BLANK; plan.fronts.len()],
             pools: [Pool::new(), Pool::new()],
-            seed: vec![L::zero(); plan.blocks.pairs()],
+            seed: Seed::zeros(plan.blocks.pairs()),
             slopes: Vec::new(),
-            tasks: Vec::new(),
+            fields: Pool::new(),
             pivoted: Vec::new(),
             plan: Arc::clone(plan),
         }
     }
 
     #[cfg(test)]
-    pub fn by_substitution(self, by_substitution: bool) -> Self {
-        Self {
-            by_substitution,
-            ..self
-        }
+    pub fn along(self, route: Route) -> Self {
+        Self { route, ..self }
     }
 
     fn root(&self) -> &Memory<L::Value> {
@@ -136,14 +140,9 @@ impl<L: Lanes> Factorisation<L> {
         // Spare lanes repeat the last frequency.
         let tone = |lane: usize| self.tone(frequencies[lane.min(frequencies.len() - 1)]);
         let tones = Vec::from_iter((0..L::COUNT).map(tone));
-        let packed = |weights: &Weights| Weights {
-            constant: L::pack(|lane| weights.at(tones[lane]).constant),
-            linear: L::pack(|lane| weights.at(tones[lane]).linear),
-            quadratic: L::pack(|lane| weights.at(tones[lane]).quadratic),
-            link: L::pack(|_| weights.link),
-        };
-        self.stencils = self.plan.stencils.iter().map(packed).collect();
-        self.seed.fill(L::zero());
+        self.stencils = Vec::from_iter(self.plan.stencils.iter().map(|it| it.packed::<L>(&tones)));
+        self.is_lossless =
+            (tones.iter()).all(|it| it.omega_squared.im == 0.0 && it.shift.im == 0.0);
         self.m.fill(f64::NAN);
     }
 
@@ -157,43 +156,46 @@ impl<L: Lanes> Factorisation<L> {
         }
     }
 
-    fn sweep(&mut self, wanted: &Marks, gradient: &mut [f64]) {
-        let Self {
-            lanes,
-            ref plan,
-            pools: [_, ref pool],
-            ref stencils,
-            ref seed,
-            ref m,
-            ref buoyancy,
-            ..
-        } = *self;
-        self.slopes.resize(plan.entries.len(), Slopes::default());
-        let medium = Medium { m, buoyancy };
-        let mut workspace = pool.take(plan);
-        Sweeper {
-            lanes,
+    fn descend(&mut self, wanted: &Marks, gradient: &mut [f64]) {
+        let (plan, route, out) = (&*self.plan, &self.route, &mut self.slopes);
+        out.resize(plan.entries.len(), Slopes::default());
+        let (seed, spares) = (&self.seed.values, &self.fields);
+        let mut sweeper = Sweeper {
+            lanes: self.lanes,
             plan,
-            pool,
-            stencils,
-            medium,
-            seed,
+            pool: &self.pools[1],
+            stencils: &self.stencils,
+            medium: Medium {
+                m: &self.m,
+                buoyancy: &self.buoyancy,
+            },
+            seed: Some(seed),
             wanted,
+            is_lossless: self.is_lossless,
+        };
+        let tree = Factors {
+            front: plan.root(),
+            factor: &self.factor,
+            memories: &self.memories,
+        };
+        if tree.is_swept(route) {
+            let mut workspace = sweeper.pool.take(|| Workspace::zeros(plan));
+            sweeper.subtree(tree.front, tree.factor, &mut workspace, out);
+            sweeper.pool.give_back(workspace);
+            return sweeper.add_slopes(out, self.seed.unit, gradient);
         }
-        .subtree(plan.root(), &self.factor, &mut workspace, &mut self.slopes);
-        pool.give_back(workspace);
-        for front in plan
-            .fronts
-            .iter()
-            .filter(|front| wanted.any_in(&front.nodes))
-        {
-            for (entry, &slopes) in plan
-                .entries_of(front)
-                .iter()
-                .zip(&self.slopes[front.entries.clone()])
-            {
-                medium.add_slopes(entry.nodes, slopes, gradient);
-            }
+        for first in (0..plan.system.sources).step_by(route.block) {
+            let sources = first..plan.system.sources.min(first + route.block);
+            let descender = Descender {
+                sweeper,
+                seed,
+                route,
+                spares,
+                sources,
+            };
+            descender.run(tree, out);
+            sweeper.add_slopes(out, self.seed.unit, gradient);
+            sweeper.seed = None;
         }
     }
 }
@@ -234,15 +236,20 @@ impl<L: Lanes> Batch for Factorisation<L> {
             medium,
             changed,
             keeps_pivots,
+            is_lossless: self.is_lossless,
         }
         .refresh(&mut tree);
         self.pivoted.clear();
-        if self.root().growth.greatest > SAFE_GROWTH {
+        if !L::Part::IS_SINGLE && self.root().growth.greatest > SAFE_GROWTH {
             self.pivoted = frequencies
                 .iter()
                 .map(|&frequency| Pivoted::new(&self.plan.system, medium, self.tone(frequency)))
                 .collect();
         }
+    }
+
+    fn has_lost_digits(&self) -> bool {
+        L::Part::IS_SINGLE && self.root().growth.greatest > SAFE_GROWTH_IN_SINGLE
     }
 
     fn response(&self, lane: usize, out: &mut [Complex64]) {
@@ -256,10 +263,7 @@ impl<L: Lanes> Batch for Factorisation<L> {
     }
 
     fn seed(&mut self, lane: usize, derivative: &[Complex64]) {
-        let parts: &mut [f64] = bytemuck::cast_slice_mut(&mut self.seed);
-        for (value, derivative) in parts.chunks_exact_mut(2 * L::COUNT).zip(derivative) {
-            (value[lane], value[L::COUNT + lane]) = (-derivative.re, -derivative.im);
-        }
+        self.seed.set(self.lanes, lane, derivative);
     }
 
     fn add_gradient(&mut self, wanted: &Marks, gradient: &mut [f64]) {
@@ -268,14 +272,12 @@ impl<L: Lanes> Batch for Factorisation<L> {
             for (lane, lu) in self.pivoted.iter().enumerate() {
                 let derivative = |source, receiver| {
                     let place = self.plan.blocks.place_of(source, receiver);
-                    place.map_or(Complex64::ZERO, |place| -L::lane(&self.seed[place], lane))
+                    place.map_or(Complex64::ZERO, |place| self.seed.derivative(lane, place))
                 };
                 lu.add_gradient(system, self.medium(), derivative, gradient);
             }
-        } else if self.by_substitution || self.root().growth.greatest > SWEEP_GROWTH {
-            self.substitute(wanted, gradient);
         } else {
-            self.sweep(wanted, gradient);
+            self.descend(wanted, gradient);
         }
     }
 

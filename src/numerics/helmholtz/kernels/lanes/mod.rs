@@ -5,6 +5,8 @@
 
 #[cfg(target_arch = "aarch64")]
 mod neon;
+mod real;
+mod scalar;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
@@ -12,12 +14,44 @@ use bytemuck::Pod;
 use faer::MatRef;
 use num_complex::Complex64;
 
+pub(crate) use self::real::{Real, Shortcut};
+pub(crate) use self::scalar::Scalar;
+
+/// A real number of either precision.
+pub(crate) trait Part: Pod + Into<f64> {
+    const IS_SINGLE: bool;
+    fn rounded(x: f64) -> Self;
+}
+
+impl Part for f64 {
+    const IS_SINGLE: bool = false;
+    #[inline(always)]
+    fn rounded(x: f64) -> Self {
+        x
+    }
+}
+
+impl Part for f32 {
+    const IS_SINGLE: bool = true;
+    #[inline(always)]
+    fn rounded(x: f64) -> Self {
+        x as f32
+    }
+}
+
+/// An instruction set in single precision, which holds twice the frequencies.
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct InSingle<S>(pub S);
+
 /// An instruction set. A value holds `COUNT` real parts, then `COUNT` imaginary parts.
 ///
 /// The methods compile to single instructions only when inlined into a closure given to `run`.
 pub(crate) trait Lanes: Copy + Send + Sync + 'static {
     type Value: Pod + Send + Sync;
+    type Part: Part;
     const COUNT: usize;
+    const SHORTCUT: Shortcut = Shortcut::None;
     /// The rows and columns of a product's tile, whose sums must fit the registers.
     const TILE: (usize, usize) = (3, 2);
 
@@ -66,19 +100,23 @@ pub(crate) trait Lanes: Copy + Send + Sync + 'static {
 
     #[inline(always)]
     fn pack(mut lane: impl FnMut(usize) -> Complex64) -> Self::Value {
-        let mut value = [Self::zero()];
-        let parts: &mut [f64] = bytemuck::cast_slice_mut(&mut value);
+        let mut value = Self::zero();
         for index in 0..Self::COUNT {
-            let Complex64 { re, im } = lane(index);
-            (parts[index], parts[Self::COUNT + index]) = (re, im);
+            Self::set_lane(&mut value, index, lane(index));
         }
-        value[0]
+        value
+    }
+
+    #[inline(always)]
+    fn set_lane(value: &mut Self::Value, index: usize, Complex64 { re, im }: Complex64) {
+        let parts: &mut [Self::Part] = bytemuck::cast_slice_mut(std::slice::from_mut(value));
+        (parts[index], parts[Self::COUNT + index]) = (Part::rounded(re), Part::rounded(im));
     }
 
     #[inline(always)]
     fn lane(value: &Self::Value, index: usize) -> Complex64 {
-        let parts: &[f64] = bytemuck::cast_slice(std::slice::from_ref(value));
-        Complex64::new(parts[index], parts[Self::COUNT + index])
+        let parts: &[Self::Part] = bytemuck::cast_slice(std::slice::from_ref(value));
+        Complex64::new(parts[index].into(), parts[Self::COUNT + index].into())
     }
 
     /// a + i b.
@@ -90,93 +128,22 @@ pub(crate) trait Lanes: Copy + Send + Sync + 'static {
     /// The complex a b + c.
     #[inline(always)]
     fn multiply_add(self, a: Self::Value, b: &Self::Value, c: Self::Value) -> Self::Value {
-        self.add_rotated(
-            self.scale_add(a, self.real(b), c),
-            self.scale(a, self.imaginary(b)),
-        )
+        let by_real = self.scale_add(a, self.real(b), c);
+        match Self::SHORTCUT {
+            Shortcut::RealFactor => by_real,
+            _ => self.add_rotated(by_real, self.scale(a, self.imaginary(b))),
+        }
+    }
+
+    /// The real parts less the imaginary ones, as real parts.
+    #[inline(always)]
+    fn signed(self, a: Self::Value) -> Self::Value {
+        self.scale_add(self.swap(a), self.splat(-1.0), a)
     }
 
     /// Re(a b), summed over the lanes.
     #[inline(always)]
     fn real_dot(self, a: Self::Value, b: Self::Value) -> f64 {
         self.signed_sum(self.scale(a, b))
-    }
-}
-
-/// One frequency at a time, on any processor. Large products go to faer.
-///
-/// The default is the path of a processor without AVX2.
-#[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Single {
-    #[cfg(target_arch = "x86_64")]
-    avx2: Option<pulp::x86::V3>,
-}
-
-impl Single {
-    /// With what this processor offers.
-    pub fn detect() -> Self {
-        Self {
-            #[cfg(target_arch = "x86_64")]
-            avx2: pulp::x86::V3::try_new(),
-        }
-    }
-}
-
-impl Lanes for Single {
-    type Value = Complex64;
-    const COUNT: usize = 1;
-
-    #[inline(always)]
-    fn run<R>(self, work: impl FnOnce() -> R) -> R {
-        // Old SSE code runs slowly after faer's wide kernels, so even this uses AVX if it can.
-        #[cfg(target_arch = "x86_64")]
-        if let Some(avx2) = self.avx2 {
-            return avx2.vectorize(work);
-        }
-        work()
-    }
-    #[inline(always)]
-    fn splat(self, x: f64) -> Complex64 {
-        Complex64::new(x, x)
-    }
-    #[inline(always)]
-    fn add(self, a: Complex64, b: Complex64) -> Complex64 {
-        a + b
-    }
-    #[inline(always)]
-    fn scale(self, a: Complex64, b: Complex64) -> Complex64 {
-        Complex64::new(a.re * b.re, a.im * b.im)
-    }
-    #[inline(always)]
-    fn scale_add(self, a: Complex64, b: Complex64, c: Complex64) -> Complex64 {
-        self.scale(a, b) + c
-    }
-    #[inline(always)]
-    fn divide(self, a: Complex64, b: Complex64) -> Complex64 {
-        Complex64::new(a.re / b.re, a.im / b.im)
-    }
-    #[inline(always)]
-    fn real(self, a: &Complex64) -> Complex64 {
-        self.splat(a.re)
-    }
-    #[inline(always)]
-    fn imaginary(self, a: &Complex64) -> Complex64 {
-        self.splat(a.im)
-    }
-    #[inline(always)]
-    fn swap(self, a: Complex64) -> Complex64 {
-        Complex64::new(a.im, a.re)
-    }
-    #[inline(always)]
-    fn signed_sum(self, a: Complex64) -> f64 {
-        a.re - a.im
-    }
-    #[cfg(target_arch = "x86_64")]
-    #[inline(always)]
-    fn spare_avx2(self) -> Option<pulp::x86::V3> {
-        self.avx2
-    }
-    fn as_complex(matrix: MatRef<'_, Complex64>) -> Option<MatRef<'_, Complex64>> {
-        Some(matrix)
     }
 }

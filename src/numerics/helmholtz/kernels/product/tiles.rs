@@ -4,7 +4,7 @@
 //! Trans. Math. Softw. 34(3).
 
 use super::Product;
-use crate::helmholtz::kernels::lanes::Lanes;
+use crate::helmholtz::kernels::lanes::{Lanes, Shortcut};
 
 /// The addresses of a tile's rows in C and in A.
 pub(super) type Rows<V, const ROWS: usize> = [(*mut V, *mut V); ROWS];
@@ -70,7 +70,8 @@ impl<L: Lanes> Product<'_, L> {
                 match (columns - column).min(wide) {
                     1 => self.tile::<ROWS, 1>(&addresses, column),
                     2 => self.tile::<ROWS, 2>(&addresses, column),
-                    _ => self.tile::<ROWS, 3>(&addresses, column),
+                    3 => self.tile::<ROWS, 3>(&addresses, column),
+                    _ => self.tile::<ROWS, 4>(&addresses, column),
                 }
             }
             column += wide;
@@ -115,9 +116,15 @@ impl<L: Lanes> Product<'_, L> {
                 // SAFETY: B has this row by the assertion above, and as many columns as A.
                 let right = unsafe { &*b_k.wrapping_offset(j as isize * b.row_stride()) };
                 // One part after the other, since AVX2 has a register for only one.
-                let real = lanes.real(right);
+                let real = match L::SHORTCUT {
+                    Shortcut::RealPart => *right,
+                    _ => lanes.real(right),
+                };
                 for i in 0..ROWS {
                     by_real[j][i] = lanes.scale_add(left[i], real, by_real[j][i]);
+                }
+                if L::SHORTCUT != Shortcut::None {
+                    continue;
                 }
                 let imaginary = lanes.imaginary(right);
                 for i in 0..ROWS {
@@ -134,7 +141,11 @@ impl<L: Lanes> Product<'_, L> {
             for i in 0..ROWS {
                 // SAFETY: this is an entry of C, to which `self` has the only access.
                 let target = unsafe { &mut *rows[i].0.wrapping_byte_offset(offset) };
-                let sum = lanes.add_rotated(by_real[j][i], by_imaginary[j][i]);
+                let sum = match L::SHORTCUT {
+                    Shortcut::None => lanes.add_rotated(by_real[j][i], by_imaginary[j][i]),
+                    Shortcut::RealFactor => by_real[j][i],
+                    Shortcut::RealPart => lanes.signed(by_real[j][i]),
+                };
                 *target = if add { lanes.add(*target, sum) } else { sum };
             }
         }

@@ -34,6 +34,8 @@ pub(super) struct Stage {
     pub frequencies: Vec<f64>,
     /// The Heaviside's ε, in wavelengths.
     width: f64,
+    /// The first stage begins in double precision, so that its first misfit repeats tightly.
+    is_first: bool,
 }
 
 /// The stages for the frequencies of all `bands`, with those that seek the base if it `deepens`.
@@ -48,6 +50,7 @@ pub(super) fn stages(bands: &[Vec<f64>], deepens: bool) -> Vec<Stage> {
         purpose: Purpose::Outline,
         frequencies: spanning(&all[..count], FREQUENCIES),
         width: WIDTHS[0],
+        is_first: true,
     }];
     while count < all.len() {
         count = count_up_to(all[count - 1]).max(count + 1);
@@ -55,6 +58,7 @@ pub(super) fn stages(bands: &[Vec<f64>], deepens: bool) -> Vec<Stage> {
             purpose: Purpose::Outline,
             frequencies: spanning(&all[..count], FREQUENCIES),
             width: WIDTHS[1],
+            is_first: false,
         });
     }
     let few = spanning(&all, FREQUENCIES);
@@ -74,11 +78,13 @@ pub(super) fn stages(bands: &[Vec<f64>], deepens: bool) -> Vec<Stage> {
         purpose,
         frequencies,
         width: WIDTHS[2],
+        is_first: false,
     }));
     stages.push(Stage {
         purpose: Purpose::Sharpen,
         frequencies,
         width: 0.0,
+        is_first: false,
     });
     stages
 }
@@ -130,6 +136,9 @@ impl Stage {
     ) -> Result<(Misfit<'p>, usize), Invalid> {
         let weighted = |frequencies: &[f64]| {
             let mut misfit = Misfit::with_plan(problem, plan, frequencies)?;
+            if !self.is_first {
+                misfit.allow_single_precision();
+            }
             let outliers = mask_outliers(&mut misfit, model);
             weigh_by_noise(&mut misfit, model);
             Ok((misfit, outliers))
@@ -149,6 +158,7 @@ impl Stage {
         search.unknowns.phi = search.reinitialised(search.unknowns.phi.clone());
         search.reweigh();
         search.record()?;
+        search.misfit.allow_single_precision();
         match self.purpose {
             Purpose::Sharpen => sharpen(search, iterations),
             Purpose::Deepen => search.deepen(iterations).map(|()| Stop::Converged),

@@ -1,5 +1,7 @@
 //! What NewtonPls solves for, and the model that it stands for.
 
+use rayon::prelude::*;
+
 use super::NewtonPls;
 use super::tuning::unknowns::*;
 use crate::invalid::Invalid;
@@ -233,7 +235,8 @@ impl<'a> Media<'a> {
                     .filter(|&(node, _)| is_free(node))
                     .map(|(node, value)| (node, value * by_sediment[node]))
             };
-            columns.extend((0..bumps.count()).map(|index| column(index).collect()));
+            let indices = (0..bumps.count()).into_par_iter();
+            columns.par_extend(indices.map(|index| column(index).collect()));
         }
         columns
             .iter_mut()

@@ -9,19 +9,22 @@
 //! R. G. Pratt, C. Shin and G. J. Hicks (1998), "Gauss-Newton and full Newton methods in
 //! frequency-space seismic waveform inversion", Geophys. J. Int. 133(2).
 
+mod rows;
+mod tiles;
+
 use std::f64::consts::TAU;
 use std::iter::repeat;
 
-use faer::linalg::matmul::matmul;
-use faer::linalg::matmul::triangular::{self, BlockStructure};
-use faer::{Accum, Mat, MatRef, Par, Side};
-use num_complex::{Complex32, Complex64};
+use faer::{Mat, Side};
+use num_complex::Complex32;
 use rayon::prelude::*;
 
+use self::rows::{Columns, Rows};
+use self::tiles::Tiles;
+use super::Misfit;
 use super::comparison::live_traces;
 use super::sample::{Sample, Subsurvey};
-use super::{Fit, Misfit};
-use crate::helmholtz::{Medium, Row, narrowed, widened};
+use crate::helmholtz::{Medium, Row};
 use crate::levelset::distance;
 use crate::model::Grid;
 
@@ -70,22 +73,6 @@ fn cells_of(grid: &Grid, node: usize, wavenumber: f64) -> Complex32 {
     Complex32::new(0.5, (-0.5 / (OBLIQUITY * wavenumber * step)) as f32)
 }
 
-/// One frequency's fields on the wanted nodes, and what turns their products into rows of J.
-struct Rows<'a> {
-    /// Of shape (node, point): the sample's sources, then its receivers.
-    fields: &'a [Complex32],
-    sample: &'a Sample,
-    /// For each pair of the sample, its weight in the misfit; the largest is 1.
-    weights: Vec<f32>,
-    /// For each pair, the weighted response.
-    response: Vec<Complex64>,
-    omega: f64,
-    /// ω² dx dz.
-    scale: f64,
-    /// The factor from this frequency's sampled Jᴴ J to its share of the whole matrix.
-    share: f64,
-}
-
 impl Misfit<'_> {
     /// Re(Jᴴ J) in a model.
     pub(super) fn gauss_newton(
@@ -99,6 +86,7 @@ impl Misfit<'_> {
         let across = QUADRATURE / (greatest(m).sqrt() * greatest(&self.frequencies()));
         let down = if changes.has_bumps { grid.dz } else { across };
         let (on_lattice, area) = grid.lattice_test((across, down));
+        let on_lattice = Vec::from_iter((0..grid.nodes()).map(on_lattice));
         let (mut rows, mut nodes) = (vec![None; grid.nodes()], Vec::new());
         let mut row_of = |node: usize| {
             *rows[node].get_or_insert_with(|| {
@@ -106,37 +94,30 @@ impl Misfit<'_> {
                 nodes.len() - 1
             })
         };
-        let mut columns: Vec<ModelChange> = changes
-            .narrow
-            .iter()
-            .map(|column| {
-                column
-                    .iter()
-                    .map(|&(node, value)| (row_of(node), value))
-                    .collect()
-            })
-            .collect();
-        for column in changes.smooth {
-            let sampled = column.iter().filter(|(node, _)| on_lattice(*node));
-            columns.push(
-                sampled
-                    .map(|&(node, value)| (row_of(node), value * area as f64))
-                    .collect(),
-            );
-        }
+        let mut in_rows = |column: &ModelChange, is_smooth: bool| -> ModelChange {
+            let cells = if is_smooth { area as f64 } else { 1.0 };
+            let summed = column.iter().filter(|it| !is_smooth || on_lattice[it.0]);
+            Vec::from_iter(summed.map(|&(node, value)| (row_of(node), value * cells)))
+        };
+        let narrow = Vec::from_iter(changes.narrow.iter().map(|it| in_rows(it, false)));
+        let smooth = Vec::from_iter(changes.smooth.iter().map(|it| in_rows(it, true)));
+        let count = narrow.len() + smooth.len();
+        let smooth = Tiles::new(&grid, (&nodes, area), &smooth);
 
-        let mut matrix = Mat::zeros(columns.len(), columns.len());
+        let mut matrix = Mat::zeros(count, count);
         self.each_frequency(model, &nodes, subsurvey, &mut |rows| {
             let area = |&node: &usize| match changes.has_bumps {
                 true => cells_of(&grid, node, rows.omega * m[node].sqrt()),
                 false => Complex32::ONE,
             };
-            let areas = Vec::from_iter(nodes.iter().map(area));
-            rows.add_to(&mut matrix, (&columns, &areas), fit)
+            let columns = Columns {
+                narrow: &narrow,
+                smooth: &smooth,
+                areas: &Vec::from_iter(nodes.iter().map(area)),
+            };
+            rows.add_to(&mut matrix, columns, fit)
         });
-        Mat::from_fn(columns.len(), columns.len(), |i, j| {
-            matrix[(i.max(j), i.min(j))]
-        })
+        Mat::from_fn(count, count, |i, j| matrix[(i.max(j), i.min(j))])
     }
 
     /// The diagonal of Re(Jᴴ J) for a change of m at each node.
@@ -148,7 +129,8 @@ impl Misfit<'_> {
     pub(super) fn illumination_at(&mut self, model: Medium<'_>, nodes: &[usize]) -> Vec<f64> {
         let mut diagonal = vec![0.0; nodes.len()];
         self.each_frequency(model, nodes, SPARSE, &mut |rows| {
-            for (row, sum) in diagonal.iter_mut().enumerate() {
+            let sums = diagonal.par_iter_mut().enumerate().with_min_len(256);
+            sums.for_each(|(row, sum)| {
                 let power: Vec<f32> = rows.at(row).iter().map(Complex32::norm_sqr).collect();
                 let (sources, receivers) = power.split_at(rows.sample.sources.len());
                 let shot = |row: Row| {
@@ -159,7 +141,7 @@ impl Misfit<'_> {
                 };
                 let total: f32 = rows.sample.blocks.rows().map(shot).sum();
                 *sum += rows.share * rows.scale.powi(2) * f64::from(total);
-            }
+            });
         });
         diagonal
     }
@@ -226,98 +208,6 @@ impl Misfit<'_> {
                 });
             }
         });
-    }
-}
-
-impl Rows<'_> {
-    fn at(&self, row: usize) -> &[Complex32] {
-        let points = self.sample.sources.len() + self.sample.receivers.len();
-        &self.fields[row * points..][..points]
-    }
-
-    /// Adds this frequency's part to the lower triangle. `areas` has the cells that each row of the
-    /// fields stands for.
-    fn add_to(
-        &self,
-        matrix: &mut Mat<f64>,
-        (columns, areas): (&[ModelChange], &[Complex32]),
-        fit: Fit,
-    ) {
-        let traces = self.weights.len();
-        let mut jacobian = vec![Complex32::ZERO; traces * columns.len()];
-        jacobian
-            .par_chunks_mut(traces)
-            .zip(columns)
-            .with_min_len(16)
-            .for_each(|(out, column)| {
-                self.column(column, areas, out);
-                if fit.source_per_shot {
-                    for Row { places, .. } in self.sample.blocks.rows() {
-                        discount_source(&mut out[places.clone()], &self.response[places]);
-                    }
-                } else if fit.estimate_source {
-                    discount_source(out, &self.response);
-                }
-            });
-        let parts = MatRef::from_column_major_slice(
-            bytemuck::cast_slice::<_, f32>(&jacobian),
-            2 * traces,
-            columns.len(),
-        );
-        let mut product = Mat::<f32>::zeros(columns.len(), columns.len());
-        let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
-        triangular::matmul(
-            &mut product,
-            lower,
-            Accum::Replace,
-            parts.transpose(),
-            full,
-            parts,
-            full,
-            1.0,
-            Par::Seq,
-        );
-        for (sums, terms) in matrix.col_iter_mut().zip(product.col_iter()) {
-            sums.iter_mut()
-                .zip(terms.iter())
-                .for_each(|(sum, &term)| *sum += self.share * f64::from(term));
-        }
-    }
-
-    /// w ω² dx dz Σ u v dm for each trace, where `column` holds rows of the fields.
-    fn column(&self, column: &ModelChange, areas: &[Complex32], out: &mut [Complex32]) {
-        let (sources, receivers) = (self.sample.sources.len(), self.sample.receivers.len());
-        let [mut u, mut v] =
-            [sources, receivers].map(|count| Vec::with_capacity(count * column.len()));
-        for &(row, change) in column {
-            let (of_sources, of_receivers) = self.at(row).split_at(sources);
-            let factor = areas[row] * (self.scale * change) as f32;
-            u.extend(of_sources.iter().map(|value| value * factor));
-            v.extend_from_slice(of_receivers);
-        }
-        let u = MatRef::from_row_major_slice(&u, column.len(), sources);
-        let v = MatRef::from_column_major_slice(&v, receivers, column.len());
-        for block in self.sample.blocks.all() {
-            let u = u.subcols(block.sources.start, block.sources.len());
-            let v = v.subrows(block.receivers.start, block.receivers.len());
-            let target = block.of_mut(out).transpose_mut();
-            matmul(target, Accum::Replace, v, u, Complex32::ONE, Par::Seq);
-        }
-        out.iter_mut()
-            .zip(&self.weights)
-            .for_each(|(value, weight)| *value *= weight);
-    }
-}
-
-/// Removes the part of a column that a change of the estimated source would undo.
-fn discount_source(column: &mut [Complex32], response: &[Complex64]) {
-    let pairs = column.iter().zip(response);
-    let overlap: Complex64 = pairs.map(|(&value, it)| widened(value) * it.conj()).sum();
-    let energy: f64 = response.iter().map(Complex64::norm_sqr).sum();
-    if energy > 0.0 {
-        for (value, response) in column.iter_mut().zip(response) {
-            *value -= narrowed(overlap / energy * response);
-        }
     }
 }
 

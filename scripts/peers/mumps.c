@@ -1,23 +1,34 @@
-/* The few calls to sequential MUMPS that peers.py needs. Its structure's layout changes between
+/* The few calls to sequential MUMPS that mumps.py needs. Its structure's layout changes between
  * versions, so a compiler has to read it from the header. Indices count from 1. */
 #include <stdlib.h>
+
+#ifdef SINGLE
+#include <cmumps_c.h>
+#define MUMPS cmumps_c
+typedef CMUMPS_STRUC_C Solver;
+typedef CMUMPS_COMPLEX Complex;
+#else
 #include <zmumps_c.h>
+#define MUMPS zmumps_c
+typedef ZMUMPS_STRUC_C Solver;
+typedef ZMUMPS_COMPLEX Complex;
+#endif
 
 enum { START = -1, END = -2, ANALYSE = 1, FACTORISE = 2, SOLVE = 3, ALL_PROCESSES = -987654 };
 
-static int call(ZMUMPS_STRUC_C *solver, int job) {
+static int call(Solver *solver, int job) {
     solver->job = job;
-    zmumps_c(solver);
+    MUMPS(solver);
     return solver->infog[0];
 }
 
 /* Analyses the lower triangle of a complex symmetric matrix. `ordering` is ICNTL(7), and
  * `positions` the ordering itself where that is 1. The `kept` variables are not eliminated, and
- * their Schur complement goes to `schur`. Returns NULL on failure. */
-ZMUMPS_STRUC_C *analyse(int order, long count, int *rows, int *columns, ZMUMPS_COMPLEX *values,
-                        int ordering, int *positions, int kept, int *kept_list,
-                        ZMUMPS_COMPLEX *schur) {
-    ZMUMPS_STRUC_C *solver = calloc(1, sizeof *solver);
+ * their Schur complement goes to `schur`. Block low-rank compression may drop up to `dropped`,
+ * which is CNTL(7). Returns NULL on failure. */
+Solver *analyse(int order, long count, int *rows, int *columns, Complex *values, int ordering,
+                int *positions, int kept, int *kept_list, Complex *schur, double dropped) {
+    Solver *solver = calloc(1, sizeof *solver);
     solver->par = 1;
     solver->sym = 2;
     solver->comm_fortran = ALL_PROCESSES;
@@ -30,6 +41,8 @@ ZMUMPS_STRUC_C *analyse(int order, long count, int *rows, int *columns, ZMUMPS_C
     solver->icntl[13] = 50;     /* per cent of spare memory */
     solver->icntl[18] = kept > 0;
     solver->cntl[0] = 0.0; /* no pivoting */
+    solver->icntl[34] = dropped > 0.0 ? 2 : 0; /* low rank in the solves too */
+    solver->cntl[6] = dropped;
     solver->size_schur = kept;
     solver->listvar_schur = kept_list;
     solver->schur = schur;
@@ -42,11 +55,10 @@ ZMUMPS_STRUC_C *analyse(int order, long count, int *rows, int *columns, ZMUMPS_C
     return call(solver, ANALYSE) < 0 ? NULL : solver;
 }
 
-int factorise(ZMUMPS_STRUC_C *solver) { return call(solver, FACTORISE); }
+int factorise(Solver *solver) { return call(solver, FACTORISE); }
 
 /* Solves for sparse columns, all in one block, into the dense `out`. */
-int solve(ZMUMPS_STRUC_C *solver, int columns, int *starts, int *rows, ZMUMPS_COMPLEX *values,
-          ZMUMPS_COMPLEX *out) {
+int solve(Solver *solver, int columns, int *starts, int *rows, Complex *values, Complex *out) {
     solver->icntl[19] = 1;
     solver->icntl[26] = columns;
     solver->nrhs = columns;
@@ -61,15 +73,15 @@ int solve(ZMUMPS_STRUC_C *solver, int columns, int *starts, int *rows, ZMUMPS_CO
 
 /* One half of a solve around a Schur complement. `step` is ICNTL(26): 1 carries the sparse columns
  * onto the kept variables, and 2 expands `reduced`, the solution on those, into `out`. */
-int solve_around(ZMUMPS_STRUC_C *solver, int step, ZMUMPS_COMPLEX *reduced, int columns, int *starts,
-                 int *rows, ZMUMPS_COMPLEX *values, ZMUMPS_COMPLEX *out) {
+int solve_around(Solver *solver, int step, Complex *reduced, int columns, int *starts, int *rows,
+                 Complex *values, Complex *out) {
     solver->icntl[25] = step;
     solver->redrhs = reduced;
     solver->lredrhs = solver->size_schur;
     return solve(solver, columns, starts, rows, values, out);
 }
 
-void release(ZMUMPS_STRUC_C *solver) {
+void release(Solver *solver) {
     call(solver, END);
     free(solver);
 }

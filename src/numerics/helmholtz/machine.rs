@@ -1,0 +1,66 @@
+//! The choice of kernels, by what this processor offers.
+
+use std::sync::Arc;
+
+use super::frontal::batch::fan::Fan;
+use super::frontal::batch::{Batch, Factorisation};
+use super::frontal::plan::Plan;
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+use super::kernels::lanes::InSingle;
+use super::kernels::lanes::{Lanes, Scalar};
+
+type Maker = dyn Fn(&Arc<Plan>) -> Box<dyn Batch>;
+
+/// An instruction set and a precision.
+pub(super) struct Kernels {
+    /// The frequencies in a batch.
+    pub lanes: usize,
+    make: Box<Maker>,
+}
+
+impl Kernels {
+    /// With as many lanes as the processor has, but at `most` so many.
+    pub fn in_double(most: usize) -> Self {
+        #[cfg(target_arch = "x86_64")]
+        match (pulp::x86::V4::try_new(), pulp::x86::V3::try_new()) {
+            (Some(avx512), _) if most >= 4 => return Self::of(avx512),
+            (_, Some(avx2)) if most >= 2 => return Self::of(avx2),
+            _ => {}
+        }
+        #[cfg(target_arch = "aarch64")]
+        if let Some(neon) = pulp::aarch64::Neon::try_new().filter(|_| most >= 2) {
+            return Self::of(neon);
+        }
+        #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+        let _ = most;
+        Self::of(Scalar::detect())
+    }
+
+    pub fn in_single() -> Option<Self> {
+        #[cfg(target_arch = "x86_64")]
+        return pulp::x86::V3::try_new().map(InSingle).map(Self::of);
+        #[cfg(target_arch = "aarch64")]
+        return pulp::aarch64::Neon::try_new().map(InSingle).map(Self::of);
+        #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+        None
+    }
+
+    fn of<L: Lanes>(lanes: L) -> Self {
+        let make = move |plan: &Arc<Plan>| -> Box<dyn Batch> {
+            let part =
+                |blade| -> Box<dyn Batch> { Box::new(Factorisation::new(lanes, plan, blade)) };
+            match plan.system.physics.point_sources {
+                true => Box::new(Fan::new(plan, |blade| part(Some(blade)))),
+                false => part(None),
+            }
+        };
+        Self {
+            lanes: L::COUNT,
+            make: Box::new(make),
+        }
+    }
+
+    pub fn batch(&self, plan: &Arc<Plan>) -> Box<dyn Batch> {
+        (self.make)(plan)
+    }
+}
