@@ -107,6 +107,17 @@ impl Solver {
         compare: Compare<'_>,
         gradient: Option<Gradient<'_>>,
     ) -> f64 {
+        self.evaluate_first(usize::MAX, medium, compare, gradient)
+    }
+
+    /// The same over the first frequencies alone, at `most` so many.
+    pub fn evaluate_first(
+        &mut self,
+        most: usize,
+        medium: Medium<'_>,
+        compare: Compare<'_>,
+        gradient: Option<Gradient<'_>>,
+    ) -> f64 {
         match gradient.as_ref().map(|gradient| gradient.wanted) {
             Some(Some(wanted)) => self.wanted.set(wanted.iter().copied()),
             Some(None) => self.wanted.set(std::iter::repeat(true)),
@@ -124,7 +135,7 @@ impl Solver {
             (slot.misfit, slot.has_lost_digits) = (0.0, false);
             slot.gradient.clear();
             slot.gradient.resize(medium.parameters(), 0.0);
-            for (number, batch) in frequencies
+            for (number, batch) in frequencies[..most.min(frequencies.len())]
                 .chunks(lanes)
                 .enumerate()
                 .skip(index)

@@ -13,7 +13,7 @@ use crate::inversion::Fit;
 use crate::inversion::sample::Sample;
 
 /// The shots whose smooth columns one thread sums together. Their products fit the second-level cache.
-const SHOTS: usize = 3;
+const SHOTS: usize = 4;
 /// The most columns of the matrix that one thread fills together.
 const PANEL: usize = 160;
 

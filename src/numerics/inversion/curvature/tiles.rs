@@ -20,6 +20,9 @@ const NODES: f64 = 128.0;
 /// What the shapes may leave of a change on a tile: its root mean square, over the change's peak.
 const TOLERANCE: f64 = 3e-4;
 
+/// A row's factor a, each source's u, and each receiver's v.
+type Fields<'a> = (Complex32, &'a [Complex32], &'a [Complex32]);
+
 pub(super) struct Tiles {
     tiles: Vec<Tile>,
     /// Each change's greatest size. The tiles hold the changes over it.
@@ -86,39 +89,21 @@ impl Tiles {
         self.peaks.len()
     }
 
-    /// `scale` Σ a u v dm, of the shape (change, trace of the `shots`). `fields` gives a row's factor a,
-    /// each source's u and each receiver's v.
+    /// `scale` Σ a u v dm, of the shape (change, trace of the `shots`).
     pub fn sums<'a>(
         &self,
         shots: &[Row],
-        fields: impl Fn(usize) -> (Complex32, &'a [Complex32], &'a [Complex32]),
+        fields: impl Fn(usize) -> Fields<'a>,
         scale: f64,
     ) -> Vec<Complex32> {
         let traces: usize = shots.iter().map(|shot| shot.places.len()).sum();
         let (mut sums, mut products) = (vec![Complex32::ZERO; traces * self.count()], Vec::new());
         for tile in &self.tiles {
-            products.clear();
-            vectorised(
-                #[inline(always)]
-                || {
-                    for &row in &tile.rows {
-                        let (factor, u, v) = fields(row);
-                        for shot in shots {
-                            let (u, v, start) = (
-                                factor * u[shot.source],
-                                &v[shot.receivers.clone()],
-                                products.len(),
-                            );
-                            products.resize(start + v.len(), Complex32::ZERO);
-                            for (out, v) in products[start..].iter_mut().zip(v) {
-                                *out = u * v;
-                            }
-                        }
-                    }
-                },
-            );
-            let parts = bytemuck::cast_slice(&products);
-            let parts = MatRef::from_column_major_slice(parts, 2 * traces, tile.rows.len());
+            let size = 2 * traces * tile.rows.len();
+            products.resize(products.len().max(size), 0.0);
+            tile.multiply(shots, &fields, &mut products);
+            let parts =
+                MatRef::from_column_major_slice(&products[..size], 2 * traces, tile.rows.len());
             let mixed = times(times(parts, &tile.shapes).as_ref(), &tile.mixtures);
             for (index, &change) in tile.changes.iter().enumerate() {
                 let sums: &mut [f32] =
@@ -141,6 +126,37 @@ fn times(left: MatRef<'_, f32>, right: &Mat<f32>) -> Mat<f32> {
 }
 
 impl Tile {
+    /// Writes the real and imaginary parts of a u v, in the shape (row, trace).
+    fn multiply<'a>(
+        &self,
+        shots: &[Row],
+        fields: impl Fn(usize) -> Fields<'a>,
+        mut out: &mut [f32],
+    ) {
+        let mut rotated = Vec::new();
+        vectorised(
+            #[inline(always)]
+            || {
+                for &row in &self.rows {
+                    let (factor, u, v) = fields(row);
+                    // With i v at hand, the product needs no shuffles.
+                    rotated.clear();
+                    rotated.extend(v.iter().map(|v| Complex32::new(-v.im, v.re)));
+                    for shot in shots {
+                        let u = factor * u[shot.source];
+                        let v: &[f32] = bytemuck::cast_slice(&v[shot.receivers.clone()]);
+                        let iv: &[f32] = bytemuck::cast_slice(&rotated[shot.receivers.clone()]);
+                        let own;
+                        (own, out) = std::mem::take(&mut out).split_at_mut(v.len());
+                        for ((out, v), iv) in own.iter_mut().zip(v).zip(iv) {
+                            *out = u.re * v + u.im * iv;
+                        }
+                    }
+                }
+            },
+        );
+    }
+
     /// Gram-Schmidt on each change's part, the largest remainder first.
     fn new(rows: Vec<usize>, parts: Vec<(usize, Vec<f64>)>) -> Self {
         let (changes, mut remainders): (Vec<usize>, Vec<Vec<f64>>) = parts.into_iter().unzip();

@@ -80,8 +80,10 @@ impl Pixels {
             wavelength,
         );
         let unit = misfit.of_zero_data();
+        let mut is_free = vec![false; m.len()];
+        self.free.iter().for_each(|it| is_free[it.0] = true);
         let mut of_m = |m: &[f64], values: &mut [f64]| {
-            let wanted = None;
+            let wanted = Some(&is_free[..]);
             misfit.evaluate(Medium { m, buoyancy }, Some(Gradient { values, wanted }))
         };
         let mut objective = self.penalised(&mut of_m, penalties, (wavelength, unit));

@@ -196,8 +196,7 @@ impl InversionMethod for NewtonPls {
             });
             state.evaluations += search.misfit.evaluations();
             if stage.purpose == Purpose::Sharpen {
-                let mut outcome = search.finish(state);
-                outcome.warnings.extend(search.velocity_warning(&seeking));
+                let mut outcome = search.finish(state, &seeking);
                 outcome
                     .warnings
                     .extend((traces > 0).then_some(Warning::Outliers { traces }));
@@ -237,10 +236,12 @@ impl NewtonPls {
     }
 }
 
-impl Search<'_, '_> {
-    fn finish(&mut self, state: Checkpoint) -> Outcome {
+impl<'a, 'p> Search<'a, 'p> {
+    /// `seeking` are the media that seek the salt's velocity too.
+    fn finish(mut self, state: Checkpoint, seeking: &'a Media<'p>) -> Outcome {
         self.reweigh();
-        let mut warnings = self.residual_warnings();
+        let staircase = self.variance_of_staircase();
+        let mut warnings = self.residual_warnings(staircase);
         self.unknowns.phi = self.reinitialised(self.unknowns.phi.clone());
         let probability = self.salt_probabilities();
         warnings.extend(self.doubt_warning(&probability.of_data));
@@ -254,9 +255,9 @@ impl Search<'_, '_> {
                 .salt(&self.unknowns)
                 .outcome(self.unknowns.phi.clone(), state)
         };
-        outcome
-            .warnings
-            .extend(warnings.into_iter().chain(self.skipped));
+        warnings.extend(self.skipped);
+        warnings.extend(self.velocity_warning(seeking, staircase));
+        outcome.warnings.extend(warnings);
         outcome
     }
 }

@@ -11,6 +11,7 @@ use super::tuning::step::*;
 use super::unknowns::Unknowns;
 use crate::helmholtz::Gradient;
 use crate::inversion::curvature::{Changes, ModelChange, cholesky};
+use crate::inversion::salt::Blend;
 use crate::inversion::{Error, Stop};
 use crate::levelset::{Contour, Kernel, Rbf, distance};
 use crate::model::Point;
@@ -124,7 +125,12 @@ impl Search<'_, '_> {
 
     /// E around the current model, with RBFs along `contour`.
     pub fn quadratic(&mut self, contour: &Contour) -> Quadratic {
-        let (grid, blend) = (self.grid(), self.blend());
+        self.quadratic_in(&self.blend(), contour)
+    }
+
+    /// The same, with the waves in this `blend` of the current model.
+    pub fn quadratic_in(&mut self, blend: &Blend, contour: &Contour) -> Quadratic {
+        let grid = self.grid();
         let spacing = self.scales.spacing.max(contour.length() / MOST_RBFS);
         let (centres, radius) = (contour.spread(spacing), SUPPORT * spacing);
         let kernel = Kernel::new(
@@ -144,12 +150,13 @@ impl Search<'_, '_> {
         let media = self.media.columns(&self.unknowns, self.scales.width);
 
         let mut by_node = vec![0.0; grid.nodes()];
-        let wanted = media.is_empty().then_some(&blend.in_band[..]);
+        let mut wanted = blend.in_band.clone();
+        media.iter().flatten().for_each(|it| wanted[it.0] = true);
         self.misfit.evaluate(
             blend.medium(),
             Some(Gradient {
                 values: &mut by_node,
-                wanted,
+                wanted: Some(&wanted),
             }),
         );
         let by_buoyancy = self.misfit.buoyancy_slopes().to_vec();

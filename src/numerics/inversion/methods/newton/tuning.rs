@@ -127,6 +127,9 @@ pub mod imaging {
         iterations: 20,
         memory: 10,
     };
+    /// With many frequencies: the iterations on the four that span the range, and then those on all,
+    /// which average the noise.
+    pub const SHARED: (usize, usize) = (14, 6);
     /// The penalty on a jump of 1000 m/s along one wavelength, in variances: half of `TvFwi`'s, as more
     /// erases the weak reflection of a deep flank.
     pub const VARIATION: f64 = 30.0;

@@ -7,16 +7,18 @@ use super::search::Search;
 use super::step::Quadratic;
 use super::tuning::warnings::*;
 use super::unknowns::Media;
-use crate::helmholtz::{Gradient, Medium};
+use crate::helmholtz::Gradient;
 use crate::inversion::Warning;
 use crate::inversion::curvature::cholesky;
+use crate::inversion::salt::Blend;
 use crate::levelset::Contour;
 use crate::model::{Point, squared_slowness, with_salt};
 
 impl<'a, 'p> Search<'a, 'p> {
     /// Whether the data ask for another velocity of the salt than the one that was held. A wrong one
     /// moves the base, and leaves little in the residual. `seeking` are the media that seek it too.
-    pub fn velocity_warning(mut self, seeking: &'a Media<'p>) -> Option<Warning> {
+    /// `staircase` is [the grid's own error](Self::variance_of_staircase).
+    pub fn velocity_warning(mut self, seeking: &'a Media<'p>, staircase: f64) -> Option<Warning> {
         let (held, index) = (self.misfit.problem().salt_velocity, self.media.scalars());
         let contour = Contour::of(&self.grid(), &self.unknowns.phi);
         if self.media.salt_velocity(&self.unknowns).is_some() || contour.segments.is_empty() {
@@ -24,24 +26,25 @@ impl<'a, 'p> Search<'a, 'p> {
         }
         self.unknowns.media.insert(index, held);
         self.media = seeking;
+        // A blurred edge reflects too little, and would ask for faster salt.
         let Quadratic {
             kernel,
             gradient,
             matrix,
             metric,
-        } = self.quadratic(&contour);
+        } = self.quadratic_in(&self.rounded(), &contour);
         let (factors, place) = (cholesky(&(matrix + 1e-6 * metric))?, kernel.count() + index);
         let response = factors.solve(Col::from_fn(gradient.nrows(), |i| f64::from(i == place)));
         let change = -(response.transpose() * gradient);
-        let deviation = (self.effective_variance() * response[place]).sqrt();
+        let deviation = ((self.effective_variance() + 0.5 * staircase) * response[place]).sqrt();
         let least = (OTHER_VELOCITY.0 * held).max(OTHER_VELOCITY.1 * deviation);
         (change.abs() > least).then_some(Warning::SaltVelocity { change })
     }
 
     /// What the residual says: whether it holds more than noise and the grid's own errors, and if so
     /// where that comes from.
-    pub fn residual_warnings(&mut self) -> Vec<Warning> {
-        let unresolved = STAIRCASE * self.variance_of_staircase();
+    pub fn residual_warnings(&mut self, staircase: f64) -> Vec<Warning> {
+        let unresolved = STAIRCASE * staircase;
         match self.levels.warning(self.misfit.of_zero_data(), unresolved) {
             Some(warning @ Warning::AboveNoiseFloor { .. }) => {
                 let (x, z) = self.origin_of_residual();
@@ -77,22 +80,23 @@ impl<'a, 'p> Search<'a, 'p> {
 
     /// How much a datum changes when each cell of the boundary is rounded to salt or sediment. No
     /// model on this grid can be expected to fit data from another much better.
-    fn variance_of_staircase(&mut self) -> f64 {
-        let (salt, blend) = (self.media.salt(&self.unknowns), self.blend());
-        let rounded = with_salt(
-            &salt.background,
-            &salt.mask(&self.unknowns.phi),
-            salt.velocity,
-        );
-        let [rounded, smooth] = [&squared_slowness(&rounded), &blend.m].map(|m| {
-            let fits = self.misfit.fits(Medium {
-                m,
-                ..blend.medium()
-            });
+    pub fn variance_of_staircase(&mut self) -> f64 {
+        let [rounded, smooth] = [self.rounded(), self.blend()].map(|blend| {
+            let fits = self.misfit.fits(blend.medium());
             fits.into_iter().flat_map(|fit| fit.residual)
         });
         let changes = rounded.zip(smooth).map(|(a, b)| (a - b).norm_sqr());
         changes.sum::<f64>() / self.levels.count as f64
+    }
+
+    /// The model with each cell's velocity that of salt or of sediment.
+    fn rounded(&self) -> Blend {
+        let salt = self.media.salt(&self.unknowns);
+        let mask = salt.mask(&self.unknowns.phi);
+        Blend {
+            m: squared_slowness(&with_salt(&salt.background, &mask, salt.velocity)),
+            ..self.blend()
+        }
     }
 
     /// Where a weak scatterer would gain most: slope² / illumination. Next to the survey, that shows
