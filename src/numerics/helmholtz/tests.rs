@@ -122,6 +122,33 @@ fn single_precision_agrees_for_a_residual_of_any_size() {
 }
 
 #[test]
+fn single_precision_outlasts_a_pivot_that_is_small_by_its_order_alone() {
+    // In this water at 3.1 Hz, a box of 5 × 5 nodes resonates if a part of its separator is left out.
+    let grid = Grid {
+        nx: 90,
+        nz: 40,
+        dx: 60.0,
+        dz: 60.0,
+    };
+    let (plan, m) = (plan(&grid, &survey(11)), 1490f64.powi(-2));
+    let (frequencies, water) = ([2.0, 2.3, 2.7, 3.1], vec![m; grid.nodes()]);
+    let sum = |solver: &mut Solver| {
+        let compare = |_, response: &mut [Complex64]| response.iter().map(|it| it.re).sum::<f64>();
+        solver.evaluate((&water).into(), &compare, None)
+    };
+    let expected = sum(&mut Solver::new(&plan, &frequencies));
+    if let Some(mut single) = Solver::in_single(&plan, &frequencies) {
+        assert_within(1e-4, &[sum(&mut single)], &[expected]);
+        assert!(!single.has_lost_digits());
+        // The fields of extended sources need the plain factors, with that pivot.
+        let mut extensions = vec![vec![Complex32::ZERO; grid.nodes() * 11]; 4];
+        single.extend((&water).into(), &mut extensions);
+        sum(&mut single);
+        assert!(single.has_lost_digits());
+    }
+}
+
+#[test]
 fn with_density_and_a_streamer_every_way_down_agrees_with_a_pivoted_solver() {
     let sources = (0..40)
         .map(|i| (300.0 + 61.7 * f64::from(i), 30.0))

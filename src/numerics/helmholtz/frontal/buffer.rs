@@ -17,15 +17,21 @@ pub(super) struct Buffer<V> {
 
 impl<V: Pod> Buffer<V> {
     pub fn zeros(count: usize) -> Self {
+        let buffer = Self::on_small_pages(count);
+        // Only a hint: ordinary pages give the same results.
+        #[cfg(target_os = "linux")]
+        buffer.memory.advise(memmap2::Advice::HugePage).ok();
+        buffer
+    }
+
+    /// Zeros that take memory only where they are written to.
+    pub fn on_small_pages(count: usize) -> Self {
         let bytes = count * size_of::<V>();
         let Ok(memory) = MmapMut::map_anon(bytes.max(1)) else {
             std::alloc::handle_alloc_error(
                 std::alloc::Layout::array::<V>(count).expect("the size was computed"),
             );
         };
-        // Only a hint: ordinary pages give the same results.
-        #[cfg(target_os = "linux")]
-        memory.advise(memmap2::Advice::HugePage).ok();
         Self {
             memory,
             bytes,

@@ -18,8 +18,12 @@ use super::workspace::{Parts, Pool, Workspace};
 use crate::helmholtz::discretise::medium::Medium;
 use crate::helmholtz::discretise::stencil::Weights;
 use crate::helmholtz::kernels::dense;
-use crate::helmholtz::kernels::lanes::{Lanes, Real};
-use crate::helmholtz::kernels::product::{ADD, ADD_LOWER, product};
+use crate::helmholtz::kernels::lanes::{Lanes, Part, Real};
+use crate::helmholtz::kernels::product::{ADD, ADD_LOWER, SET, product};
+
+/// In single precision, pivots of a smallness under this are done again with pivoting. Most such
+/// pivots come from their order, and not from a box that resonates.
+const UNSTABLE: f64 = 0.03;
 use crate::helmholtz::kernels::view::ViewMut;
 
 /// What a front remembers between evaluations.
@@ -56,6 +60,20 @@ pub(super) struct Subtree<'a, V> {
 }
 
 impl<V> Subtree<'_, V> {
+    fn children<'a>(&'a mut self, plan: &'a Plan) -> Option<[Subtree<'a, V>; 2]> {
+        let (mut factor, mut memories) = (&mut self.factor[..], &mut self.memories[..]);
+        Some(plan.children(self.front)?.map(|front| {
+            let within = "a subtree holds its children's";
+            Subtree {
+                front,
+                factor: factor.split_off_mut(..front.subtree.factor).expect(within),
+                memories: memories
+                    .split_off_mut(..front.subtree.fronts)
+                    .expect(within),
+            }
+        }))
+    }
+
     fn memory(&mut self) -> &mut Memory<V> {
         &mut self.memories[self.memories.len() - 1]
     }
@@ -81,6 +99,12 @@ impl<L: Lanes> Condenser<'_, L> {
         if subtree.memory().is_current && !self.changed.any_in(&front.nodes) {
             return;
         }
+        // The children come first, so that a thread seldom holds more than one workspace.
+        if front.forks
+            && let Some([mut a, mut b]) = subtree.children(self.plan)
+        {
+            rayon::join(|| self.refresh(&mut a), || self.refresh(&mut b));
+        }
         let mut workspace = self.pool.take(|| Workspace::zeros(self.plan));
         self.eliminate(subtree, &mut workspace);
         let Memory {
@@ -105,38 +129,20 @@ impl<L: Lanes> Condenser<'_, L> {
     /// Eliminates a subtree, adding its update to the workspace.
     fn eliminate(&self, subtree: &mut Subtree<'_, L::Value>, workspace: &mut Workspace<L::Value>) {
         let front = subtree.front;
-        let (factor, x) = subtree
-            .factor
-            .split_at_mut(front.subtree.factor - front.rest() * front.pivots);
-        let (memories, own) = subtree.memories.split_at_mut(front.subtree.fronts - 1);
         let mut below = [Growth::NONE; 2];
-        if let Some([first, second]) = self.plan.children(front) {
-            let (factor_a, factor_b) = factor.split_at_mut(first.subtree.factor);
-            let (memories_a, memories_b) = memories.split_at_mut(first.subtree.fronts);
-            let mut a = Subtree {
-                front: first,
-                factor: factor_a,
-                memories: memories_a,
-            };
-            let mut b = Subtree {
-                front: second,
-                factor: factor_b,
-                memories: memories_b,
-            };
+        if let Some(mut children) = subtree.children(self.plan) {
             let has_changed = self.changed.any_in(&front.nodes);
-            if front.forks {
-                rayon::join(
-                    || self.child(&mut a, has_changed, workspace),
-                    || self.refresh(&mut b),
-                );
-                self.add_update(&mut b, workspace);
-            } else {
-                self.child(&mut a, has_changed, workspace);
-                self.child(&mut b, has_changed, workspace);
+            for (child, growth) in children.iter_mut().zip(&mut below) {
+                match front.forks {
+                    true => self.add_update(child, workspace),
+                    false => self.child(child, has_changed, workspace),
+                }
+                *growth = child.memory().growth;
             }
-            below = [a.memory().growth, b.memory().growth];
         }
-        let kept = self.keeps_pivots.then_some(&mut own[0].pivots);
+        let x = &mut subtree.factor[front.subtree.factor - front.rest() * front.pivots..];
+        let own = &mut subtree.memories[front.subtree.fronts - 1];
+        let kept = self.keeps_pivots.then_some(&mut own.pivots);
         let smallness = match self.is_lossless && front.is_real {
             true => self.front(
                 Real::factor(self.lanes),
@@ -146,7 +152,7 @@ impl<L: Lanes> Condenser<'_, L> {
             ),
             false => self.front(self.lanes, front, (x, kept), workspace.parts()),
         };
-        own[0].growth = Growth::of((smallness, gain(self.lanes, x, front.pivots)), below);
+        own.growth = Growth::of((smallness, gain(self.lanes, x, front.pivots)), below);
     }
 
     /// Adds a child's update to the workspace, from its memory where that pays.
@@ -205,12 +211,26 @@ impl<L: Lanes> Condenser<'_, L> {
             || self.assemble(front, fronts.rb_mut(), panel),
         );
 
+        // Until X is known, its room keeps F₁₁. A leaf is smaller than a wave, and needs none of this.
+        let may_invert =
+            L::Part::IS_SINGLE && kept.is_none() && front.children.is_some() && rest >= p;
+        if may_invert {
+            x[..p * p].copy_from_slice(&panel[..p * p]);
+        }
         let (y11, mut y21) =
             MatMut::from_row_major_slice_mut(panel, p + rest, p).split_at_row_mut(p);
         let mut n11 = MatMut::from_row_major_slice_mut(&mut scratch[..p * p], p, p);
+        let mut smallness = dense::factorise(lanes, y11, n11.rb_mut());
+        let inverts = may_invert && smallness < UNSTABLE;
+        if inverts {
+            let f11 = MatRef::from_row_major_slice(&x[..p * p], p, p);
+            smallness = dense::invert::<L>(f11, n11.rb_mut());
+        }
         let mut n21 = MatMut::from_row_major_slice_mut(x, rest, p);
-        let smallness = dense::factorise(lanes, y11, n11.rb_mut());
-        dense::eliminate(lanes, y21.rb_mut(), n21.rb_mut(), n11.rb());
+        match inverts {
+            true => product(lanes, SET, n21.rb_mut(), y21.rb(), n11.rb()),
+            false => dense::eliminate(lanes, y21.rb_mut(), n21.rb_mut(), n11.rb()),
+        }
 
         let [_, boundary, survey] = front.groups();
         let [n_boundary, n_survey, n_sources, _] = row_groups(n21.rb(), front);
@@ -235,7 +255,9 @@ impl<L: Lanes> Condenser<'_, L> {
             let [n_sources, y_receivers] = patch.rows(n_sources, y_receivers);
             product(lanes, ADD, patch.of_mut(data), n_sources, y_receivers);
         }
-        dense::back_solve(lanes, n21, n11.rb());
+        if !inverts {
+            dense::back_solve(lanes, n21, n11.rb());
+        }
         if let Some(kept) = kept {
             scratch[..p * p].clone_into(kept);
         }

@@ -46,7 +46,6 @@ impl<V> Factors<'_, V> {
 struct Room<V> {
     /// A row for each slot: −u of each source, and then each z.
     fields: Buffer<V>,
-    workspace: Workspace<V>,
     scratch: Vec<V>,
 }
 
@@ -76,7 +75,7 @@ impl<L: Lanes> Descender<'_, L> {
             }
         }
         self.subtree(tree, &mut room, out);
-        self.give_back(room);
+        self.spares.give_back(room.fields);
     }
 
     fn take_room(&self) -> Room<L::Value> {
@@ -84,14 +83,8 @@ impl<L: Lanes> Descender<'_, L> {
         let size = plan.slots() * stride(2 * self.route.block);
         Room {
             fields: self.spares.take(|| Buffer::zeros(size)),
-            workspace: self.sweeper.pool.take(|| Workspace::zeros(plan)),
             scratch: Vec::new(),
         }
-    }
-
-    fn give_back(&self, room: Room<L::Value>) {
-        self.spares.give_back(room.fields);
-        self.sweeper.pool.give_back(room.workspace);
     }
 
     fn matrix<'a>(&self, fields: &'a mut [L::Value]) -> MatMut<'a, L::Value> {
@@ -104,6 +97,7 @@ impl<L: Lanes> Descender<'_, L> {
         let Sweeper {
             lanes,
             plan,
+            pool,
             wanted,
             is_lossless,
             ..
@@ -113,13 +107,13 @@ impl<L: Lanes> Descender<'_, L> {
             return;
         }
         if tree.is_swept(self.route) {
+            let mut workspace = pool.take(|| Workspace::zeros(plan));
             match is_real {
-                true => self.hand_over(Real::part(lanes), front, room),
-                false => self.hand_over(lanes, front, room),
+                true => self.hand_over(Real::part(lanes), front, room, &mut workspace),
+                false => self.hand_over(lanes, front, room, &mut workspace),
             }
-            return self
-                .sweeper
-                .subtree(front, tree.factor, &mut room.workspace, out);
+            (self.sweeper).subtree(front, tree.factor, &mut workspace, out);
+            return pool.give_back(workspace);
         }
 
         let (factor, x) = tree
@@ -163,7 +157,7 @@ impl<L: Lanes> Descender<'_, L> {
                 || self.subtree(b, room, out_b),
                 || self.subtree(a, &mut other, out_a),
             );
-            self.give_back(other);
+            self.spares.give_back(other.fields);
         } else {
             // The second child's factor is the fresher in the cache.
             self.subtree(b, room, out_b);
@@ -177,6 +171,7 @@ impl<L: Lanes> Descender<'_, L> {
         lanes: impl Lanes<Value = L::Value>,
         front: &Front,
         room: &mut Room<L::Value>,
+        workspace: &mut Workspace<L::Value>,
     ) {
         let (b, half, [_, boundary, survey]) = (front.boundary, self.sources.len(), front.groups());
         let (width, all) = (stride(2 * half), Picks::first(2 * half));
@@ -190,7 +185,7 @@ impl<L: Lanes> Descender<'_, L> {
         }
         let crossed = MatRef::from_row_major_slice(crossed, b, width).subcols(0, 2 * half);
         let mut square = MatMut::from_row_major_slice_mut(&mut square[..b * b], b, b);
-        let (fields, mut fronts) = (self.matrix(&mut room.fields), room.workspace.parts().fronts);
+        let (fields, mut fronts) = (self.matrix(&mut room.fields), workspace.parts().fronts);
         let fields = |rows| View::pick(fields.rb(), rows, all);
         product(lanes, SET_LOWER, square.rb_mut(), fields(boundary), crossed);
         mirror(lanes, square.rb_mut());

@@ -8,6 +8,9 @@ use faer::MatMut;
 use super::buffer::Buffer;
 use super::plan::Plan;
 
+/// Over half of a workspace is never written. Beyond so many bytes, that outweighs huge pages.
+const MOST_ON_HUGE_PAGES: usize = 64 << 20;
+
 pub(super) struct Workspace<V> {
     values: Buffer<V>,
     slots: usize,
@@ -46,8 +49,12 @@ pub(super) fn stride(columns: usize) -> usize {
 
 impl<V: Pod> Workspace<V> {
     pub fn zeros(plan: &Plan) -> Self {
+        let count = plan.workspace_size();
         Self {
-            values: Buffer::zeros(plan.workspace_size()),
+            values: match count * size_of::<V>() <= MOST_ON_HUGE_PAGES {
+                true => Buffer::zeros(count),
+                false => Buffer::on_small_pages(count),
+            },
             slots: plan.slots(),
             depth: plan.depth,
             pairs: plan.blocks.pairs(),

@@ -4,8 +4,9 @@
 //! is no pivoting, since the lanes would not agree on it; small pivots tell when a box of the
 //! grid was so near resonance that it was needed.
 
+use faer::linalg::solvers::DenseSolveCore;
 use faer::reborrow::{Reborrow, ReborrowMut};
-use faer::{MatMut, MatRef};
+use faer::{Mat, MatMut, MatRef};
 use num_complex::Complex64;
 
 use super::lanes::Lanes;
@@ -37,6 +38,26 @@ pub(crate) fn factorise<L: Lanes>(
     eliminate(lanes, y10.rb_mut(), n10.rb_mut(), n00.rb());
     product(lanes, ADD_LOWER, y11.rb_mut(), n10.rb(), y10.rb());
     smallness * factorise(lanes, y11, n11)
+}
+
+/// The slow way, for a block in which [`factorise`] met a small pivot: each lane on its own, with
+/// pivoting and in double precision. Fills `out` with −F₁₁⁻¹, from the `lower` triangle of F₁₁.
+/// Returns the smallness that no order of the pivots avoids.
+#[cold]
+pub(crate) fn invert<L: Lanes>(lower: MatRef<'_, L::Value>, mut out: MatMut<'_, L::Value>) -> f64 {
+    let (order, mut smallness) = (lower.nrows(), 1.0_f64);
+    for lane in 0..L::COUNT {
+        let entry = |i: usize, j: usize| L::lane(&lower[(i.max(j), i.min(j))], lane);
+        let inverse = Mat::from_fn(order, order, entry).partial_piv_lu().inverse();
+        for (i, j) in (0..order).flat_map(|i| (0..order).map(move |j| (i, j))) {
+            L::set_lane(&mut out[(i, j)], lane, -inverse[(i, j)]);
+        }
+        smallness = match inverse.is_all_finite() {
+            true => smallness.min(1.0 / (SMALL * inverse.norm_max())),
+            false => 0.0,
+        };
+    }
+    smallness
 }
 
 /// Turns the rows F₂₁ in `y` into Y₂₁, and writes N₂₁ to `n`. Then F₂₂ + N₂₁ Y₂₁ᵀ is the Schur
