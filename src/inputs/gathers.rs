@@ -46,6 +46,9 @@ impl Omission {
     }
 }
 
+/// A stack, after the index of its trace.
+type Placed<'a> = (usize, &'a Stack);
+
 /// The spectra read so far.
 pub(super) struct Gathers<'a> {
     frequencies: &'a [f64],
@@ -153,8 +156,8 @@ impl<'a> Gathers<'a> {
         })
     }
 
-    /// The survey, and each stack after its trace. Channels go down in x, as a streamer's do.
-    fn arranged(&self, wavelet: Wavelet) -> Result<(Survey, Vec<(usize, &Stack)>), Error> {
+    /// The survey, and its stacks. Channels go down in x, as a streamer's do.
+    fn arranged(&self, wavelet: Wavelet) -> Result<(Survey, Vec<Placed<'_>>), Error> {
         let (sources, source_rank) = self.sources.sorted();
         let (receivers, receiver_rank) = self.receivers.sorted();
         let mut shots = vec![Vec::new(); sources.len()];

@@ -12,6 +12,7 @@ mod peers;
 mod python;
 #[path = "../../../tests/support/sparse_lu.rs"]
 mod sparse_lu;
+mod targets;
 mod time_domain;
 
 use std::path::Path;
@@ -213,20 +214,27 @@ pub fn run(options: &Options) -> Fallible {
         return Err("criterion's benchmarks failed".into());
     }
     let (mut peers, mut devito) = (Peer::all(), Devito::default());
+    let mut missed = Vec::new();
     for &size in sizes {
-        let fastest_peer = compare(size, &mut peers, &mut devito)?;
+        let rows = compare(size, &mut peers, &mut devito)?;
+        let (ours, others) = rows.split_at(OURS.len());
+        missed.extend(targets::missed(size, ours, others));
         if size == Size::Paper {
-            ours::report(fastest_peer)?;
+            let seconds = others.iter().map(|(_, found)| found.seconds);
+            ours::report(seconds.fold(f64::INFINITY, f64::min))?;
         }
     }
     if options.sizes.is_empty() {
         field::report()?;
     }
-    Ok(())
+    match missed.is_empty() {
+        true => Ok(()),
+        false => Err(format!("targets were missed:\n{}", missed.join("\n")).into()),
+    }
 }
 
-/// Prints one size's table. Returns the fastest peer's seconds.
-fn compare(size: Size, peers: &mut [Peer], devito: &mut Devito) -> Fallible<f64> {
+/// Prints one size's table, and returns its rows.
+fn compare(size: Size, peers: &mut [Peer], devito: &mut Devito) -> Fallible<Vec<Row>> {
     let folder = tempfile::tempdir()?;
     peers::export(&size.problem(1), folder.path())?;
     let mut rows = round(size, peers, folder.path())?;
@@ -263,8 +271,7 @@ fn compare(size: Size, peers: &mut [Peer], devito: &mut Devito) -> Fallible<f64>
     if let Err(error) = devito.report(size, folder.path(), band) {
         eprintln!("Left out Devito, which needs `pip install devito`: {error}");
     }
-    let seconds = rows[OURS.len()..].iter().map(|(_, found)| found.seconds);
-    Ok(seconds.fold(f64::INFINITY, f64::min))
+    Ok(rows)
 }
 
 /// Times every solver once, ours first.

@@ -168,6 +168,11 @@ fn a_boundary_too_long_to_decide_cell_by_cell_says_so() {
     let small = problem();
     let problem = Problem::new(grid, small.survey, small.observed, small.background);
     let media = Media::new(&problem, &NewtonPls::default()).unwrap();
+    let settings = NewtonPls {
+        find_salt_velocity: true,
+        ..NewtonPls::default()
+    };
+    let seeking = Media::new(&problem, &settings).unwrap();
     let stripes = grid.points().map(|(_, z)| 20.0 * (z / 30.0 + 0.1).sin());
     let unknowns = Unknowns {
         phi: stripes.collect(),
@@ -185,7 +190,7 @@ fn a_boundary_too_long_to_decide_cell_by_cell_says_so() {
     let mut search = Search::new(misfit, &media, unknowns, scales, &mut observer);
     assert!(!search.average_cells().unwrap());
     let (cells, limit) = (grid.nodes(), 4000);
-    let warnings = search.finish(Checkpoint::default()).warnings;
+    let warnings = search.finish(Checkpoint::default(), &seeking).warnings;
     assert!(
         warnings.contains(&Warning::TooManyCells { cells, limit }),
         "{warnings:?}"
