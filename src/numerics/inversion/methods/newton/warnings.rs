@@ -26,19 +26,33 @@ impl<'a, 'p> Search<'a, 'p> {
         }
         self.unknowns.media.insert(index, held);
         self.media = seeking;
-        // A blurred edge reflects too little, and would ask for faster salt.
+        let (change, response) = self.step_of_velocity(&self.rounded(), &contour, index)?;
+        let deviation = ((self.effective_variance() + 0.5 * staircase) * response).sqrt();
+        if change.abs() <= (OTHER_VELOCITY.0 * held).max(OTHER_VELOCITY.1 * deviation) {
+            return None;
+        }
+        // A blurred edge reflects too little, and whole cells may reflect too much. So both must agree.
+        let (if_blurred, _) = self.step_of_velocity(&self.blend(), &contour, index)?;
+        (change * if_blurred > 0.0).then_some(Warning::SaltVelocity { change })
+    }
+
+    /// What an undamped step in this `blend` does to the media's unknown with that `index`, and the
+    /// variance of it for a unit variance of the noise.
+    fn step_of_velocity(
+        &mut self,
+        blend: &Blend,
+        contour: &Contour,
+        index: usize,
+    ) -> Option<(f64, f64)> {
         let Quadratic {
             kernel,
             gradient,
             matrix,
             metric,
-        } = self.quadratic_in(&self.rounded(), &contour);
+        } = self.quadratic_in(blend, contour);
         let (factors, place) = (cholesky(&(matrix + 1e-6 * metric))?, kernel.count() + index);
         let response = factors.solve(Col::from_fn(gradient.nrows(), |i| f64::from(i == place)));
-        let change = -(response.transpose() * gradient);
-        let deviation = ((self.effective_variance() + 0.5 * staircase) * response[place]).sqrt();
-        let least = (OTHER_VELOCITY.0 * held).max(OTHER_VELOCITY.1 * deviation);
-        (change.abs() > least).then_some(Warning::SaltVelocity { change })
+        Some((-(response.transpose() * gradient), response[place]))
     }
 
     /// What the residual says: whether it holds more than noise and the grid's own errors, and if so
