@@ -13,6 +13,8 @@ use crate::optimize::{add_scaled, dot, vectorised};
 
 /// Centres are told apart to this fraction of a cell.
 const RESOLUTION: f64 = (1u64 << 32) as f64;
+/// Smaller values count as zero. A Gaussian's tail would give subnormal products, which are slow.
+const NEGLIGIBLE: f64 = 1e-100;
 
 /// The matrix that takes RBF weights α to the level set φ on a grid.
 #[derive(Debug, Clone)]
@@ -82,7 +84,8 @@ impl Kernel {
                 let radii = x
                     .clone()
                     .map(|ix| distance(ix, across, grid.dx).hypot(distance(iz, down, grid.dz)));
-                values.extend(radii.map(|r| rbf.value(r / f64::from_bits(radius))));
+                let row = radii.map(|r| rbf.value(r / f64::from_bits(radius)));
+                values.extend(row.map(|it| if it.abs() < NEGLIGIBLE { 0.0 } else { it }));
             }
         }
         Self {
@@ -99,8 +102,9 @@ impl Kernel {
 
     /// One RBF, as (node, value) pairs.
     pub fn column(&self, index: usize) -> impl Iterator<Item = (usize, f64)> {
-        self.runs(&self.columns[index])
-            .flat_map(|(nodes, values)| nodes.zip(values.iter().copied()))
+        let column = &self.columns[index];
+        let runs = column.spans[1].clone().map(move |iz| self.run(column, iz));
+        runs.flat_map(|(nodes, values)| nodes.zip(values.iter().copied()))
     }
 
     /// K α.
@@ -116,8 +120,10 @@ impl Kernel {
         vectorised(
             #[inline(always)]
             || {
-                for (column, &weight) in self.columns.iter().zip(alpha) {
-                    for (nodes, values) in self.runs(column) {
+                for (group, iz) in self.rows() {
+                    let (columns, weights) = (&self.columns[group.clone()], &alpha[group]);
+                    for (column, &weight) in columns.iter().zip(weights) {
+                        let (nodes, values) = self.run(column, iz);
                         add_scaled(&mut phi[nodes], weight, values);
                     }
                 }
@@ -127,12 +133,16 @@ impl Kernel {
 
     /// out ← Kᵀ v.
     pub fn multiply_transposed(&self, v: &[f64], out: &mut [f64]) {
+        // Outside the Heaviside band, v is zero.
+        let rows = v.chunks(self.grid.nx);
+        let is_zero = Vec::from_iter(rows.map(|row| row.iter().all(|it| *it == 0.0)));
+        out.fill(0.0);
         vectorised(
             #[inline(always)]
             || {
-                for (column, out) in self.columns.iter().zip(out) {
-                    *out = 0.0;
-                    for (nodes, values) in self.runs(column) {
+                for (group, iz) in self.rows().filter(|row| !is_zero[row.1 as usize]) {
+                    for (column, out) in self.columns[group.clone()].iter().zip(&mut out[group]) {
+                        let (nodes, values) = self.run(column, iz);
                         *out += dot(&v[nodes], values);
                     }
                 }
@@ -140,28 +150,34 @@ impl Kernel {
         );
     }
 
-    /// A column's values, one grid row at a time, with the nodes that they stand on.
-    fn runs<'a>(
-        &'a self,
-        column: &'a Footprint,
-    ) -> impl Iterator<Item = (Range<usize>, &'a [f64])> {
+    /// Each group of columns that cover the same rows of the grid, with each of those rows. Taken in
+    /// this order, even a global RBF's row of the table stays in the first-level cache.
+    fn rows(&self) -> impl Iterator<Item = (Range<usize>, isize)> {
+        let (groups, mut end) = (self.columns.chunk_by(|a, b| a.spans[1] == b.spans[1]), 0);
+        groups.flat_map(move |group| {
+            end += group.len();
+            std::iter::repeat(end - group.len()..end).zip(group[0].spans[1].clone())
+        })
+    }
+
+    /// A column's values on one row of the grid, with the nodes that they stand on.
+    #[inline(always)]
+    fn run(&self, column: &Footprint, iz: isize) -> (Range<usize>, &[f64]) {
         let Footprint {
-            spans: [x, z],
+            spans: [x, _],
             cell,
             table,
         } = column;
         let Table { offsets, values } = &self.tables[*table];
-        z.clone().map(move |iz| {
-            let node = iz as usize * self.grid.nx + x.start as usize;
-            let (row, first) = (
-                iz - cell[1] - offsets[1].start,
-                x.start - cell[0] - offsets[0].start,
-            );
-            (
-                node..node + x.len(),
-                &values[row as usize * offsets[0].len() + first as usize..][..x.len()],
-            )
-        })
+        let node = iz as usize * self.grid.nx + x.start as usize;
+        let (row, first) = (
+            iz - cell[1] - offsets[1].start,
+            x.start - cell[0] - offsets[0].start,
+        );
+        (
+            node..node + x.len(),
+            &values[row as usize * offsets[0].len() + first as usize..][..x.len()],
+        )
     }
 }
 
