@@ -15,6 +15,7 @@ from typing import Any
 
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[variable] = "1"
+os.environ["SCOTCH_PTHREAD_NUMBER"] = "1"
 # OpenBLAS falls back to narrower vectors on a processor newer than itself, which would slow a peer.
 if os.path.exists("/proc/cpuinfo") and "avx512vl" in Path("/proc/cpuinfo").read_text():
     os.environ.setdefault("OPENBLAS_CORETYPE", "SkylakeX")
@@ -52,7 +53,7 @@ def main() -> None:
     arguments = parser.parse_args()
     system, peer = System(arguments.folder, arguments.single), PEERS[arguments.peer]
     results = []
-    for setting in arguments.setting or peer.SETTINGS:
+    for setting in (it for it in peer.SETTINGS if it in (arguments.setting or peer.SETTINGS)):
         solver = peer(system, setting)
         results += [(Trial(solver, system).time(), setting) for _ in range(arguments.repeats)]
         del solver

@@ -29,7 +29,7 @@ class Mumps:
         "AMF": 2,
         "AMD": 0,
     }
-    SETTINGS = tuple(ORDERINGS)
+    SETTINGS: tuple[str, ...] = tuple(ORDERINGS)
     # What block low-rank compression may drop, or 0 for none.
     DROPPED = 0.0
 
@@ -89,6 +89,8 @@ class MumpsLowRank(Mumps):
     """With block low-rank fronts, which are about as accurate as single precision."""
 
     DROPPED = 1e-6
+    # With these fronts, MUMPS 5.5 crashes on the other orderings.
+    SETTINGS = ("PORD",)
 
 
 class MumpsSchur(Mumps):
