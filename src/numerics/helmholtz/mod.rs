@@ -40,6 +40,7 @@ use crate::model::{self, Grid};
 use crate::survey::{Data, Survey};
 
 /// A value in the single precision that whole wavefields are held in.
+#[inline]
 pub(crate) fn narrowed(Complex64 { re, im }: Complex64) -> Complex32 {
     Complex32::new(re as f32, im as f32)
 }

@@ -107,15 +107,16 @@ impl Solver {
         compare: Compare<'_>,
         gradient: Option<Gradient<'_>>,
     ) -> f64 {
-        self.evaluate_first(usize::MAX, medium, compare, gradient)
+        self.evaluate_first(usize::MAX, medium, (compare, f64::INFINITY), gradient)
     }
 
-    /// The same over the first frequencies alone, at `most` so many.
+    /// The same over the first frequencies alone, at `most` so many. The gradient is also void if
+    /// the sum is above the `bar`, for which no term may be negative.
     pub fn evaluate_first(
         &mut self,
         most: usize,
         medium: Medium<'_>,
-        compare: Compare<'_>,
+        (compare, bar): (Compare<'_>, f64),
         gradient: Option<Gradient<'_>>,
     ) -> f64 {
         match gradient.as_ref().map(|gradient| gradient.wanted) {
@@ -153,7 +154,7 @@ impl Solver {
                         slot.seed(plan, medium, lane, frequency);
                     }
                 }
-                if differentiate {
+                if differentiate && slot.misfit <= bar {
                     slot.batch.add_gradient(wanted, &mut slot.gradient);
                 }
             }

@@ -128,9 +128,18 @@ impl<'a> Misfit<'a> {
     pub(super) fn evaluate<'m>(
         &mut self,
         model: impl Into<Medium<'m>>,
+        gradient: Option<Gradient<'_>>,
+    ) -> f64 {
+        self.evaluate_under(f64::INFINITY, model.into(), gradient)
+    }
+
+    /// The same, but the gradient is void if f is above the `bar`.
+    pub(super) fn evaluate_under(
+        &mut self,
+        bar: f64,
+        model: Medium<'_>,
         mut gradient: Option<Gradient<'_>>,
     ) -> f64 {
-        let model = model.into();
         let following = self.following(model);
         let medium = completed(model, &following);
         self.start(medium);
@@ -145,7 +154,7 @@ impl<'a> Misfit<'a> {
             let value = (self.guarded.solver).evaluate_first(
                 self.comparisons.len(),
                 medium,
-                &compare,
+                (&compare, bar),
                 gradient,
             );
             if self.guarded.accepts(Some(value / self.of_zero_data)) {
@@ -281,7 +290,7 @@ fn fits(solver: &mut Solver, comparisons: &[Comparison<'_>], medium: Medium<'_>)
         fits[index].get_or_init(|| comparisons[index].matched(response));
         0.0
     };
-    solver.evaluate_first(comparisons.len(), medium, &keep, None);
+    solver.evaluate_first(comparisons.len(), medium, (&keep, f64::INFINITY), None);
     fits.into_iter().filter_map(OnceLock::into_inner).collect()
 }
 

@@ -37,7 +37,16 @@ impl Contour {
             }
         };
         let mut segments = Vec::new();
-        for first in (0..grid.nodes() - grid.nx).filter(|node| (node + 1) % grid.nx != 0) {
+        let signs = Vec::from_iter(phi.iter().map(|phi| *phi >= 0.0));
+        let cells = signs
+            .windows(2)
+            .zip(signs[grid.nx..].windows(2))
+            .enumerate();
+        for (first, (above, below)) in cells {
+            let is_uniform = above[0] == above[1] && below[0] == below[1] && above[0] == below[0];
+            if is_uniform || (first + 1) % grid.nx == 0 {
+                continue;
+            }
             let corners = [
                 first,
                 first + 1,
@@ -45,7 +54,7 @@ impl Contour {
                 first + grid.nx,
                 first,
             ];
-            let is_salt = corners.map(|node| phi[node] >= 0.0);
+            let is_salt = corners.map(|node| signs[node]);
             let mut crossings = (0..4)
                 .filter(|&i| is_salt[i] != is_salt[i + 1])
                 .map(|i| crossing(corners[i], corners[i + 1]));

@@ -100,6 +100,11 @@ impl Kernel {
         self.columns.len()
     }
 
+    /// The number of nodes in one RBF's column.
+    pub fn footprint(&self, index: usize) -> usize {
+        self.columns[index].spans.iter().map(Range::len).product()
+    }
+
     /// One RBF, as (node, value) pairs.
     pub fn column(&self, index: usize) -> impl Iterator<Item = (usize, f64)> {
         let column = &self.columns[index];

@@ -4,22 +4,27 @@
 
 /// Intervals of the scan.
 const INTERVALS: usize = 20;
+/// The scan leaps by so many, which reaches every point. Few are then the lowest so far.
+const LEAP: usize = 8;
 
 /// The minimum of a function on an interval, to within `tolerance`. The function gives its value
-/// and its derivative. Bisection alone would take whichever local minimum its first midpoints
-/// point to, so a scan first finds the deepest valley.
+/// and its derivative, which may be void above the bar that is its second argument. Bisection alone
+/// would take whichever local minimum its first midpoints point to, so a scan first finds the
+/// deepest valley.
 pub(crate) fn scan_and_bisect(
-    mut function: impl FnMut(f64) -> (f64, f64),
+    mut function: impl FnMut(f64, f64) -> (f64, f64),
     (start, end): (f64, f64),
     tolerance: f64,
 ) -> f64 {
     let width = (end - start) / INTERVALS as f64;
-    let samples = (0..=INTERVALS)
-        .map(|index| start + index as f64 * width)
-        .map(|x| (x, function(x)));
-    let (best, (_, slope)) = samples
-        .min_by(|a, b| a.1.0.total_cmp(&b.1.0))
-        .unwrap_or_default();
+    let (mut best, mut lowest, mut slope) = (start, f64::INFINITY, 0.0);
+    for index in 0..=INTERVALS {
+        let x = start + (index * LEAP % (INTERVALS + 1)) as f64 * width;
+        let (value, derivative) = function(x, lowest);
+        if value < lowest {
+            (best, lowest, slope) = (x, value, derivative);
+        }
+    }
     let (mut low, mut high) = if slope > 0.0 {
         ((best - width).max(start), best)
     } else {
@@ -28,7 +33,7 @@ pub(crate) fn scan_and_bisect(
     // A count, unlike a test of the width, ends even where the interval has no more bits to lose.
     for _ in 0..(width / tolerance).log2().ceil() as usize {
         let middle = 0.5 * (low + high);
-        if function(middle).1 > 0.0 {
+        if function(middle, f64::INFINITY).1 > 0.0 {
             high = middle
         } else {
             low = middle

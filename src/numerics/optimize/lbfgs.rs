@@ -5,12 +5,23 @@
 use super::line_search::Ray;
 use super::pairs::Pairs;
 use super::quasi_newton::{Strategy, minimise};
-use super::{Budget, Descent, Iterate, Objective, Observer, norm};
+use super::{Budget, Descent, Iterate, Objective, Observer, Thrifty, norm};
 
 /// Minimises `objective` from `x` by L-BFGS, in place. A steepest-descent step first tries the
 /// length 1, so the unknowns should be of about that size.
 pub fn lbfgs(
     objective: Objective<'_>,
+    x: &mut [f64],
+    budget: Budget,
+    observer: Observer<'_>,
+) -> Descent {
+    let objective: Thrifty<'_> = &mut |x, _, gradient| objective(x, gradient);
+    thrifty_lbfgs(objective, x, budget, observer)
+}
+
+/// Takes the steps of [`lbfgs`], and needs no gradient at a trial that rises.
+pub(crate) fn thrifty_lbfgs(
+    objective: Thrifty<'_>,
     x: &mut [f64],
     budget: Budget,
     observer: Observer<'_>,
@@ -39,7 +50,7 @@ impl Strategy for Unbounded {
         &self.direction
     }
 
-    fn search(ray: &Ray<'_>, objective: Objective<'_>, trial: &mut Iterate) -> bool {
+    fn search(ray: &Ray<'_>, objective: Thrifty<'_>, trial: &mut Iterate) -> bool {
         ray.wolfe(objective, trial)
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! J. Nocedal and S. J. Wright (2006), Numerical Optimization, 2nd ed., Springer, chapter 3.
 
-use super::{Iterate, Objective, dot};
+use super::{Iterate, Thrifty, dot};
 
 /// Armijo's share of the predicted decrease that a step must achieve.
 const DECREASE: f64 = 1e-4;
@@ -19,7 +19,7 @@ pub(super) struct Ray<'a> {
 impl Ray<'_> {
     /// The weak Wolfe conditions, by doubling and interpolation from the step 1. If the trials run
     /// out, the longest step that met Armijo's condition will do.
-    pub fn wolfe(&self, objective: Objective<'_>, trial: &mut Iterate) -> bool {
+    pub fn wolfe(&self, objective: Thrifty<'_>, trial: &mut Iterate) -> bool {
         let slope = dot(&self.start.gradient, self.direction);
         let (mut short, mut long, mut step) = (0.0, f64::INFINITY, 1.0);
         for _ in 0..MOST_TRIALS {
@@ -40,7 +40,7 @@ impl Ray<'_> {
     }
 
     /// Armijo's condition, by backtracking from the step 1.
-    pub fn backtrack(&self, objective: Objective<'_>, trial: &mut Iterate) -> bool {
+    pub fn backtrack(&self, objective: Thrifty<'_>, trial: &mut Iterate) -> bool {
         let slope = dot(&self.start.gradient, self.direction);
         let mut step = 1.0;
         for _ in 0..MOST_TRIALS {
@@ -56,13 +56,13 @@ impl Ray<'_> {
         &self,
         step: f64,
         slope: f64,
-        objective: Objective<'_>,
+        objective: Thrifty<'_>,
         trial: &mut Iterate,
     ) -> bool {
         for ((x, start), direction) in trial.x.iter_mut().zip(&self.start.x).zip(self.direction) {
             *x = start + step * direction;
         }
-        trial.value = objective(&trial.x, &mut trial.gradient);
+        trial.value = objective(&trial.x, self.start.value, &mut trial.gradient);
         trial.value < self.start.value && trial.value <= self.start.value + DECREASE * step * slope
     }
 

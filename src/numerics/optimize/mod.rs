@@ -18,6 +18,7 @@ pub(crate) use bisection::scan_and_bisect;
 pub(crate) use box_quadratic::box_quadratic;
 pub(crate) use ising::Ising;
 pub use lbfgs::lbfgs;
+pub(crate) use lbfgs::thrifty_lbfgs;
 pub(crate) use path::cheapest_path;
 pub use pqn::projected_quasi_newton;
 
@@ -26,6 +27,9 @@ use crate::invalid::{self, Invalid};
 /// Returns f(x), and writes its gradient to the second argument. A value that is not finite
 /// rejects x.
 pub type Objective<'a> = &'a mut dyn FnMut(&[f64], &mut [f64]) -> f64;
+
+/// An [`Objective`] that is also given a bar, and may leave out the gradient if f(x) is above that.
+pub(crate) type Thrifty<'a> = &'a mut dyn FnMut(&[f64], f64, &mut [f64]) -> f64;
 
 /// Is told the value after each iteration, and may stop the run.
 pub type Observer<'a> = &'a mut dyn FnMut(f64) -> ControlFlow<()>;
@@ -79,9 +83,9 @@ struct Iterate {
 }
 
 impl Iterate {
-    fn at(x: &[f64], objective: Objective<'_>) -> Self {
+    fn at(x: &[f64], objective: Thrifty<'_>) -> Self {
         let mut gradient = vec![0.0; x.len()];
-        let value = objective(x, &mut gradient);
+        let value = objective(x, f64::INFINITY, &mut gradient);
         Self {
             x: x.to_vec(),
             value,

@@ -9,7 +9,7 @@
 use super::line_search::Ray;
 use super::pairs::{Compact, Pairs};
 use super::quasi_newton::{Strategy, minimise};
-use super::{Budget, Descent, Iterate, Objective, Observer, add_scaled, dot, norm};
+use super::{Budget, Descent, Iterate, Objective, Observer, Thrifty, add_scaled, dot, norm};
 
 /// SPG iterations on each model.
 const SPG_ITERATIONS: usize = 10;
@@ -29,6 +29,7 @@ pub fn projected_quasi_newton(
     observer: Observer<'_>,
 ) -> Descent {
     assert_eq!(x.len(), bounds.len(), "each unknown needs its bounds");
+    let objective: Thrifty<'_> = &mut |x, _, gradient| objective(x, gradient);
     minimise(Subproblem::new(bounds), objective, x, budget, observer)
 }
 
@@ -56,7 +57,7 @@ impl Strategy for Subproblem<'_> {
         self.projected_gradient(at, FIRST_STEP * narrowest / steepness)
     }
 
-    fn search(ray: &Ray<'_>, objective: Objective<'_>, trial: &mut Iterate) -> bool {
+    fn search(ray: &Ray<'_>, objective: Thrifty<'_>, trial: &mut Iterate) -> bool {
         ray.backtrack(objective, trial)
     }
 

@@ -5,7 +5,7 @@
 
 use super::line_search::Ray;
 use super::pairs::Pairs;
-use super::{Budget, Descent, Halt, Iterate, Objective, Observer, dot};
+use super::{Budget, Descent, Halt, Iterate, Observer, Thrifty, dot};
 
 /// A run has converged when its gradient has shrunk by this factor.
 const GRADIENT_TOLERANCE: f64 = 1e-12;
@@ -19,7 +19,7 @@ pub(super) trait Strategy {
     fn direction(&mut self, at: &Iterate, steepness: f64, pairs: &mut Pairs) -> &[f64];
 
     /// Leaves an acceptable point on the ray in `trial`, and says whether there is one.
-    fn search(ray: &Ray<'_>, objective: Objective<'_>, trial: &mut Iterate) -> bool;
+    fn search(ray: &Ray<'_>, objective: Thrifty<'_>, trial: &mut Iterate) -> bool;
 
     /// Moves a point to the nearest that is allowed.
     fn make_feasible(&self, _x: &mut [f64]) {}
@@ -27,7 +27,7 @@ pub(super) trait Strategy {
 
 pub(super) fn minimise<S: Strategy>(
     mut strategy: S,
-    objective: Objective<'_>,
+    objective: Thrifty<'_>,
     x: &mut [f64],
     budget: Budget,
     observer: Observer<'_>,

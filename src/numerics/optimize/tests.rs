@@ -45,6 +45,23 @@ fn lbfgs_descends_rosenbrocks_valley() {
 }
 
 #[test]
+fn no_step_uses_the_gradient_of_a_trial_above_the_bar() {
+    let (mut x, mut same, mut spared) = ([-1.2, 1.0], [-1.2, 1.0], 0);
+    let mut thrifty = |x: &[f64], bar: f64, gradient: &mut [f64]| {
+        let value = rosenbrock(x, gradient);
+        if value > bar {
+            gradient.fill(f64::NAN);
+            spared += 1;
+        }
+        value
+    };
+    let spare = thrifty_lbfgs(&mut thrifty, &mut same, BUDGET, &mut |_| Continue(()));
+    let whole = lbfgs(&mut rosenbrock, &mut x, BUDGET, &mut |_| Continue(()));
+    assert!(spared > 0);
+    assert_eq!((spare.values, same), (whole.values, x));
+}
+
+#[test]
 fn each_ending_is_named() {
     let run = |objective: Objective<'_>, iterations, observer: Observer<'_>| {
         let descent = lbfgs(
@@ -159,20 +176,18 @@ fn the_compact_model_inverts_the_two_loop_recursion() {
 
 #[test]
 fn bisection_finds_the_deepest_of_several_valleys() {
-    let function = |x: f64| {
-        let t = x - 0.83;
-        (
-            t * t - 0.1 * (25.0 * t).cos(),
-            2.0 * t + 2.5 * (25.0 * t).sin(),
-        )
-    };
+    for centre in (0..=20).map(|step| 0.02 + 0.048 * f64::from(step)) {
+        let function = |x: f64, bar: f64| {
+            let t = x - centre;
+            let value = t * t - 0.1 * (25.0 * t).cos();
+            let derivative = 2.0 * t + 2.5 * (25.0 * t).sin();
+            (value, if value > bar { -derivative } else { derivative })
+        };
+        let found = scan_and_bisect(function, (0.0, 1.0), 1e-6);
+        assert_near(&[found], &[centre], 1e-6);
+    }
     assert_near(
-        &[scan_and_bisect(function, (0.0, 1.0), 1e-6)],
-        &[0.83],
-        1e-6,
-    );
-    assert_near(
-        &[scan_and_bisect(|x| (x, 1.0), (0.2, 1.0), 1e-6)],
+        &[scan_and_bisect(|x, _| (x, 1.0), (0.2, 1.0), 1e-6)],
         &[0.2],
         1e-6,
     );

@@ -9,6 +9,7 @@
 //! R. G. Pratt, C. Shin and G. J. Hicks (1998), "Gauss-Newton and full Newton methods in
 //! frequency-space seismic waveform inversion", Geophys. J. Int. 133(2).
 
+mod layout;
 mod rows;
 mod tiles;
 
@@ -19,8 +20,8 @@ use faer::{Mat, Side};
 use num_complex::Complex32;
 use rayon::prelude::*;
 
+pub(super) use self::layout::{Changes, Layout, ModelChange};
 use self::rows::{Columns, Rows};
-use self::tiles::Tiles;
 use super::Misfit;
 use super::comparison::live_traces;
 use super::sample::{Sample, Subsurvey};
@@ -30,34 +31,8 @@ use crate::model::Grid;
 
 /// The most frequencies in the subsurvey: the first of the misfit's.
 pub(super) const FREQUENCIES: usize = 4;
-/// Smooth changes are summed on a lattice of this spacing, in the shortest wavelength.
-const QUADRATURE: f64 = 0.25;
 /// The cosine of the angle at which waves typically leave the grid.
 const OBLIQUITY: f64 = 0.6;
-
-/// A change of m at some nodes, for a unit change of one unknown.
-pub(super) type ModelChange = Vec<(usize, f64)>;
-
-/// The changes of the model that the matrix's unknowns stand for, in this order.
-pub(super) struct Changes<'a> {
-    /// Those that are summed node by node.
-    pub narrow: &'a [ModelChange],
-    /// Those that are summed on a lattice.
-    pub smooth: &'a [ModelChange],
-    /// Whether some are those of a background that is free to change. They end sharply at the sea
-    /// floor, so the lattice needs every row, and they go on beyond the grid's edges.
-    pub has_bumps: bool,
-}
-
-impl<'a> Changes<'a> {
-    pub fn narrow(narrow: &'a [ModelChange]) -> Self {
-        Self {
-            narrow,
-            smooth: &[],
-            has_bumps: false,
-        }
-    }
-}
 
 /// Enough to tell bright places from dark ones.
 const SPARSE: Subsurvey = Subsurvey(12, 16);
@@ -81,39 +56,29 @@ impl Misfit<'_> {
         changes: Changes<'_>,
         subsurvey: Subsurvey,
     ) -> Mat<f64> {
-        let (grid, fit, m) = (self.problem().grid, self.problem().fit, model.m);
-        let greatest = |values: &[f64]| values.iter().copied().fold(0.0, f64::max);
-        let across = QUADRATURE / (greatest(m).sqrt() * greatest(&self.frequencies()));
-        let down = if changes.has_bumps { grid.dz } else { across };
-        let (on_lattice, area) = grid.lattice_test((across, down));
-        let on_lattice = Vec::from_iter((0..grid.nodes()).map(on_lattice));
-        let (mut rows, mut nodes) = (vec![None; grid.nodes()], Vec::new());
-        let mut row_of = |node: usize| {
-            *rows[node].get_or_insert_with(|| {
-                nodes.push(node);
-                nodes.len() - 1
-            })
-        };
-        let mut in_rows = |column: &ModelChange, is_smooth: bool| -> ModelChange {
-            let cells = if is_smooth { area as f64 } else { 1.0 };
-            let summed = column.iter().filter(|it| !is_smooth || on_lattice[it.0]);
-            Vec::from_iter(summed.map(|&(node, value)| (row_of(node), value * cells)))
-        };
-        let narrow = Vec::from_iter(changes.narrow.iter().map(|it| in_rows(it, false)));
-        let smooth = Vec::from_iter(changes.smooth.iter().map(|it| in_rows(it, true)));
-        let count = narrow.len() + smooth.len();
-        let smooth = Tiles::new(&grid, (&nodes, area), &smooth);
+        let layout = Layout::new(&self.problem().grid, model.m, &self.frequencies(), changes);
+        self.gauss_newton_on(model, &layout, subsurvey)
+    }
 
+    /// The same for changes that are laid out already.
+    pub(super) fn gauss_newton_on(
+        &mut self,
+        model: Medium<'_>,
+        layout: &Layout,
+        subsurvey: Subsurvey,
+    ) -> Mat<f64> {
+        let (grid, fit, m) = (self.problem().grid, self.problem().fit, model.m);
+        let count = layout.narrow.len() + layout.smooth.count();
         let mut matrix = Mat::zeros(count, count);
-        self.each_frequency(model, &nodes, subsurvey, &mut |rows| {
-            let area = |&node: &usize| match changes.has_bumps {
+        self.each_frequency(model, &layout.nodes, subsurvey, &mut |rows| {
+            let area = |&node: &usize| match layout.has_bumps {
                 true => cells_of(&grid, node, rows.omega * m[node].sqrt()),
                 false => Complex32::ONE,
             };
             let columns = Columns {
-                narrow: &narrow,
-                smooth: &smooth,
-                areas: &Vec::from_iter(nodes.iter().map(area)),
+                narrow: &layout.narrow,
+                smooth: &layout.smooth,
+                areas: &Vec::from_iter(layout.nodes.iter().map(area)),
             };
             rows.add_to(&mut matrix, columns, fit)
         });

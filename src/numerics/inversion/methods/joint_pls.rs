@@ -70,24 +70,26 @@ impl InversionMethod for JointPls {
     }
 }
 
-/// The misfit and its derivative as functions of b, around sharp salt: dm/db = −2 z / v³.
+/// The misfit and its derivative as functions of b, around sharp salt: dm/db = −2 z / v³. The
+/// derivative is void above the bar that follows b.
 pub(super) fn slope_misfit(
     problem: &Problem,
     surface: f64,
     salt: &[bool],
     misfit: &mut Misfit<'_>,
-) -> impl FnMut(f64) -> (f64, f64) {
+) -> impl FnMut(f64, f64) -> (f64, f64) {
     let grid = &problem.grid;
     let sediment: Vec<bool> = salt.iter().map(|is_salt| !is_salt).collect();
     let mut by_node = vec![0.0; grid.nodes()];
-    move |slope| {
+    move |slope, bar| {
         let background = Background::Linear { surface, slope }.velocity(grid);
         let velocity = model::with_salt(&background, salt, problem.salt_velocity);
         let (m, buoyancy) = (
             &model::squared_slowness(&velocity),
             &problem.buoyancy_with(&velocity, salt),
         );
-        let value = misfit.evaluate(
+        let value = misfit.evaluate_under(
+            bar,
             Medium { m, buoyancy },
             Some(Gradient {
                 values: &mut by_node,

@@ -7,7 +7,7 @@ use crate::inversion::salt::Salt;
 use crate::inversion::{Band, Checkpoint, Error, History, Misfit, Outcome, Problem, Stop};
 use crate::levelset::Kernel;
 use crate::model::Grid;
-use crate::optimize::{Budget, lbfgs};
+use crate::optimize::{Budget, thrifty_lbfgs};
 
 /// Salt where φ = K α is not negative, in a problem's background. K holds the RBFs.
 #[derive(Debug, Clone)]
@@ -65,6 +65,16 @@ impl ParametricLevelSet {
         band: usize,
         misfit: &mut Misfit<'_>,
     ) -> impl FnMut(&[f64], &mut [f64]) -> f64 {
+        let mut objective = self.thrifty_objective(band, misfit);
+        move |alpha, gradient| objective(alpha, f64::INFINITY, gradient)
+    }
+
+    /// The same with a bar on f, above which the gradient is void.
+    fn thrifty_objective(
+        &self,
+        band: usize,
+        misfit: &mut Misfit<'_>,
+    ) -> impl FnMut(&[f64], f64, &mut [f64]) -> f64 {
         let Self {
             settings,
             kernel,
@@ -75,7 +85,7 @@ impl ParametricLevelSet {
         let unit = misfit.of_zero_data();
         let mut blend = salt.blank();
         let [mut phi, mut by_node] = std::array::from_fn(|_| vec![0.0; blend.m.len()]);
-        move |alpha, gradient| {
+        move |alpha, bar, gradient| {
             kernel.multiply(alpha, &mut phi);
             let epsilon = settings.width.epsilon(kappa, &phi);
             salt.blend(&phi, settings.heaviside, epsilon, &mut blend);
@@ -83,7 +93,7 @@ impl ParametricLevelSet {
                 values: &mut by_node,
                 wanted: Some(&blend.in_band),
             };
-            let value = misfit.evaluate(blend.medium(), Some(wanted));
+            let value = misfit.evaluate_under(bar * unit, blend.medium(), Some(wanted));
             for (out, slope) in by_node.iter_mut().zip(&blend.slope) {
                 *out *= slope / unit;
             }
@@ -105,9 +115,9 @@ impl ParametricLevelSet {
 
     /// The paper's Algorithm 1.
     pub(super) fn invert_band(&self, band: Band<'_, '_>) -> Result<History, Error> {
-        let mut objective = self.objective(band.index, band.misfit);
+        let mut objective = self.thrifty_objective(band.index, band.misfit);
         let budget = Budget::new(self.settings.iterations, self.settings.memory)?;
-        let descent = lbfgs(&mut objective, band.unknowns, budget, band.observer);
+        let descent = thrifty_lbfgs(&mut objective, band.unknowns, budget, band.observer);
         let mut history = History::try_from(descent)?;
         if !self.mask(band.unknowns).contains(&true) {
             history.stop = Stop::SaltVanished;

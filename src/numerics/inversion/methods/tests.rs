@@ -180,7 +180,7 @@ fn the_derivative_in_the_slope_is_exact() {
         let mut function = joint_pls::slope_misfit(&problem, 1500.0, &salt, &mut misfit);
         let mut objective = |slope: &[f64], derivative: &mut [f64]| {
             let value;
-            (value, derivative[0]) = function(slope[0]);
+            (value, derivative[0]) = function(slope[0], f64::INFINITY);
             value
         };
         assert_second_order(&mut objective, &[0.6], 1.0);

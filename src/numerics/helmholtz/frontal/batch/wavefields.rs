@@ -22,7 +22,9 @@ impl<L: Lanes> Factorisation<L> {
         rows: &[Option<u32>],
         wanted: &Marks,
     ) -> Vec<Vec<Complex32>> {
-        let groups: Vec<&[Mixture]> = points.chunks(2 * BLOCK).collect();
+        // Even a few points give work to two threads.
+        let size = points.len().div_ceil(2).clamp(BLOCK, 2 * BLOCK);
+        let groups: Vec<&[Mixture]> = points.chunks(size).collect();
         let blocks: Vec<_> = groups
             .par_iter()
             .map(|points| self.block_of_fields(points, rows, wanted))
@@ -70,18 +72,9 @@ impl<L: Lanes> Factorisation<L> {
             vec![Complex32::ZERO; rows.iter().flatten().count() * width];
             self.frequencies.len()
         ];
-        let mut store = |unknown: usize, value: &dyn Fn(usize, usize) -> Complex64| {
-            let Some(row) = system.grid_node(unknown).and_then(|node| rows[node]) else {
-                return;
-            };
-            for (lane, fields) in block.iter_mut().enumerate() {
-                for (field, out) in fields[row as usize * width..][..width]
-                    .iter_mut()
-                    .enumerate()
-                {
-                    *out = narrowed(value(lane, field));
-                }
-            }
+        let place = |unknown: usize| {
+            let row = system.grid_node(unknown).and_then(|node| rows[node])? as usize;
+            Some(row * width..(row + 1) * width)
         };
         let strength = |point: usize, field: usize| {
             let parts = points[field].iter().filter(|part| part.0 == point);
@@ -90,9 +83,15 @@ impl<L: Lanes> Factorisation<L> {
         if self.pivoted.is_empty() {
             let mut visit = |front: &Front, fields: &mut [L::Value]| {
                 for (unknown, slot) in self.pivots_of(front) {
-                    store(unknown, &|lane, field| {
-                        L::lane(&fields[slot as usize * width + field], lane)
-                    });
+                    let Some(place) = place(unknown) else {
+                        continue;
+                    };
+                    let values = &fields[slot as usize * width..][..width];
+                    for (lane, out) in block.iter_mut().enumerate().take(L::COUNT) {
+                        for (out, value) in out[place.clone()].iter_mut().zip(values) {
+                            *out = narrowed(L::lane(value, lane));
+                        }
+                    }
                 }
             };
             let mut fields = vec![L::zero(); plan.slots() * width];
@@ -106,13 +105,14 @@ impl<L: Lanes> Factorisation<L> {
             }
             .run(factor, &mut fields, negated, &mut visit);
         } else {
-            let fields: Vec<_> = self
-                .pivoted
-                .iter()
-                .map(|lu| lu.fields(system, width, strength))
-                .collect();
-            (0..system.unknowns())
-                .for_each(|unknown| store(unknown, &|lane, field| fields[lane][(unknown, field)]));
+            for (lu, out) in self.pivoted.iter().zip(&mut block) {
+                let fields = lu.fields(system, width, strength);
+                for unknown in 0..system.unknowns() {
+                    for (field, place) in place(unknown).into_iter().flatten().enumerate() {
+                        out[place] = narrowed(fields[(unknown, field)]);
+                    }
+                }
+            }
         }
         block
     }

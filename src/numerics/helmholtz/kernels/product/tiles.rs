@@ -53,8 +53,11 @@ impl<L: Lanes> Product<'_, L> {
         } else {
             self.c.shape().1
         };
-        let addresses =
-            std::array::from_fn(|i| (self.c.row_address(row + i), self.a.row_address(row + i)));
+        // A loop, as `from_fn` would not be inlined.
+        let mut addresses = [(std::ptr::null_mut(), std::ptr::null_mut()); ROWS];
+        for (i, pair) in addresses.iter_mut().enumerate() {
+            *pair = (self.c.row_address(row + i), self.a.row_address(row + i));
+        }
         (addresses, columns)
     }
 

@@ -10,7 +10,7 @@ use super::search::Search;
 use super::tuning::step::*;
 use super::unknowns::Unknowns;
 use crate::helmholtz::Gradient;
-use crate::inversion::curvature::{Changes, ModelChange, cholesky};
+use crate::inversion::curvature::{Changes, Layout, ModelChange, cholesky};
 use crate::inversion::salt::Blend;
 use crate::inversion::{Error, Stop};
 use crate::levelset::{Contour, Kernel, Rbf, distance};
@@ -152,12 +152,16 @@ impl Search<'_, '_> {
         let mut by_node = vec![0.0; grid.nodes()];
         let mut wanted = blend.in_band.clone();
         media.iter().flatten().for_each(|it| wanted[it.0] = true);
-        self.misfit.evaluate(
-            blend.medium(),
-            Some(Gradient {
-                values: &mut by_node,
-                wanted: Some(&wanted),
-            }),
+        let changes = Changes {
+            narrow: &boundary,
+            smooth: &media,
+            has_bumps: !self.media.bump_centres().is_empty(),
+        };
+        let (values, wanted) = (&mut by_node[..], Some(&wanted[..]));
+        let (frequencies, misfit) = (self.misfit.frequencies(), &mut self.misfit);
+        let (layout, _) = rayon::join(
+            || Layout::new(&grid, &blend.m, &frequencies, changes),
+            || misfit.evaluate(blend.medium(), Some(Gradient { values, wanted })),
         );
         let by_buoyancy = self.misfit.buoyancy_slopes().to_vec();
         let by_sediment =
@@ -174,12 +178,9 @@ impl Search<'_, '_> {
         });
         let of_boundary = boundary.iter().map(|column| slope(column, &by_node));
         let mut gradient: Col<f64> = of_boundary.chain(of_media).collect();
-        let changes = Changes {
-            narrow: &boundary,
-            smooth: &media,
-            has_bumps: !self.media.bump_centres().is_empty(),
-        };
-        let mut matrix = self.misfit.gauss_newton(blend.medium(), changes, SUBSURVEY);
+        let mut matrix = self
+            .misfit
+            .gauss_newton_on(blend.medium(), &layout, SUBSURVEY);
 
         let [mass, stiffness] = boundary_forms(contour, &centres, radius);
         let metric = self.metric(&matrix, &mass, &stiffness);

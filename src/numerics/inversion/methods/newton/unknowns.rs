@@ -228,19 +228,22 @@ impl<'a> Media<'a> {
                     .collect(),
             );
         }
-        if let Some(bumps) = &self.bumps {
-            let column = |index| {
-                bumps
-                    .column(index)
-                    .filter(|&(node, _)| is_free(node))
-                    .map(|(node, value)| (node, value * by_sediment[node]))
-            };
-            let indices = (0..bumps.count()).into_par_iter();
-            columns.par_extend(indices.map(|index| column(index).collect()));
-        }
         columns
             .iter_mut()
             .for_each(|column| column.retain(|&(_, value)| value != 0.0));
+        if let Some(bumps) = &self.bumps {
+            let factors =
+                Vec::from_iter(nodes().map(|it| f64::from(is_free(it)) * by_sediment[it]));
+            let column = |index| {
+                let mut column = Vec::with_capacity(bumps.footprint(index));
+                let values = (bumps.column(index)).map(|(node, it)| (node, it * factors[node]));
+                values
+                    .filter(|it| it.1 != 0.0)
+                    .for_each(|it| column.push(it));
+                column
+            };
+            columns.par_extend((0..bumps.count()).into_par_iter().map(column));
+        }
         columns
     }
 }
