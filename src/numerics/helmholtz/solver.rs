@@ -132,7 +132,7 @@ impl Solver {
             ref mut slots,
         } = *self;
         let (count, differentiate) = (slots.len(), gradient.is_some());
-        slots.par_iter_mut().enumerate().for_each(|(index, slot)| {
+        let fill = |(index, slot): (usize, &mut Slot)| {
             (slot.misfit, slot.has_lost_digits) = (0.0, false);
             slot.gradient.clear();
             slot.gradient.resize(medium.parameters(), 0.0);
@@ -158,7 +158,9 @@ impl Solver {
                     slot.batch.add_gradient(wanted, &mut slot.gradient);
                 }
             }
-        });
+        };
+        // A caller outside the pool would else run a lone slot itself, and wait for a thread at each join.
+        rayon::scope(|_| slots.par_iter_mut().enumerate().for_each(fill));
         if let Some(Gradient { values, wanted }) = gradient {
             for (node, value) in values.iter_mut().enumerate() {
                 let is_wanted = wanted.is_none_or(|wanted| wanted[node]);
