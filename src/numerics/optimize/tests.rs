@@ -161,7 +161,7 @@ fn the_compact_model_inverts_the_two_loop_recursion() {
         let x: Vec<f64> = (0..7)
             .map(|i| 1.0 + 0.1 * ((step * step + 3 * i * step + i) as f64).sin())
             .collect();
-        Iterate::at(&x, &mut rosenbrock)
+        Iterate::at(&x, &mut |x, _, gradient| rosenbrock(x, gradient))
     };
     let mut pairs = Pairs::new(3);
     for step in 0..6 {
