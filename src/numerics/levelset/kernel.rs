@@ -9,12 +9,14 @@ use std::ops::Range;
 
 use super::Rbf;
 use crate::model::{Grid, Point};
-use crate::optimize::{add_scaled, dot, vectorised};
+use crate::optimize::{add_all_scaled, add_scaled, dot, dots, vectorised};
 
 /// Centres are told apart to this fraction of a cell.
 const RESOLUTION: f64 = (1u64 << 32) as f64;
 /// Smaller values count as zero. A Gaussian's tail would give subnormal products, which are slow.
 const NEGLIGIBLE: f64 = 1e-100;
+/// So many columns that cover the same nodes share one pass over them. That changes no rounding.
+const BUNDLE: usize = 4;
 
 /// The matrix that takes RBF weights α to the level set φ on a grid.
 #[derive(Debug, Clone)]
@@ -100,11 +102,6 @@ impl Kernel {
         self.columns.len()
     }
 
-    /// The number of nodes in one RBF's column.
-    pub fn footprint(&self, index: usize) -> usize {
-        self.columns[index].spans.iter().map(Range::len).product()
-    }
-
     /// One RBF, as (node, value) pairs.
     pub fn column(&self, index: usize) -> impl Iterator<Item = (usize, f64)> {
         let column = &self.columns[index];
@@ -127,9 +124,15 @@ impl Kernel {
             || {
                 for (group, iz) in self.rows() {
                     let (columns, weights) = (&self.columns[group.clone()], &alpha[group]);
-                    for (column, &weight) in columns.iter().zip(weights) {
-                        let (nodes, values) = self.run(column, iz);
-                        add_scaled(&mut phi[nodes], weight, values);
+                    for (columns, weights) in columns.chunks(BUNDLE).zip(weights.chunks(BUNDLE)) {
+                        if let Some((nodes, values)) = self.bundle(columns, iz) {
+                            add_all_scaled(&mut phi[nodes], weights, values);
+                            continue;
+                        }
+                        for (column, &weight) in columns.iter().zip(weights) {
+                            let (nodes, values) = self.run(column, iz);
+                            add_scaled(&mut phi[nodes], weight, values);
+                        }
                     }
                 }
             },
@@ -146,9 +149,16 @@ impl Kernel {
             #[inline(always)]
             || {
                 for (group, iz) in self.rows().filter(|row| !is_zero[row.1 as usize]) {
-                    for (column, out) in self.columns[group.clone()].iter().zip(&mut out[group]) {
-                        let (nodes, values) = self.run(column, iz);
-                        *out += dot(&v[nodes], values);
+                    let (columns, out) = (&self.columns[group.clone()], &mut out[group]);
+                    for (columns, out) in columns.chunks(BUNDLE).zip(out.chunks_mut(BUNDLE)) {
+                        if let Some((nodes, values)) = self.bundle(columns, iz) {
+                            add_scaled(out, 1.0, &dots(&v[nodes], values));
+                            continue;
+                        }
+                        for (column, out) in columns.iter().zip(out) {
+                            let (nodes, values) = self.run(column, iz);
+                            *out += dot(&v[nodes], values);
+                        }
                     }
                 }
             },
@@ -163,6 +173,17 @@ impl Kernel {
             end += group.len();
             std::iter::repeat(end - group.len()..end).zip(group[0].spans[1].clone())
         })
+    }
+
+    /// The runs of a full bundle of columns, if they stand on the same nodes, as global RBFs do.
+    #[inline(always)]
+    fn bundle(&self, columns: &[Footprint], iz: isize) -> Option<(Range<usize>, [&[f64]; BUNDLE])> {
+        let [a, b, c, d] = columns else { return None };
+        if [b, c, d].iter().any(|it| it.spans[0] != a.spans[0]) {
+            return None;
+        }
+        let (a, b, c, d) = (self.run(a, iz), self.run(b, iz), self.run(c, iz), self.run(d, iz));
+        Some((a.0, [a.1, b.1, c.1, d.1]))
     }
 
     /// A column's values on one row of the grid, with the nodes that they stand on.

@@ -11,6 +11,7 @@ mod pqn;
 mod quasi_newton;
 #[cfg(test)]
 mod tests;
+mod vectors;
 
 use std::ops::ControlFlow;
 
@@ -21,6 +22,8 @@ pub use lbfgs::lbfgs;
 pub(crate) use lbfgs::thrifty_lbfgs;
 pub(crate) use path::cheapest_path;
 pub use pqn::projected_quasi_newton;
+use vectors::norm;
+pub(crate) use vectors::{add_all_scaled, add_scaled, dot, dots, vectorised};
 
 use crate::invalid::{self, Invalid};
 
@@ -94,33 +97,3 @@ impl Iterate {
     }
 }
 
-/// Runs `work`, and what is inlined into it, with AVX2 if there is any. That changes no rounding.
-#[inline(always)]
-pub(crate) fn vectorised<R>(work: impl FnOnce() -> R) -> R {
-    #[cfg(target_arch = "x86_64")]
-    if let Some(avx2) = pulp::x86::V3::try_new() {
-        return avx2.vectorize(work);
-    }
-    work()
-}
-
-/// a · b, in eight partial sums that the compiler can keep in vector registers.
-#[inline(always)]
-pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let ((a_blocks, a_rest), (b_blocks, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
-    let mut sums = [0.0; 8];
-    for (a, b) in a_blocks.iter().zip(b_blocks) {
-        sums = std::array::from_fn(|lane| sums[lane] + a[lane] * b[lane]);
-    }
-    sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
-}
-
-/// y += factor x.
-#[inline(always)]
-pub(crate) fn add_scaled(y: &mut [f64], factor: f64, x: &[f64]) {
-    y.iter_mut().zip(x).for_each(|(y, x)| *y += factor * x);
-}
-
-fn norm(a: &[f64]) -> f64 {
-    dot(a, a).sqrt()
-}

@@ -1,5 +1,6 @@
 //! Changes of the model, and the nodes on which their sums need the fields.
 
+use super::Smooth;
 use super::tiles::Tiles;
 use crate::model::Grid;
 
@@ -14,18 +15,14 @@ pub(crate) struct Changes<'a> {
     /// Those that are summed node by node.
     pub narrow: &'a [ModelChange],
     /// Those that are summed on a lattice.
-    pub smooth: &'a [ModelChange],
-    /// Whether some are those of a background that is free to change. They end sharply at the sea
-    /// floor, so the lattice needs every row, and they go on beyond the grid's edges.
-    pub has_bumps: bool,
+    pub smooth: &'a Smooth<'a>,
 }
 
 impl<'a> Changes<'a> {
     pub fn narrow(narrow: &'a [ModelChange]) -> Self {
         Self {
             narrow,
-            smooth: &[],
-            has_bumps: false,
+            smooth: const { &Smooth::NONE },
         }
     }
 }
@@ -36,6 +33,8 @@ pub(crate) struct Layout {
     pub(super) nodes: Vec<usize>,
     pub(super) narrow: Vec<ModelChange>,
     pub(super) smooth: Tiles,
+    /// Whether the background is free to change. Its changes end sharply at the sea floor, so the
+    /// lattice needs every row, and they go on beyond the grid's edges.
     pub(super) has_bumps: bool,
 }
 
@@ -44,7 +43,8 @@ impl Layout {
     pub fn new(grid: &Grid, m: &[f64], frequencies: &[f64], changes: Changes<'_>) -> Self {
         let greatest = |values: &[f64]| values.iter().copied().fold(0.0, f64::max);
         let across = QUADRATURE / (greatest(m).sqrt() * greatest(frequencies));
-        let down = if changes.has_bumps { grid.dz } else { across };
+        let (smooth, has_bumps) = (changes.smooth, changes.smooth.bumps.is_some());
+        let down = if has_bumps { grid.dz } else { across };
         let (on_lattice, area) = grid.lattice_test((across, down));
         let on_lattice = Vec::from_iter((0..grid.nodes()).map(on_lattice));
         let (mut rows, mut nodes) = (vec![None; grid.nodes()], Vec::new());
@@ -54,18 +54,23 @@ impl Layout {
                 nodes.len() - 1
             })
         };
-        let mut in_rows = |column: &ModelChange, is_smooth: bool| -> ModelChange {
-            let cells = if is_smooth { area as f64 } else { 1.0 };
-            let summed = column.iter().filter(|it| !is_smooth || on_lattice[it.0]);
-            Vec::from_iter(summed.map(|&(node, value)| (row_of(node), value * cells)))
+        let mut in_rows = |column: &ModelChange| -> ModelChange {
+            Vec::from_iter(column.iter().map(|&(node, value)| (row_of(node), value)))
         };
-        let narrow = Vec::from_iter(changes.narrow.iter().map(|it| in_rows(it, false)));
-        let smooth = Vec::from_iter(changes.smooth.iter().map(|it| in_rows(it, true)));
+        let narrow = Vec::from_iter(changes.narrow.iter().map(&mut in_rows));
+        let mut smooth_rows = vec![None; grid.nodes()];
+        for index in 0..smooth.count() {
+            smooth.each_node(index, |node, _| {
+                if smooth_rows[node].is_none() && on_lattice[node] {
+                    smooth_rows[node] = Some(row_of(node));
+                }
+            });
+        }
         Self {
-            smooth: Tiles::new(grid, (&nodes, area), &smooth),
+            smooth: Tiles::new(grid, (&smooth_rows, area), smooth),
             nodes,
             narrow,
-            has_bumps: changes.has_bumps,
+            has_bumps,
         }
     }
 }

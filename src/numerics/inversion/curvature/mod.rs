@@ -11,6 +11,7 @@
 
 mod layout;
 mod rows;
+mod smooth;
 mod tiles;
 
 use std::f64::consts::TAU;
@@ -22,6 +23,7 @@ use rayon::prelude::*;
 
 pub(super) use self::layout::{Changes, Layout, ModelChange};
 use self::rows::{Columns, Rows};
+pub(super) use self::smooth::Smooth;
 use super::Misfit;
 use super::comparison::live_traces;
 use super::sample::{Sample, Subsurvey};
@@ -69,7 +71,7 @@ impl Misfit<'_> {
     ) -> Mat<f64> {
         let (grid, fit, m) = (self.problem().grid, self.problem().fit, model.m);
         let count = layout.narrow.len() + layout.smooth.count();
-        let mut matrix = Mat::zeros(count, count);
+        let (mut matrix, mut jacobian) = (Mat::zeros(count, count), Vec::new());
         self.each_frequency(model, &layout.nodes, subsurvey, &mut |rows| {
             let area = |&node: &usize| match layout.has_bumps {
                 true => cells_of(&grid, node, rows.omega * m[node].sqrt()),
@@ -80,7 +82,7 @@ impl Misfit<'_> {
                 smooth: &layout.smooth,
                 areas: &Vec::from_iter(layout.nodes.iter().map(area)),
             };
-            rows.add_to(&mut matrix, columns, fit)
+            rows.add_to(&mut matrix, (columns, fit), &mut jacobian)
         });
         Mat::from_fn(count, count, |i, j| matrix[(i.max(j), i.min(j))])
     }

@@ -12,7 +12,7 @@ use crate::helmholtz::{Row, narrowed, widened};
 use crate::inversion::Fit;
 use crate::inversion::sample::Sample;
 
-/// The shots whose smooth columns one thread sums together. Their products fit the second-level cache.
+/// The shots whose smooth columns are summed together. Their products fit the second-level cache.
 const SHOTS: usize = 4;
 /// The most columns of the matrix that one thread fills together.
 const PANEL: usize = 160;
@@ -48,11 +48,17 @@ impl Rows<'_> {
         &self.fields[row * points..][..points]
     }
 
-    /// Adds this frequency's part to the lower triangle.
-    pub fn add_to(&self, matrix: &mut Mat<f64>, columns: Columns<'_>, fit: Fit) {
-        let jacobian = self.jacobian(columns, fit);
+    /// Adds this frequency's part to the lower triangle. `jacobian` is room to work in.
+    pub fn add_to(
+        &self,
+        matrix: &mut Mat<f64>,
+        (columns, fit): (Columns<'_>, Fit),
+        jacobian: &mut Vec<Complex32>,
+    ) {
+        jacobian.resize(self.weights.len() * matrix.ncols(), Complex32::ZERO);
+        self.write_jacobian(columns, fit, jacobian);
         let parts = MatRef::from_column_major_slice(
-            bytemuck::cast_slice::<_, f32>(&jacobian),
+            bytemuck::cast_slice::<_, f32>(jacobian),
             2 * self.weights.len(),
             matrix.ncols(),
         );
@@ -60,7 +66,7 @@ impl Rows<'_> {
     }
 
     /// Of the shape (column, trace), with the weights.
-    fn jacobian(&self, columns: Columns<'_>, fit: Fit) -> Vec<Complex32> {
+    fn write_jacobian(&self, columns: Columns<'_>, fit: Fit, jacobian: &mut [Complex32]) {
         let Columns {
             narrow,
             smooth,
@@ -70,23 +76,20 @@ impl Rows<'_> {
             self.weights.len(),
             Vec::from_iter(self.sample.blocks.rows()),
         );
-        let sums = |shots| {
-            smooth.sums(
-                shots,
-                |row| {
-                    let (sources, receivers) = self.at(row).split_at(self.sample.sources.len());
-                    (areas[row], sources, receivers)
-                },
-                self.scale,
-            )
+        let fields = |row| {
+            let (sources, receivers) = self.at(row).split_at(self.sample.sources.len());
+            (areas[row], sources, receivers)
         };
-        let sums: Vec<Vec<Complex32>> = shots.par_chunks(SHOTS).map(sums).collect();
+        // Each thread reads all the fields once. No sum depends on how the groups are shared out.
+        let groups = Vec::from_iter(shots.chunks(SHOTS));
+        let shares = groups.par_chunks(groups.len().div_ceil(rayon::current_num_threads()).max(1));
+        let sums = shares.flat_map_iter(|groups| smooth.sums(groups, fields, self.scale));
+        let sums: Vec<Vec<Complex32>> = sums.collect();
 
-        let mut jacobian = vec![Complex32::ZERO; traces * (narrow.len() + smooth.count())];
         let columns = jacobian.par_chunks_mut(traces).enumerate().with_min_len(16);
         columns.for_each(|(index, out)| {
             if let Some(index) = index.checked_sub(narrow.len()) {
-                for (shots, sums) in shots.chunks(SHOTS).zip(&sums) {
+                for (shots, sums) in groups.iter().zip(&sums) {
                     let own = &sums[index * (sums.len() / smooth.count())..];
                     let places = shots.iter().flat_map(|shot| shot.places.clone());
                     places.zip(own).for_each(|(place, &sum)| out[place] = sum);
@@ -103,7 +106,6 @@ impl Rows<'_> {
                 discount_source(out, &self.response);
             }
         });
-        jacobian
     }
 
     /// ω² dx dz Σ u v dm for each trace, where `column` holds rows of the fields.

@@ -6,11 +6,11 @@
 use std::collections::BTreeMap;
 
 use faer::linalg::matmul::matmul;
-use faer::{Accum, Mat, MatRef, Par};
+use faer::{Accum, Mat, Par};
 use num_complex::Complex32;
 use rayon::prelude::*;
 
-use super::ModelChange;
+use super::Smooth;
 use crate::helmholtz::Row;
 use crate::model::Grid;
 use crate::optimize::{dot, vectorised};
@@ -39,47 +39,54 @@ struct Tile {
 }
 
 impl Tiles {
-    /// For `changes` by rows of the fields. The rows are those of `nodes`, on a lattice with so many
-    /// `cells` to each node.
-    pub fn new(grid: &Grid, (nodes, cells): (&[usize], usize), changes: &[ModelChange]) -> Self {
+    /// `rows` gives the row of the fields for each node of a lattice with so many `cells` to a node.
+    pub fn new(grid: &Grid, (rows, cells): (&[Option<usize>], usize), changes: &Smooth<'_>) -> Self {
         let side = (NODES * cells as f64 * grid.dx * grid.dz).sqrt();
-        let mut is_used = vec![false; nodes.len()];
-        changes.iter().flatten().for_each(|it| is_used[it.0] = true);
-        let mut groups: BTreeMap<_, Vec<usize>> = BTreeMap::new();
-        for row in (0..nodes.len()).filter(|&row| is_used[row]) {
-            let (x, z) = grid.point(nodes[row]);
-            groups
-                .entry(((x / side) as usize, (z / side) as usize))
-                .or_default()
-                .push(row);
+        let mut groups: BTreeMap<_, Vec<(usize, usize)>> = BTreeMap::new();
+        for (node, row) in (0..rows.len()).filter_map(|node| Some((node, rows[node]?))) {
+            let (x, z) = grid.point(node);
+            let group = groups.entry(((x / side) as usize, (z / side) as usize));
+            group.or_default().push((row, node));
         }
-        let groups = Vec::from_iter(groups.into_values());
-        let mut places = vec![(0, 0); nodes.len()];
-        for (tile, rows) in groups.iter().enumerate() {
-            (rows.iter().enumerate()).for_each(|(place, &row)| places[row] = (tile, place));
-        }
-
-        let peak = |change: &ModelChange| {
-            change
-                .iter()
-                .fold(f64::MIN_POSITIVE, |most, it| most.max(it.1.abs()))
-        };
-        let peaks = Vec::from_iter(changes.iter().map(peak));
-        let mut parts: Vec<Vec<(usize, Vec<f64>)>> = vec![Vec::new(); groups.len()];
-        for (index, change) in changes.iter().enumerate() {
-            for &(row, value) in change {
-                let (tile, place) = places[row];
-                let parts = &mut parts[tile];
-                if parts.last().is_none_or(|part| part.0 != index) {
-                    parts.push((index, vec![0.0; groups[tile].len()]));
-                }
-                let last = parts.len() - 1;
-                parts[last].1[place] += value / peaks[index];
+        let mut groups = Vec::from_iter(groups.into_values());
+        let mut places = vec![None; rows.len()];
+        for (tile, group) in groups.iter_mut().enumerate() {
+            group.sort_unstable();
+            for (place, &(_, node)) in group.iter().enumerate() {
+                places[node] = Some((tile as u32, place as u32));
             }
         }
-        let tiles = groups.into_par_iter().zip(parts);
+
+        // A change's peak, and its part on each tile that it touches.
+        let cut = |index: usize| {
+            let (mut peak, mut parts) = (f64::MIN_POSITIVE, vec![Vec::new(); groups.len()]);
+            changes.each_node(index, |node, value| {
+                let Some((tile, place)) = places[node] else {
+                    return;
+                };
+                let (part, value) = (&mut parts[tile as usize], value * cells as f64);
+                if part.is_empty() {
+                    *part = vec![0.0; groups[tile as usize].len()];
+                }
+                part[place as usize] = value;
+                if value.abs() > peak {
+                    peak = value.abs();
+                }
+            });
+            (parts.iter_mut()).for_each(|part| part.iter_mut().for_each(|value| *value /= peak));
+            let touched = parts.into_iter().enumerate().filter(|it| !it.1.is_empty());
+            (peak, Vec::from_iter(touched))
+        };
+        let (peaks, cuts): (_, Vec<_>) = (0..changes.count()).into_par_iter().map(cut).unzip();
+        let mut parts = vec![Vec::new(); groups.len()];
+        for (index, cut) in cuts.into_iter().enumerate() {
+            (cut.into_iter()).for_each(|(tile, part)| parts[tile].push((index, part)));
+        }
+        let tile = |(group, parts): (&Vec<(usize, usize)>, _)| {
+            Tile::new(Vec::from_iter(group.iter().map(|it| it.0)), parts)
+        };
         Self {
-            tiles: tiles.map(|(rows, parts)| Tile::new(rows, parts)).collect(),
+            tiles: groups.par_iter().zip(parts).map(tile).collect(),
             peaks,
         }
     }
@@ -89,65 +96,94 @@ impl Tiles {
         self.peaks.len()
     }
 
-    /// `scale` Σ a u v dm, of the shape (change, trace of the `shots`).
+    /// `scale` Σ a u v dm for each group of shots, of the shape (change, trace of the group).
     pub fn sums<'a>(
         &self,
-        shots: &[Row],
+        groups: &[&[Row]],
         fields: impl Fn(usize) -> Fields<'a>,
         scale: f64,
-    ) -> Vec<Complex32> {
-        let traces: usize = shots.iter().map(|shot| shot.places.len()).sum();
-        let (mut sums, mut products) = (vec![Complex32::ZERO; traces * self.count()], Vec::new());
+    ) -> Vec<Vec<Complex32>> {
+        let traces = |shots: &&[Row]| shots.iter().map(|shot| shot.places.len()).sum::<usize>();
+        let zeros = |shots| vec![Complex32::ZERO; traces(shots) * self.count()];
+        let mut all = Vec::from_iter(groups.iter().map(zeros));
+        let room = |columns: fn(&Tile) -> usize| {
+            let most = [groups.iter().map(traces).max(), self.tiles.iter().map(columns).max()];
+            Mat::zeros(2 * most[0].unwrap_or(0), most[1].unwrap_or(0))
+        };
+        let mut products = room(|tile| tile.rows.len());
+        let mut shaped = room(|tile| tile.shapes.ncols());
+        let mut mixed = room(|tile| tile.changes.len());
+        let mut gathered = Gathered::default();
         for tile in &self.tiles {
-            let size = 2 * traces * tile.rows.len();
-            products.resize(products.len().max(size), 0.0);
-            tile.multiply(shots, &fields, &mut products);
-            let parts =
-                MatRef::from_column_major_slice(&products[..size], 2 * traces, tile.rows.len());
-            let mixed = times(times(parts, &tile.shapes).as_ref(), &tile.mixtures);
-            for (index, &change) in tile.changes.iter().enumerate() {
-                let sums: &mut [f32] =
-                    bytemuck::cast_slice_mut(&mut sums[change * traces..][..traces]);
-                let (terms, factor) = (
-                    mixed.col_as_slice(index),
-                    (scale * self.peaks[change]) as f32,
+            gathered.fill(tile.rows.iter().map(|&row| fields(row)));
+            for (shots, sums) in groups.iter().zip(&mut all) {
+                let parts = 2 * traces(shots);
+                gathered.multiply(shots, &mut products);
+                multiply(&mut shaped, (&products, parts), &tile.shapes);
+                multiply(&mut mixed, (&shaped, parts), &tile.mixtures);
+                let sums: &mut [f32] = bytemuck::cast_slice_mut(sums);
+                vectorised(
+                    #[inline(always)]
+                    || {
+                        for (index, &change) in tile.changes.iter().enumerate() {
+                            let factor = (scale * self.peaks[change]) as f32;
+                            let own = sums[change * parts..][..parts].iter_mut();
+                            (own.zip(mixed.col_as_slice(index)))
+                                .for_each(|(sum, term)| *sum += factor * term);
+                        }
+                    },
                 );
-                (sums.iter_mut().zip(terms)).for_each(|(sum, term)| *sum += factor * term);
             }
         }
-        sums
+        all
     }
 }
 
-fn times(left: MatRef<'_, f32>, right: &Mat<f32>) -> Mat<f32> {
-    let mut product = Mat::zeros(left.nrows(), right.ncols());
-    matmul(&mut product, Accum::Replace, left, right, 1.0, Par::Seq);
-    product
+/// `out` ← `left` × `right`, where the first two count in their first columns and `rows` alone.
+fn multiply(out: &mut Mat<f32>, (left, rows): (&Mat<f32>, usize), right: &Mat<f32>) {
+    let out = out.submatrix_mut(0, 0, rows, right.ncols());
+    let left = left.submatrix(0, 0, rows, right.nrows());
+    matmul(out, Accum::Replace, left, right, 1.0, Par::Seq);
 }
 
-impl Tile {
-    /// Writes the real and imaginary parts of a u v, in the shape (row, trace).
-    fn multiply<'a>(
-        &self,
-        shots: &[Row],
-        fields: impl Fn(usize) -> Fields<'a>,
-        mut out: &mut [f32],
-    ) {
-        let mut rotated = Vec::new();
+/// A tile's fields side by side, each of the shape (row, point).
+#[derive(Default)]
+struct Gathered {
+    rows: usize,
+    /// a u.
+    u: Vec<Complex32>,
+    v: Vec<Complex32>,
+    /// With i v at hand, the products need no shuffles.
+    iv: Vec<Complex32>,
+}
+
+impl Gathered {
+    fn fill<'a>(&mut self, rows: impl ExactSizeIterator<Item = Fields<'a>>) {
+        let Self { u, v, iv, .. } = self;
+        [&mut *u, v, iv].into_iter().for_each(Vec::clear);
+        self.rows = rows.len();
+        for (factor, sources, receivers) in rows {
+            u.extend(sources.iter().map(|it| factor * it));
+            v.extend_from_slice(receivers);
+        }
+        iv.extend(v.iter().map(|v| Complex32::new(-v.im, v.re)));
+    }
+
+    /// Writes the real and imaginary parts of a u v for these `shots`, in a column for each row.
+    fn multiply(&self, shots: &[Row], out: &mut Mat<f32>) {
+        let (sources, receivers) = (self.u.len() / self.rows, self.v.len() / self.rows);
         vectorised(
             #[inline(always)]
             || {
-                for &row in &self.rows {
-                    let (factor, u, v) = fields(row);
-                    // With i v at hand, the product needs no shuffles.
-                    rotated.clear();
-                    rotated.extend(v.iter().map(|v| Complex32::new(-v.im, v.re)));
+                for row in 0..self.rows {
+                    let mut out = out.col_as_slice_mut(row);
+                    let (v, iv) = (&self.v[row * receivers..], &self.iv[row * receivers..]);
                     for shot in shots {
-                        let u = factor * u[shot.source];
+                        let u = self.u[row * sources + shot.source];
                         let v: &[f32] = bytemuck::cast_slice(&v[shot.receivers.clone()]);
-                        let iv: &[f32] = bytemuck::cast_slice(&rotated[shot.receivers.clone()]);
+                        let iv: &[f32] = bytemuck::cast_slice(&iv[shot.receivers.clone()]);
                         let own;
-                        (own, out) = std::mem::take(&mut out).split_at_mut(v.len());
+                        (own, out) = out.split_at_mut(v.len());
                         for ((out, v), iv) in own.iter_mut().zip(v).zip(iv) {
                             *out = u.re * v + u.im * iv;
                         }
@@ -156,7 +192,9 @@ impl Tile {
             },
         );
     }
+}
 
+impl Tile {
     /// Gram-Schmidt on each change's part, the largest remainder first.
     fn new(rows: Vec<usize>, parts: Vec<(usize, Vec<f64>)>) -> Self {
         let (changes, mut remainders): (Vec<usize>, Vec<Vec<f64>>) = parts.into_iter().unzip();
@@ -201,11 +239,13 @@ mod tests {
             (0..54).map(|i| ((450.0 * f64::from(i % 9), 450.0 * f64::from(i / 9)), 2250.0));
         let kernel = Kernel::new(&grid, Rbf::Wendland2, centres);
         // A factor that all changes share may be rough, and a change may be empty.
-        let rough = |(node, value): (usize, f64)| (node, 1e-10 * value * (node % 3) as f64);
-        let mut changes =
-            Vec::from_iter((0..54).map(|i| Vec::from_iter(kernel.column(i).map(rough))));
-        changes.insert(7, Vec::new());
-        let tiles = Tiles::new(&grid, (&Vec::from_iter(0..grid.nodes()), 1), &changes);
+        let rough = Vec::from_iter((0..grid.nodes()).map(|node| 1e-10 * (node % 3) as f64));
+        let changes = Smooth {
+            whole: vec![vec![0.0; grid.nodes()], rough.clone()],
+            bumps: Some((&kernel, rough)),
+        };
+        let rows = Vec::from_iter((0..grid.nodes()).map(Some));
+        let tiles = Tiles::new(&grid, (&rows, 1), &changes);
         let total = |count: fn(&Tile) -> usize| tiles.tiles.iter().map(count).sum::<usize>();
         assert!(2 * total(|it| it.shapes.ncols()) < total(|it| it.changes.len()));
 
@@ -221,17 +261,17 @@ mod tests {
             places,
         });
         let sums = tiles.sums(
-            &shots,
+            &[&shots[..1], &shots[1..]],
             |row| (Complex32::I, &fields[row][..2], &fields[row][2..]),
             1e10,
         );
-        assert_eq!(sums.len(), 3 * changes.len());
-        for (change, sums) in changes.iter().zip(sums.chunks(3)) {
-            for (sum, (u, v)) in sums.iter().zip([(0, 2), (0, 3), (1, 3)]) {
-                let term = |&(row, value): &(usize, f64)| {
-                    Complex32::I * fields[row][u] * fields[row][v] * (1e10 * value) as f32
-                };
-                let expected: Complex32 = change.iter().map(term).sum();
+        assert!(sums[0].len() == 2 * 56 && sums[1].len() == 56);
+        for (index, (first, second)) in sums[0].chunks(2).zip(&sums[1]).enumerate() {
+            for (sum, (u, v)) in first.iter().chain([second]).zip([(0, 2), (0, 3), (1, 3)]) {
+                let mut expected = Complex32::ZERO;
+                changes.each_node(index, |row, value| {
+                    expected += Complex32::I * fields[row][u] * fields[row][v] * (1e10 * value) as f32
+                });
                 assert!(
                     (sum - expected).norm() <= 1e-3 * expected.norm(),
                     "{sum} {expected}"

@@ -12,7 +12,7 @@ use crate::inversion::salt::Salt;
 use crate::inversion::{BandLog, Checkpoint, Error, History, Outcome};
 use crate::levelset::Kernel;
 use crate::model::Grid;
-use crate::optimize::{Budget, lbfgs};
+use crate::optimize::{Budget, thrifty_lbfgs};
 
 with_pls_settings! {
     /// The paper's test of shape representation: min ½ ‖h(K α) − χ‖² for a known salt mask χ, as
@@ -43,7 +43,7 @@ impl ShapeFit {
         let pls = Pls::from(self);
         let (kernel, mut alpha) = (pls.kernel(grid), pls.starting_weights(grid));
         let budget = Budget::new(self.iterations, self.memory)?;
-        let descent = lbfgs(
+        let descent = thrifty_lbfgs(
             &mut self.objective(&kernel, salt),
             &mut alpha,
             budget,
@@ -64,15 +64,15 @@ impl ShapeFit {
         )
     }
 
-    /// ‖h(K α) − χ‖² / ‖χ‖².
+    /// ‖h(K α) − χ‖² / ‖χ‖². Its gradient is void above the bar that follows α.
     pub(super) fn objective(
         &self,
         kernel: &Kernel,
         salt: &[bool],
-    ) -> impl FnMut(&[f64], &mut [f64]) -> f64 {
+    ) -> impl FnMut(&[f64], f64, &mut [f64]) -> f64 {
         let unit = salt.iter().filter(|is_salt| **is_salt).count().max(1) as f64;
         let mut phi = vec![0.0; salt.len()];
-        move |alpha, gradient| {
+        move |alpha, bar, gradient| {
             kernel.multiply(alpha, &mut phi);
             let epsilon = self.width.epsilon(self.kappa, &phi);
             let mut value = 0.0;
@@ -82,7 +82,9 @@ impl ShapeFit {
                 value += residual * residual;
                 *phi = 2.0 * residual * slope / unit;
             }
-            kernel.multiply_transposed(&phi, gradient);
+            if value / unit <= bar {
+                kernel.multiply_transposed(&phi, gradient);
+            }
             value / unit
         }
     }

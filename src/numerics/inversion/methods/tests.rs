@@ -114,8 +114,10 @@ fn the_shape_fits_gradient_is_exact_at_a_fixed_width() {
         },
         Pls::default(),
     );
+    let (kernel, salt) = (pls.kernel(&GRID), true_salt());
+    let mut objective = fit.objective(&kernel, &salt);
     assert_second_order(
-        &mut fit.objective(&pls.kernel(&GRID), &true_salt()),
+        &mut |alpha, gradient| objective(alpha, f64::INFINITY, gradient),
         &pls.starting_weights(&GRID),
         1.0,
     );

@@ -1,5 +1,7 @@
 //! The wavefields of survey points.
 
+use faer::MatMut;
+use faer::reborrow::ReborrowMut;
 use num_complex::{Complex32, Complex64};
 use rayon::prelude::*;
 
@@ -24,23 +26,21 @@ impl<L: Lanes> Factorisation<L> {
     ) -> Vec<Vec<Complex32>> {
         // Even a few points give work to two threads.
         let size = points.len().div_ceil(2).clamp(BLOCK, 2 * BLOCK);
-        let groups: Vec<&[Mixture]> = points.chunks(size).collect();
-        let blocks: Vec<_> = groups
-            .par_iter()
-            .map(|points| self.block_of_fields(points, rows, wanted))
-            .collect();
         let count = rows.iter().flatten().count();
-        let joined = |lane: usize| {
-            let mut fields = Vec::with_capacity(count * points.len());
-            for row in 0..count {
-                for (block, group) in blocks.iter().zip(&groups) {
-                    fields.extend_from_slice(&block[lane][row * group.len()..][..group.len()]);
-                }
+        let zeros = |_| vec![Complex32::ZERO; count * points.len()];
+        let mut lanes: Vec<_> = self.frequencies.par_iter().map(zeros).collect();
+        let mut blocks = Vec::from_iter(points.chunks(size).map(|points| (points, Vec::new())));
+        for lane in &mut lanes {
+            let mut rest = MatMut::from_row_major_slice_mut(lane, count, points.len());
+            for (points, block) in &mut blocks {
+                let own;
+                (own, rest) = rest.split_at_col_mut(points.len());
+                block.push(own);
             }
-            fields
-        };
-        let lanes = (0..self.frequencies.len()).into_par_iter();
-        lanes.map(joined).collect()
+        }
+        (blocks.into_par_iter())
+            .for_each(|(points, block)| self.block_of_fields(points, (rows, wanted), block));
+        lanes
     }
 
     /// Each pivot's unknown and slot.
@@ -54,13 +54,13 @@ impl<L: Lanes> Factorisation<L> {
             .map(|(pivot, unknown)| (unknown, front.slots()[pivot]))
     }
 
-    /// The fields of a few survey points: for each lane, the shape (node, point).
+    /// Writes the fields of a few survey points: for each lane, the shape (node, point).
     fn block_of_fields(
         &self,
         points: &[Mixture],
-        rows: &[Option<u32>],
-        wanted: &Marks,
-    ) -> Vec<Vec<Complex32>> {
+        (rows, wanted): (&[Option<u32>], &Marks),
+        mut block: Vec<MatMut<'_, Complex32>>,
+    ) {
         let Self {
             lanes,
             ref plan,
@@ -68,14 +68,7 @@ impl<L: Lanes> Factorisation<L> {
             ..
         } = *self;
         let (system, width) = (&plan.system, points.len());
-        let mut block = vec![
-            vec![Complex32::ZERO; rows.iter().flatten().count() * width];
-            self.frequencies.len()
-        ];
-        let place = |unknown: usize| {
-            let row = system.grid_node(unknown).and_then(|node| rows[node])? as usize;
-            Some(row * width..(row + 1) * width)
-        };
+        let row_of = |unknown: usize| Some(rows[system.grid_node(unknown)?]? as usize);
         let strength = |point: usize, field: usize| {
             let parts = points[field].iter().filter(|part| part.0 == point);
             Complex64::from(parts.fold(0.0, |sum, part| sum + part.1))
@@ -83,12 +76,12 @@ impl<L: Lanes> Factorisation<L> {
         if self.pivoted.is_empty() {
             let mut visit = |front: &Front, fields: &mut [L::Value]| {
                 for (unknown, slot) in self.pivots_of(front) {
-                    let Some(place) = place(unknown) else {
+                    let Some(row) = row_of(unknown) else {
                         continue;
                     };
                     let values = &fields[slot as usize * width..][..width];
-                    for (lane, out) in block.iter_mut().enumerate().take(L::COUNT) {
-                        for (out, value) in out[place.clone()].iter_mut().zip(values) {
+                    for (lane, out) in (0..L::COUNT).zip(&mut block) {
+                        for (out, value) in out.rb_mut().row_mut(row).iter_mut().zip(values) {
                             *out = narrowed(L::lane(value, lane));
                         }
                     }
@@ -107,13 +100,10 @@ impl<L: Lanes> Factorisation<L> {
         } else {
             for (lu, out) in self.pivoted.iter().zip(&mut block) {
                 let fields = lu.fields(system, width, strength);
-                for unknown in 0..system.unknowns() {
-                    for (field, place) in place(unknown).into_iter().flatten().enumerate() {
-                        out[place] = narrowed(fields[(unknown, field)]);
-                    }
+                for (unknown, row) in (0..system.unknowns()).filter_map(|it| Some((it, row_of(it)?))) {
+                    (0..width).for_each(|it| out[(row, it)] = narrowed(fields[(unknown, it)]));
                 }
             }
         }
-        block
     }
 }

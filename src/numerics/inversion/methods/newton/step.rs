@@ -5,6 +5,7 @@
 
 use faer::linalg::solvers::Solve;
 use faer::{Col, Mat};
+use rayon::prelude::*;
 
 use super::search::Search;
 use super::tuning::step::*;
@@ -150,12 +151,11 @@ impl Search<'_, '_> {
         let media = self.media.columns(&self.unknowns, self.scales.width);
 
         let mut by_node = vec![0.0; grid.nodes()];
-        let mut wanted = blend.in_band.clone();
-        media.iter().flatten().for_each(|it| wanted[it.0] = true);
+        let is_wanted = |node: usize| blend.in_band[node] || media.reach(node);
+        let wanted = Vec::from_iter((0..grid.nodes()).map(is_wanted));
         let changes = Changes {
             narrow: &boundary,
             smooth: &media,
-            has_bumps: !self.media.bump_centres().is_empty(),
         };
         let (values, wanted) = (&mut by_node[..], Some(&wanted[..]));
         let (frequencies, misfit) = (self.misfit.frequencies(), &mut self.misfit);
@@ -166,18 +166,18 @@ impl Search<'_, '_> {
         let by_buoyancy = self.misfit.buoyancy_slopes().to_vec();
         let by_sediment =
             (self.media.salt(&self.unknowns)).sediment_gradient(&by_node, &by_buoyancy);
-        let slope = |column: &ModelChange, by_node: &[f64]| {
-            column
-                .iter()
-                .map(|&(node, value)| value * by_node[node])
-                .sum::<f64>()
+        let of_boundary = |column: &ModelChange| {
+            let terms = column.iter().map(|&(node, value)| value * by_node[node]);
+            terms.sum::<f64>()
         };
-        let of_media = media.iter().enumerate().map(|(index, column)| {
-            let is_of_salt = self.media.is_salt_velocity(index);
-            slope(column, if is_of_salt { &by_node } else { &by_sediment })
-        });
-        let of_boundary = boundary.iter().map(|column| slope(column, &by_node));
-        let mut gradient: Col<f64> = of_boundary.chain(of_media).collect();
+        let of_salt = self.media.salt_velocity_index();
+        let of_media = |index| match Some(index) == of_salt {
+            true => media.slope(index, &by_node),
+            false => media.slope(index, &by_sediment),
+        };
+        let mut gradient = Vec::from_iter(boundary.iter().map(of_boundary));
+        gradient.par_extend((0..media.count()).into_par_iter().map(of_media));
+        let mut gradient = Col::from_iter(gradient);
         let mut matrix = self
             .misfit
             .gauss_newton_on(blend.medium(), &layout, SUBSURVEY);

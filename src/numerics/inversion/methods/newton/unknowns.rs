@@ -1,12 +1,12 @@
 //! What NewtonPls solves for, and the model that it stands for.
 
-use rayon::prelude::*;
+use std::cell::RefCell;
 
 use super::NewtonPls;
 use super::tuning::unknowns::*;
 use crate::invalid::Invalid;
 use crate::inversion::Problem;
-use crate::inversion::curvature::ModelChange;
+use crate::inversion::curvature::Smooth;
 use crate::inversion::methods::joint_pls;
 use crate::inversion::salt::{Blend, Salt};
 use crate::levelset::{Heaviside, Kernel, Lattice, Rbf};
@@ -68,6 +68,8 @@ pub(super) struct Media<'a> {
     water: Vec<bool>,
     /// The RBFs whose sum, in m/s, is added to the background.
     bumps: Option<Kernel>,
+    /// The last weights of those, and their sum. A step asks for the same sediment many times.
+    last_bumps: RefCell<(Vec<f64>, Vec<f64>)>,
     centres: Vec<Point>,
     bounds: (f64, f64),
 }
@@ -93,6 +95,7 @@ impl<'a> Media<'a> {
             seeks_velocity: settings.find_salt_velocity,
             water: problem.water(),
             bumps,
+            last_bumps: RefCell::default(),
             centres,
             bounds: settings.bounds,
         })
@@ -123,8 +126,8 @@ impl<'a> Media<'a> {
         usize::from(self.surface.is_some()) + usize::from(self.seeks_velocity)
     }
 
-    pub fn is_salt_velocity(&self, index: usize) -> bool {
-        self.seeks_velocity && index + 1 == self.scalars()
+    pub fn salt_velocity_index(&self) -> Option<usize> {
+        self.seeks_velocity.then(|| self.scalars() - 1)
     }
 
     /// Whether the background's RBFs leave a node alone: the water, and at least the top row. That
@@ -143,8 +146,7 @@ impl<'a> Media<'a> {
     }
 
     pub fn salt_velocity(&self, unknowns: &Unknowns) -> Option<f64> {
-        self.seeks_velocity
-            .then(|| unknowns.media[self.scalars() - 1])
+        Some(unknowns.media[self.salt_velocity_index()?])
     }
 
     pub fn salt(&self, unknowns: &Unknowns) -> Salt {
@@ -158,7 +160,11 @@ impl<'a> Media<'a> {
             None => self.problem.background.velocity(grid),
         };
         if let Some(bumps) = &self.bumps {
-            let changes = bumps.level_set(&unknowns.media[self.scalars()..]);
+            let (last, changes) = &mut *self.last_bumps.borrow_mut();
+            let weights = &unknowns.media[self.scalars()..];
+            if last != weights {
+                (*last, *changes) = (weights.to_vec(), bumps.level_set(weights));
+            }
             for node in (0..grid.nodes()).filter(|&node| !self.is_fixed(node)) {
                 background[node] = (background[node]
                     + changes[node]
@@ -188,9 +194,9 @@ impl<'a> Media<'a> {
     }
 
     /// dm by each unknown, from dm/dv = −2 / v³.
-    pub fn columns(&self, unknowns: &Unknowns, width: f64) -> Vec<ModelChange> {
+    pub fn columns(&self, unknowns: &Unknowns, width: f64) -> Smooth<'_> {
         if unknowns.media.is_empty() {
-            return Vec::new();
+            return Smooth::NONE;
         }
         let (salt, grid) = (self.salt(unknowns), &self.problem.grid);
         let share = |node: usize| {
@@ -212,38 +218,16 @@ impl<'a> Media<'a> {
             |node: usize| self.bumps.is_some() && !self.is_fixed(node) && !is_free(node);
         let nodes = || 0..grid.nodes();
 
-        let mut columns: Vec<ModelChange> = Vec::new();
-        if self.surface.is_some() {
-            columns.push(
-                nodes()
-                    .filter(|&node| !is_clamped(node))
-                    .map(|node| (node, by_sediment[node] * grid.point(node).1))
-                    .collect(),
-            );
+        let by_slope = |node| f64::from(!is_clamped(node)) * by_sediment[node] * grid.point(node).1;
+        let by_velocity = |node| -2.0 * share(node) / salt.velocity.powi(3);
+        let by_bump = |node| f64::from(is_free(node)) * by_sediment[node];
+        let whole = [
+            self.surface.map(|_| nodes().map(by_slope).collect()),
+            (self.seeks_velocity).then(|| nodes().map(by_velocity).collect()),
+        ];
+        Smooth {
+            whole: whole.into_iter().flatten().collect(),
+            bumps: (self.bumps.as_ref()).map(|bumps| (bumps, nodes().map(by_bump).collect())),
         }
-        if self.seeks_velocity {
-            columns.push(
-                nodes()
-                    .map(|node| (node, -2.0 * share(node) / salt.velocity.powi(3)))
-                    .collect(),
-            );
-        }
-        columns
-            .iter_mut()
-            .for_each(|column| column.retain(|&(_, value)| value != 0.0));
-        if let Some(bumps) = &self.bumps {
-            let factors =
-                Vec::from_iter(nodes().map(|it| f64::from(is_free(it)) * by_sediment[it]));
-            let column = |index| {
-                let mut column = Vec::with_capacity(bumps.footprint(index));
-                let values = (bumps.column(index)).map(|(node, it)| (node, it * factors[node]));
-                values
-                    .filter(|it| it.1 != 0.0)
-                    .for_each(|it| column.push(it));
-                column
-            };
-            columns.par_extend((0..bumps.count()).into_par_iter().map(column));
-        }
-        columns
     }
 }
