@@ -176,7 +176,17 @@ impl Experiment {
     ///
     /// A run that fails does not stop the others: it ends up in [`Results::unfinished`].
     pub fn run(&self, options: &Options, observer: &dyn Observer) -> Result<Results, Error> {
-        execute::run(self, options, observer)
+        Ok(execute::run(&[(self, options)], observer)?.remove(0))
+    }
+
+    /// Runs several from one queue, so that no core waits for the last runs of each. It serves the
+    /// repository's chores, and is no promise.
+    #[doc(hidden)]
+    pub fn run_together(
+        experiments: &[(&Self, &Options)],
+        observer: &dyn Observer,
+    ) -> Result<Vec<Results>, Error> {
+        execute::run(experiments, observer)
     }
 
     /// Runs the experiment `repeats` times with its data disturbed by each method's

@@ -3,7 +3,7 @@
 use std::fs;
 use std::process::Stdio;
 
-use diapir::experiment::{Options, State};
+use diapir::experiment::{Experiment, Options, State};
 
 use crate::project::{METHODS, Printed, Project, SHAPE, TINY, assert_mentions, tiny_with};
 
@@ -45,6 +45,26 @@ fn a_second_call_computes_nothing_and_restores_deleted_output() {
             .len(),
         4
     );
+}
+
+#[test]
+fn experiments_that_run_together_get_their_own_results_and_share_runs() {
+    let other = tiny_with(&[(METHODS, "Pls(iterations: 3), Fwi(iterations: 2)")]);
+    let projects = [Project::new(TINY), Project::new(other)];
+    let experiments = projects.each_ref().map(|it| it.load().unwrap());
+    let options = projects.each_ref().map(|project| {
+        let mut options = Options::new(project.path("together"));
+        options.store = projects[0].path("shared/store");
+        options
+    });
+    let both = Vec::from_iter(experiments.iter().zip(&options));
+    let results = Experiment::run_together(&both, &()).unwrap();
+    assert_eq!(projects[0].stored("shared", "record").len(), 6);
+    for (project, results) in projects.iter().zip(&results) {
+        diapir::report::write(results, &project.path("together")).unwrap();
+        project.diapir("run x.ron --out alone");
+        project.assert_same_results("together", "alone");
+    }
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use diapir::experiment::{Console, Results};
+use diapir::experiment::{Console, Experiment, Results};
 use diapir::report;
 use diapir::report::paper::{Published, Reproduction};
 
@@ -61,12 +61,11 @@ fn show(entries: &[Listed], root: &Path) -> Fallible<Vec<Results>> {
 
 /// Runs and reports every experiment, and only then fails if a run did.
 fn compute(entries: &[Listed], root: &Path) -> Fallible<Vec<Results>> {
-    let mut all = Vec::new();
-    for entry in entries {
-        let options = entry.options(root);
-        let results = entry.experiment.run(&options, &Console::new())?;
-        report::write(&results, &options.out)?;
-        all.push(results);
+    let options = Vec::from_iter(entries.iter().map(|entry| entry.options(root)));
+    let experiments = Vec::from_iter(entries.iter().map(|it| &it.experiment).zip(&options));
+    let all = Experiment::run_together(&experiments, &Console::new())?;
+    for (results, options) in all.iter().zip(&options) {
+        report::write(results, &options.out)?;
     }
     match all.iter().map(|results| results.unfinished.len()).sum() {
         0usize => Ok(all),

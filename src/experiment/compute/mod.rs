@@ -154,8 +154,12 @@ impl Loaded<'_> {
                 let (problem, imaging) = *problems;
                 let is_recorded = job.setup.recorded.is_some();
                 let outcome = invert(method, &problem, is_recorded, from, observer)?;
-                let metrics = Metrics::measure(&problem, &outcome, truth.as_ref().map(borrowed))?;
-                let predicted = problem.predict_outcome(&outcome)?;
+                let (predicted, truth) = (problem.predict_outcome(&outcome)?, truth.as_ref());
+                let metrics = Metrics::with_prediction(
+                    &problem,
+                    (&outcome, &predicted),
+                    truth.map(borrowed),
+                )?;
                 let details = Details {
                     image: Some(imaging.as_ref().unwrap_or(&problem).migrate(&outcome)?),
                     outcome,

@@ -64,7 +64,8 @@ struct Session {
     ended: usize,
     work_left: f64,
     work_done: f64,
-    /// The share done of each run under way, once it has told.
+    /// The share done of each run under way, once it has told. Runs go by their keys, as those of
+    /// several experiments may share a name.
     shares: HashMap<String, f64>,
     awaited: HashSet<String>,
     warned: HashSet<String>,
@@ -92,7 +93,7 @@ impl Session {
                     .print(&format!("computing {}: {reason}", run.name));
             }
             Progress::Advanced(run, done) => self.advance(run, done),
-            Progress::Waiting(run) if self.awaited.insert(run.name.clone()) => {
+            Progress::Waiting(run) if self.awaited.insert(run.key.clone()) => {
                 self.screen.print(&format!(
                     "waiting for {}: it is being computed elsewhere",
                     run.name
@@ -101,7 +102,7 @@ impl Session {
             Progress::Warned(run, warning) => self.warn(run, warning),
             Progress::Finished(finished) => self.finish(finished),
             Progress::Failed(run, cause) => {
-                let share = self.shares.remove(&run.name).unwrap_or(0.0);
+                let share = self.shares.remove(&run.key).unwrap_or(0.0);
                 self.work_left -= (1.0 - share) * run.seconds;
                 self.end(&format!("{} failed: {cause}", run.name));
             }
@@ -112,7 +113,7 @@ impl Session {
 
     /// A run's first report may hold bands from an earlier call, which say nothing of the pace.
     fn advance(&mut self, run: &Run, done: f64) {
-        let before = self.shares.insert(run.name.clone(), done);
+        let before = self.shares.insert(run.key.clone(), done);
         self.work_left -= (done - before.unwrap_or(0.0)) * run.seconds;
         self.work_done += (done - before.unwrap_or(done)) * run.seconds;
     }
@@ -126,11 +127,11 @@ impl Session {
             ..
         }: &Finished,
     ) {
-        if !self.awaited.contains(&run.name) {
-            self.shares.entry(run.name.clone()).or_insert(0.0);
+        if !self.awaited.contains(&run.key) {
+            self.shares.entry(run.key.clone()).or_insert(0.0);
         }
         self.advance(run, 1.0);
-        self.shares.remove(&run.name);
+        self.shares.remove(&run.key);
         self.end(&format!(
             "{} finished in {}",
             run.name,

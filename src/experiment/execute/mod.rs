@@ -26,55 +26,85 @@ use super::{Error, Experiment, Finished, Results, Run, State, Unfinished};
 
 type RunState = Result<Finished, Unfinished>;
 
-/// Takes what the store has, and computes the rest.
+/// Takes what the store has of each experiment, and computes the rest from one queue.
 pub(super) fn run(
-    experiment: &Experiment,
-    options: &Options,
+    experiments: &[(&Experiment, &Options)],
     observer: &dyn Observer,
-) -> Result<Results, Error> {
-    let worker = Worker::new(experiment, options, observer);
-    let reuse = |run: &Run| match options.afresh {
-        true => Ok(None),
-        false => Ok(worker.reuse(run)?.intact()),
-    };
-    let mut lookup = Lookup::new(&worker.store, options.keep_earlier && !options.afresh);
-    let stored = lookup.results(&experiment.runs, reuse, reuse)?;
-    let open = (0..stored.len()).filter(|&index| stored[index].is_none());
-    let open: Vec<(usize, Run)> = open
-        .map(|index| Ok((index, lookup.next_step(&experiment.runs[index])?)))
-        .collect::<Result<_, Error>>()?;
-    let cell = |found: Option<Finished>| found.map_or_else(OnceLock::new, |it| Ok(it).into());
-    let states: Vec<OnceLock<RunState>> = stored.into_iter().map(cell).collect();
-
-    let pending: Vec<&Run> = open.iter().map(|(_, run)| run).collect();
-    let items = pending.iter().enumerate().map(item).collect();
-    if let Some(largest) = pending.iter().max_by_key(|run| run.bytes) {
-        options.check_fits(&largest.name, largest.bytes)?;
-    }
-    worker.store.create()?;
+) -> Result<Vec<Results>, Error> {
+    let ledgers = (experiments.iter())
+        .map(|(experiment, options)| Ledger::open(experiment, options, observer))
+        .collect::<Result<Vec<_>, Error>>()?;
+    let open = ledgers
+        .iter()
+        .flat_map(|it| std::iter::repeat(it).zip(&it.open));
+    let open = Vec::from_iter(open);
+    let pending = Vec::from_iter(open.iter().map(|(_, (_, run))| run));
     observer.observe(Progress::Planned {
-        name: experiment.name(),
+        name: &Vec::from_iter(experiments.iter().map(|it| it.0.name())).join(", "),
         pending: &pending,
-        stored: states.len() - pending.len(),
+        stored: ledgers.iter().map(|it| it.states.len()).sum::<usize>() - pending.len(),
     });
 
-    queue::drain(items, options.memory_budget(), |place| {
-        let (index, run) = &open[place];
+    let items = pending.iter().enumerate().map(item).collect();
+    let budget = experiments.iter().map(|it| it.1.memory_budget()).max();
+    queue::drain(items, budget.unwrap_or(0), |place| {
+        let (ledger, (index, run)) = open[place];
         if observer.wants_to_stop() {
             return Attempt::Settled;
         }
-        let Some(state) = attempt(&worker, run) else {
+        let Some(state) = attempt(&ledger.worker, run) else {
             return Attempt::Busy;
         };
         // The queue hands out each index until it is settled, so the cell is empty.
-        let _ = states[*index].set(state);
+        let _ = ledger.states[*index].set(state);
         Attempt::Settled
     });
     if observer.wants_to_stop() {
         return Err(Error::Interrupted);
     }
-    let states = states.into_iter().filter_map(OnceLock::into_inner);
-    Ok(Results::new(&experiment.design, worker.store, states))
+    let close = |(ledger, (experiment, _)): (Ledger<'_>, &(&Experiment, _))| {
+        let states = ledger.states.into_iter().filter_map(OnceLock::into_inner);
+        Results::new(&experiment.design, ledger.worker.store, states)
+    };
+    Ok(ledgers.into_iter().zip(experiments).map(close).collect())
+}
+
+/// One experiment's runs: how each has ended, and those that have not.
+struct Ledger<'a> {
+    worker: Worker<'a>,
+    states: Vec<OnceLock<RunState>>,
+    /// Each with its index in `states`.
+    open: Vec<(usize, Run)>,
+}
+
+impl<'a> Ledger<'a> {
+    fn open(
+        experiment: &Experiment,
+        options: &'a Options,
+        observer: &'a dyn Observer,
+    ) -> Result<Self, Error> {
+        let worker = Worker::new(experiment, options, observer);
+        let reuse = |run: &Run| match options.afresh {
+            true => Ok(None),
+            false => Ok(worker.reuse(run)?.intact()),
+        };
+        let mut lookup = Lookup::new(&worker.store, options.keep_earlier && !options.afresh);
+        let stored = lookup.results(&experiment.runs, reuse, reuse)?;
+        let open = (0..stored.len()).filter(|&index| stored[index].is_none());
+        let open: Vec<(usize, Run)> = open
+            .map(|index| Ok((index, lookup.next_step(&experiment.runs[index])?)))
+            .collect::<Result<_, Error>>()?;
+        if let Some((_, largest)) = open.iter().max_by_key(|(_, run)| run.bytes) {
+            options.check_fits(&largest.name, largest.bytes)?;
+        }
+        worker.store.create()?;
+        let cell = |found: Option<Finished>| found.map_or_else(OnceLock::new, |it| Ok(it).into());
+        Ok(Self {
+            states: stored.into_iter().map(cell).collect(),
+            worker,
+            open,
+        })
+    }
 }
 
 fn item((index, run): (usize, &&Run)) -> Item {

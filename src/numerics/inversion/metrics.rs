@@ -43,7 +43,21 @@ impl Metrics {
         outcome: &Outcome,
         truth: Option<Truth<'_>>,
     ) -> Result<Self, Invalid> {
-        let squared_residual = |predicted: Data| -> f64 {
+        Self::with_prediction(
+            problem,
+            (outcome, &problem.predict_outcome(outcome)?),
+            truth,
+        )
+    }
+
+    /// The same, where the outcome's data are at hand.
+    #[doc(hidden)]
+    pub fn with_prediction(
+        problem: &Problem,
+        (outcome, predicted): (&Outcome, &Data),
+        truth: Option<Truth<'_>>,
+    ) -> Result<Self, Invalid> {
+        let squared_residual = |predicted: &Data| -> f64 {
             let at = |index: usize| {
                 let (data, predicted) = (Comparison::new(problem, index), predicted.at(index));
                 let pairs = predicted.iter().zip(data.data());
@@ -52,22 +66,19 @@ impl Metrics {
             (0..predicted.shape()[0]).flat_map(at).sum()
         };
         let background = problem.background.velocity(&problem.grid);
-        let at_start = squared_residual(problem.predict(&background)?);
+        let at_start = squared_residual(&problem.predict(&background)?);
         // Data that the background explains to rounding leave nothing to reduce.
         let at_start = if at_start > 1e-20 * problem.observed.norm().powi(2) {
             at_start
         } else {
             0.0
         };
-        let erf_squared = ratio(
-            squared_residual(problem.predict_outcome(outcome)?),
-            at_start,
-        );
+        let erf_squared = ratio(squared_residual(predicted), at_start);
         let mut metrics = Self::default();
         if let Some(truth) = truth {
             metrics = Self::of_model(outcome, truth, &background, problem.salt_velocity);
             let predicted = problem.predict_with(truth.velocity, Some(truth.salt))?;
-            metrics.erf_squared_achievable = ratio(squared_residual(predicted), at_start);
+            metrics.erf_squared_achievable = ratio(squared_residual(&predicted), at_start);
         }
         Ok(Self {
             erf: erf_squared.map(f64::sqrt),

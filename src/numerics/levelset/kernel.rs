@@ -104,9 +104,13 @@ impl Kernel {
 
     /// One RBF, as (node, value) pairs.
     pub fn column(&self, index: usize) -> impl Iterator<Item = (usize, f64)> {
+        (self.runs(index)).flat_map(|(nodes, values)| nodes.zip(values.iter().copied()))
+    }
+
+    /// The same row by row of the grid, as nodes and their values.
+    pub fn runs(&self, index: usize) -> impl Iterator<Item = (Range<usize>, &[f64])> {
         let column = &self.columns[index];
-        let runs = column.spans[1].clone().map(move |iz| self.run(column, iz));
-        runs.flat_map(|(nodes, values)| nodes.zip(values.iter().copied()))
+        column.spans[1].clone().map(move |iz| self.run(column, iz))
     }
 
     /// K α.
@@ -182,7 +186,12 @@ impl Kernel {
         if [b, c, d].iter().any(|it| it.spans[0] != a.spans[0]) {
             return None;
         }
-        let (a, b, c, d) = (self.run(a, iz), self.run(b, iz), self.run(c, iz), self.run(d, iz));
+        let (a, b, c, d) = (
+            self.run(a, iz),
+            self.run(b, iz),
+            self.run(c, iz),
+            self.run(d, iz),
+        );
         Some((a.0, [a.1, b.1, c.1, d.1]))
     }
 

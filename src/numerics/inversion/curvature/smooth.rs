@@ -27,18 +27,20 @@ impl Smooth<'_> {
     }
 
     /// Shows `visit` each node that one change moves, in ascending order, with its dm.
-    #[inline]
     pub fn each_node(&self, index: usize, mut visit: impl FnMut(usize, f64)) {
-        let mut unless_zero = |(node, value): (usize, f64)| {
-            if value != 0.0 {
-                visit(node, value);
-            }
+        let (Some(index), Some((bumps, factors))) =
+            (index.checked_sub(self.whole.len()), &self.bumps)
+        else {
+            let values = self.whole[index].iter().enumerate();
+            return (values.filter(|it| *it.1 != 0.0))
+                .for_each(|(node, &value)| visit(node, value));
         };
-        match (index.checked_sub(self.whole.len()), &self.bumps) {
-            (Some(index), Some((bumps, factors))) => {
-                (bumps.column(index)).for_each(|(node, it)| unless_zero((node, it * factors[node])))
+        for (nodes, values) in bumps.runs(index) {
+            for ((node, value), factor) in nodes.clone().zip(values).zip(&factors[nodes]) {
+                if value * factor != 0.0 {
+                    visit(node, value * factor);
+                }
             }
-            _ => (self.whole[index].iter().copied().enumerate()).for_each(unless_zero),
         }
     }
 

@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use super::Smooth;
 use crate::helmholtz::Row;
 use crate::model::Grid;
-use crate::optimize::{dot, vectorised};
+use crate::optimize::{add_scaled, dot, vectorised};
 
 /// The usual number of nodes in a tile.
 const NODES: f64 = 128.0;
@@ -40,7 +40,11 @@ struct Tile {
 
 impl Tiles {
     /// `rows` gives the row of the fields for each node of a lattice with so many `cells` to a node.
-    pub fn new(grid: &Grid, (rows, cells): (&[Option<usize>], usize), changes: &Smooth<'_>) -> Self {
+    pub fn new(
+        grid: &Grid,
+        (rows, cells): (&[Option<usize>], usize),
+        changes: &Smooth<'_>,
+    ) -> Self {
         let side = (NODES * cells as f64 * grid.dx * grid.dz).sqrt();
         let mut groups: BTreeMap<_, Vec<(usize, usize)>> = BTreeMap::new();
         for (node, row) in (0..rows.len()).filter_map(|node| Some((node, rows[node]?))) {
@@ -107,7 +111,10 @@ impl Tiles {
         let zeros = |shots| vec![Complex32::ZERO; traces(shots) * self.count()];
         let mut all = Vec::from_iter(groups.iter().map(zeros));
         let room = |columns: fn(&Tile) -> usize| {
-            let most = [groups.iter().map(traces).max(), self.tiles.iter().map(columns).max()];
+            let most = [
+                groups.iter().map(traces).max(),
+                self.tiles.iter().map(columns).max(),
+            ];
             Mat::zeros(2 * most[0].unwrap_or(0), most[1].unwrap_or(0))
         };
         let mut products = room(|tile| tile.rows.len());
@@ -200,17 +207,25 @@ impl Tile {
         let (changes, mut remainders): (Vec<usize>, Vec<Vec<f64>>) = parts.into_iter().unzip();
         let (mut shapes, mut mixtures) = (Vec::<Vec<f64>>::new(), Vec::<Vec<f64>>::new());
         let least = TOLERANCE.powi(2) * rows.len() as f64;
-        while let Some((energy, largest)) = (remainders.iter().map(|it| (dot(it, it), it)))
-            .filter(|it| it.0 > least)
-            .max_by(|a, b| a.0.total_cmp(&b.0))
+        let mut energies = Vec::from_iter(remainders.iter().map(|it| dot(it, it)));
+        while let Some((&energy, largest)) = (energies.iter().zip(&remainders))
+            .filter(|it| *it.0 > least)
+            .max_by(|a, b| a.0.total_cmp(b.0))
         {
             let shape = Vec::from_iter(largest.iter().map(|it| it / energy.sqrt()));
-            let remove = |remainder: &mut Vec<f64>| {
-                let share = dot(remainder, &shape);
-                (remainder.iter_mut().zip(&shape)).for_each(|(value, it)| *value -= share * it);
-                share
-            };
-            mixtures.push(remainders.iter_mut().map(remove).collect());
+            let mut shares = Vec::with_capacity(changes.len());
+            vectorised(
+                #[inline(always)]
+                || {
+                    for (remainder, energy) in remainders.iter_mut().zip(&mut energies) {
+                        let share = dot(remainder, &shape);
+                        add_scaled(remainder, -share, &shape);
+                        *energy = dot(remainder, remainder);
+                        shares.push(share);
+                    }
+                },
+            );
+            mixtures.push(shares);
             shapes.push(shape);
         }
         Self {
@@ -270,7 +285,8 @@ mod tests {
             for (sum, (u, v)) in first.iter().chain([second]).zip([(0, 2), (0, 3), (1, 3)]) {
                 let mut expected = Complex32::ZERO;
                 changes.each_node(index, |row, value| {
-                    expected += Complex32::I * fields[row][u] * fields[row][v] * (1e10 * value) as f32
+                    expected +=
+                        Complex32::I * fields[row][u] * fields[row][v] * (1e10 * value) as f32
                 });
                 assert!(
                     (sum - expected).norm() <= 1e-3 * expected.norm(),

@@ -81,7 +81,9 @@ impl<L: Lanes> Factorisation<L> {
                     };
                     let values = &fields[slot as usize * width..][..width];
                     for (lane, out) in (0..L::COUNT).zip(&mut block) {
-                        for (out, value) in out.rb_mut().row_mut(row).iter_mut().zip(values) {
+                        let out = out.rb_mut().row_mut(row).try_as_row_major_mut();
+                        let out = out.expect("the lanes are row-major").as_slice_mut();
+                        for (out, value) in out.iter_mut().zip(values) {
                             *out = narrowed(L::lane(value, lane));
                         }
                     }
@@ -100,10 +102,49 @@ impl<L: Lanes> Factorisation<L> {
         } else {
             for (lu, out) in self.pivoted.iter().zip(&mut block) {
                 let fields = lu.fields(system, width, strength);
-                for (unknown, row) in (0..system.unknowns()).filter_map(|it| Some((it, row_of(it)?))) {
+                for (unknown, row) in
+                    (0..system.unknowns()).filter_map(|it| Some((it, row_of(it)?)))
+                {
                     (0..width).for_each(|it| out[(row, it)] = narrowed(fields[(unknown, it)]));
                 }
             }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::super::{Batch, Pivoted};
+    use super::*;
+    use crate::helmholtz::kernels::lanes::Scalar;
+    use crate::helmholtz::{Physics, Plan};
+    use crate::model::Grid;
+    use crate::survey::{Survey, Wavelet};
+
+    #[test]
+    fn the_fronts_and_the_pivoted_solver_give_the_same_fields() {
+        let (nx, nz, dx, dz) = (31, 17, 50.0, 50.0);
+        let grid = Grid { nx, nz, dx, dz };
+        let line = |z| Vec::from_iter((0..9).map(|i| (170.0 * f64::from(i), z)));
+        let survey = Survey::new(line(0.0), line(70.0), Wavelet::Impulse);
+        let plan = Arc::new(Plan::new(&grid, &survey, &Physics::default()).unwrap());
+        let m = Vec::from_iter((0..nx * nz).map(|node| (2000.0 + node as f64).powi(-2)));
+        // Two blocks of points, on every other node from the last to the first.
+        let points = Vec::from_iter((0..17).map(|it| vec![(it, 1.0), (it + 1, -0.3)]));
+        let row = |node: usize| node.is_multiple_of(2).then(|| (nx * nz - node) as u32 / 2);
+        let (rows, mut wanted) = (Vec::from_iter((0..nx * nz).map(row)), Marks::new(&grid));
+        wanted.set(rows.iter().map(Option::is_some));
+
+        let mut batch = Factorisation::new(Scalar::detect(), &plan, None);
+        batch.factorise(&[3.0], (&m).into());
+        let by_fronts = batch.fields(&points, &rows, &wanted).concat();
+        batch.pivoted = vec![Pivoted::new(&plan.system, (&m).into(), batch.tone(3.0))];
+        let pivoted = batch.fields(&points, &rows, &wanted).concat();
+        assert_eq!(pivoted.len(), 264 * 17);
+        for (a, b) in by_fronts.iter().zip(pivoted) {
+            assert!((a - b).norm() < 1e-5 * b.norm(), "{a} {b}");
         }
     }
 }
