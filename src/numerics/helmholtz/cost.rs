@@ -125,7 +125,7 @@ impl Plan {
         self.system.physics.effort() as u64
             * memory(
                 self.root().subtree.factor as f64,
-                self.workspace_size() as f64,
+                self.workspace_size as f64,
             )
     }
 }

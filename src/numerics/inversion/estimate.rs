@@ -4,7 +4,8 @@ use crate::helmholtz::Cost;
 use crate::model::Grid;
 use crate::survey::Survey;
 
-/// The rate that estimates assume: a core with AVX2, on a full batch of frequencies.
+/// The rate that estimates assume: a core with AVX2, on a full batch of frequencies in double
+/// precision. Single precision is not counted on, as a run may fall back from it.
 const FLOPS_PER_SECOND: f64 = 2e10;
 /// The simulations that score a result.
 const SCORING: f64 = 3.0;

@@ -14,17 +14,17 @@ use faer::{MatMut, MatRef};
 use super::growth::{Growth, gain};
 use super::marks::Marks;
 use super::plan::{Front, Plan};
-use super::workspace::{Parts, Pool, Workspace};
+use super::workspace::{Parts, Workspace};
 use crate::helmholtz::discretise::medium::Medium;
 use crate::helmholtz::discretise::stencil::Weights;
 use crate::helmholtz::kernels::dense;
 use crate::helmholtz::kernels::lanes::{Lanes, Part, Real};
 use crate::helmholtz::kernels::product::{ADD, ADD_LOWER, SET, product};
+use crate::helmholtz::kernels::view::ViewMut;
 
 /// In single precision, pivots of a smallness under this are done again with pivoting. Most such
 /// pivots come from their order, and not from a box that resonates.
 const UNSTABLE: f64 = 0.03;
-use crate::helmholtz::kernels::view::ViewMut;
 
 /// What a front remembers between evaluations.
 #[derive(Clone)]
@@ -82,7 +82,6 @@ impl<V> Subtree<'_, V> {
 pub(super) struct Condenser<'a, L: Lanes> {
     pub lanes: L,
     pub plan: &'a Plan,
-    pub pool: &'a Pool<Workspace<L::Value>>,
     pub stencils: &'a [Weights<L::Value>],
     pub medium: Medium<'a>,
     /// The nodes at which that differs from the medium of the last evaluation.
@@ -105,7 +104,7 @@ impl<L: Lanes> Condenser<'_, L> {
         {
             rayon::join(|| self.refresh(&mut a), || self.refresh(&mut b));
         }
-        let mut workspace = self.pool.take(|| Workspace::zeros(self.plan));
+        let mut workspace = Workspace::take(&self.plan.spares.up, self.plan);
         self.eliminate(subtree, &mut workspace);
         let Memory {
             update, is_current, ..
@@ -123,7 +122,7 @@ impl<L: Lanes> Condenser<'_, L> {
             },
         );
         *is_current = true;
-        self.pool.give_back(workspace);
+        workspace.give_back(&self.plan.spares.up);
     }
 
     /// Eliminates a subtree, adding its update to the workspace.

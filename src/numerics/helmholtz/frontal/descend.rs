@@ -16,13 +16,13 @@ use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{MatMut, MatRef};
 use num_complex::Complex64;
 
-use super::buffer::Buffer;
+use super::buffer::{Buffer, Pages};
 use super::condense::Memory;
 use super::plan::Front;
 use super::route::Route;
 use super::substitute::substitute;
 use super::sweep::{Sweeper, copy, mirror, slopes};
-use super::workspace::{Pool, Workspace, stride};
+use super::workspace::{Workspace, stride};
 use crate::helmholtz::discretise::medium::Slopes;
 use crate::helmholtz::kernels::lanes::{Lanes, Real, Shortcut};
 use crate::helmholtz::kernels::product::{SET, SET_LOWER, product};
@@ -54,8 +54,6 @@ pub(super) struct Descender<'a, L: Lanes> {
     /// U′ of each pair of source and receiver.
     pub seed: &'a [L::Value],
     pub route: &'a Route,
-    /// Fields that are not in use, with room for the route's block of sources.
-    pub spares: &'a Pool<Buffer<L::Value>>,
     pub sources: Range<usize>,
 }
 
@@ -75,14 +73,14 @@ impl<L: Lanes> Descender<'_, L> {
             }
         }
         self.subtree(tree, &mut room, out);
-        self.spares.give_back(room.fields);
+        plan.spares.fields.give_back(room.fields);
     }
 
     fn take_room(&self) -> Room<L::Value> {
         let plan = self.sweeper.plan;
         let size = plan.slots() * stride(2 * self.route.block);
         Room {
-            fields: self.spares.take(|| Buffer::zeros(size)),
+            fields: plan.spares.fields.take(size, Pages::Huge),
             scratch: Vec::new(),
         }
     }
@@ -97,7 +95,6 @@ impl<L: Lanes> Descender<'_, L> {
         let Sweeper {
             lanes,
             plan,
-            pool,
             wanted,
             is_lossless,
             ..
@@ -107,13 +104,13 @@ impl<L: Lanes> Descender<'_, L> {
             return;
         }
         if tree.is_swept(self.route) {
-            let mut workspace = pool.take(|| Workspace::zeros(plan));
+            let mut workspace = Workspace::take(&plan.spares.down, plan);
             match is_real {
                 true => self.hand_over(Real::part(lanes), front, room, &mut workspace),
                 false => self.hand_over(lanes, front, room, &mut workspace),
             }
             (self.sweeper).subtree(front, tree.factor, &mut workspace, out);
-            return pool.give_back(workspace);
+            return workspace.give_back(&plan.spares.down);
         }
 
         let (factor, x) = tree
@@ -157,7 +154,7 @@ impl<L: Lanes> Descender<'_, L> {
                 || self.subtree(b, room, out_b),
                 || self.subtree(a, &mut other, out_a),
             );
-            self.spares.give_back(other.fields);
+            plan.spares.fields.give_back(other.fields);
         } else {
             // The second child's factor is the fresher in the cache.
             self.subtree(b, room, out_b);

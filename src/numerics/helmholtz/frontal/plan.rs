@@ -14,6 +14,7 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
+use super::buffer::Spares;
 use super::dissection::Rectangle;
 use super::patch::Patch;
 use crate::helmholtz::blocks::Blocks;
@@ -115,6 +116,9 @@ pub(crate) struct Plan {
     pub(crate) stencils: Vec<Weights>,
     /// The slots for unknowns. Survey point i has the slot `depth + i`.
     pub(crate) depth: usize,
+    /// The values in a workspace.
+    pub(crate) workspace_size: usize,
+    pub(super) spares: Spares,
 }
 
 impl Plan {
@@ -169,12 +173,15 @@ impl Plan {
                 entries: Vec::new(),
                 stencils: Vec::new(),
                 depth,
+                workspace_size: 0,
+                spares: Spares::none(),
             },
             stencil_index: HashMap::new(),
             domain: domain.clone(),
             touching,
         };
         builder.add_subtree(&domain, depth);
+        builder.plan.workspace_size = builder.plan.measure_workspace();
         builder.plan
     }
 

@@ -15,7 +15,7 @@ use faer::{MatMut, MatRef};
 use super::condense::row_groups;
 use super::marks::Marks;
 use super::plan::{Front, Nonzero, Plan};
-use super::workspace::{Parts, Pool, Workspace};
+use super::workspace::{Parts, Workspace};
 use crate::helmholtz::discretise::medium::{Factors, Medium, Slopes};
 use crate::helmholtz::discretise::stencil::Weights;
 use crate::helmholtz::kernels::lanes::{Lanes, Real};
@@ -57,7 +57,6 @@ pub(super) fn slopes<L: Lanes>(
 pub(super) struct Sweeper<'a, L: Lanes> {
     pub lanes: L,
     pub plan: &'a Plan,
-    pub pool: &'a Pool<Workspace<L::Value>>,
     pub stencils: &'a [Weights<L::Value>],
     pub medium: Medium<'a>,
     /// U′ of each pair of source and receiver, unless an earlier sweep has counted them.
@@ -93,7 +92,7 @@ impl<L: Lanes> Sweeper<'_, L> {
         let (factor_a, factor_b) = factor.split_at(a.subtree.factor);
         let (out_a, out_b) = out.split_at_mut(a.subtree.entries);
         if front.forks && rayon::current_num_threads() > 1 {
-            let mut other = self.pool.take(|| Workspace::zeros(self.plan));
+            let mut other = Workspace::take(&self.plan.spares.down, self.plan);
             let (rows, columns) = (a.rest_slots(), a.groups()[1]);
             let from = View::pick(workspace.parts().fronts.into_const(), rows, columns);
             copy(
@@ -105,7 +104,7 @@ impl<L: Lanes> Sweeper<'_, L> {
                 || self.subtree(b, factor_b, workspace, out_b),
                 || self.subtree(a, factor_a, &mut other, out_a),
             );
-            self.pool.give_back(other);
+            other.give_back(&self.plan.spares.down);
         } else {
             // The second child's factor is the fresher in the cache.
             self.subtree(b, factor_b, workspace, out_b);

@@ -1,11 +1,9 @@
 //! The matrix, indexed by slots, that holds every front in play.
 
-use std::sync::{Mutex, PoisonError};
-
 use bytemuck::Pod;
 use faer::MatMut;
 
-use super::buffer::Buffer;
+use super::buffer::{Buffer, Pages, Stock};
 use super::plan::Plan;
 
 /// Over half of a workspace is never written. Beyond so many bytes, that outweighs huge pages.
@@ -28,12 +26,9 @@ pub(super) struct Parts<'a, V> {
     pub scratch: &'a mut [V],
 }
 
-/// Things that are not in use. It grows to the number of subtrees that run at one time.
-pub(super) struct Pool<T>(Mutex<Vec<T>>);
-
 impl Plan {
     /// The values in a workspace.
-    pub(crate) fn workspace_size(&self) -> usize {
+    pub(super) fn measure_workspace(&self) -> usize {
         let scratch = self
             .fronts
             .iter()
@@ -48,17 +43,21 @@ pub(super) fn stride(columns: usize) -> usize {
 }
 
 impl<V: Pod> Workspace<V> {
-    pub fn zeros(plan: &Plan) -> Self {
-        let count = plan.workspace_size();
+    pub fn take(stock: &Stock, plan: &Plan) -> Self {
+        let pages = match plan.workspace_size * size_of::<V>() <= MOST_ON_HUGE_PAGES {
+            true => Pages::Huge,
+            false => Pages::Small,
+        };
         Self {
-            values: match count * size_of::<V>() <= MOST_ON_HUGE_PAGES {
-                true => Buffer::zeros(count),
-                false => Buffer::on_small_pages(count),
-            },
+            values: stock.take(plan.workspace_size, pages),
             slots: plan.slots(),
             depth: plan.depth,
             pairs: plan.blocks.pairs(),
         }
+    }
+
+    pub fn give_back(self, stock: &Stock) {
+        stock.give_back(self.values);
     }
 
     #[inline]
@@ -70,24 +69,5 @@ impl<V: Pod> Workspace<V> {
             data,
             scratch,
         }
-    }
-}
-
-impl<T> Pool<T> {
-    pub fn new() -> Self {
-        Self(Mutex::new(Vec::new()))
-    }
-
-    /// One as it was given back, or else a `new` one.
-    pub fn take(&self, new: impl FnOnce() -> T) -> T {
-        let spare = self.0.lock().unwrap_or_else(PoisonError::into_inner).pop();
-        spare.unwrap_or_else(new)
-    }
-
-    pub fn give_back(&self, spare: T) {
-        self.0
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .push(spare);
     }
 }

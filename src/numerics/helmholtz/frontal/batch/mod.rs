@@ -12,7 +12,7 @@ use num_complex::{Complex32, Complex64};
 
 use self::fan::Blade;
 use self::seed::Seed;
-use super::buffer::Buffer;
+use super::buffer::{Buffer, Pages};
 use super::condense::{Condenser, Memory, Subtree};
 use super::descend::{Descender, Factors};
 use super::marks::Marks;
@@ -20,7 +20,7 @@ use super::pivoted::Pivoted;
 use super::plan::Plan;
 use super::route::Route;
 use super::sweep::Sweeper;
-use super::workspace::{Pool, Workspace};
+use super::workspace::Workspace;
 use crate::helmholtz::discretise::medium::{Medium, Slopes};
 use crate::helmholtz::discretise::stations::Mixture;
 use crate::helmholtz::discretise::stencil::{Tone, Weights};
@@ -74,14 +74,12 @@ pub(crate) struct Factorisation<L: Lanes> {
     m: Vec<f64>,
     buoyancy: Vec<f64>,
     changed: Marks,
+    /// Empty until the first factorisation, so that a solver that ends can pass its own on.
     factor: Buffer<L::Value>,
     /// The last one is the root's, whose update is −G.
     memories: Vec<Memory<L::Value>>,
-    /// Workspaces for the way up, which are blank, and for the way down, which are not.
-    pools: [Pool<Workspace<L::Value>>; 2],
     seed: Seed<L>,
     slopes: Vec<Slopes>,
-    fields: Pool<Buffer<L::Value>>,
     /// A factorisation for each lane, if the fronts are not to be trusted.
     pivoted: Vec<Pivoted>,
 }
@@ -99,20 +97,19 @@ impl<L: Lanes> Factorisation<L> {
             m: vec![f64::NAN; plan.system.grid.nodes()],
             buoyancy: Vec::new(),
             changed: Marks::new(&plan.system.grid),
-            factor: Buffer::zeros(plan.root().subtree.factor),
+            factor: Buffer::default(),
             memories: vec![Memory::BLANK; plan.fronts.len()],
-            pools: [Pool::new(), Pool::new()],
             seed: Seed::zeros(plan.blocks.pairs()),
             slopes: Vec::new(),
-            fields: Pool::new(),
             pivoted: Vec::new(),
             plan: Arc::clone(plan),
         }
     }
 
     #[cfg(test)]
-    pub fn along(self, route: Route) -> Self {
-        Self { route, ..self }
+    pub fn along(mut self, route: Route) -> Self {
+        self.route = route;
+        self
     }
 
     fn root(&self) -> &Memory<L::Value> {
@@ -136,6 +133,10 @@ impl<L: Lanes> Factorisation<L> {
     }
 
     fn tune(&mut self, frequencies: &[f64]) {
+        if self.factor.is_empty() {
+            let count = self.plan.root().subtree.factor;
+            self.factor = self.plan.spares.factors.take(count, Pages::Huge);
+        }
         frequencies.clone_into(&mut self.frequencies);
         // Spare lanes repeat the last frequency.
         let tone = |lane: usize| self.tone(frequencies[lane.min(frequencies.len() - 1)]);
@@ -159,11 +160,10 @@ impl<L: Lanes> Factorisation<L> {
     fn descend(&mut self, wanted: &Marks, gradient: &mut [f64]) {
         let (plan, route, out) = (&*self.plan, &self.route, &mut self.slopes);
         out.resize(plan.entries.len(), Slopes::default());
-        let (seed, spares) = (&self.seed.values, &self.fields);
+        let seed = &self.seed.values;
         let mut sweeper = Sweeper {
             lanes: self.lanes,
             plan,
-            pool: &self.pools[1],
             stencils: &self.stencils,
             medium: Medium {
                 m: &self.m,
@@ -179,9 +179,9 @@ impl<L: Lanes> Factorisation<L> {
             memories: &self.memories,
         };
         if tree.is_swept(route) {
-            let mut workspace = sweeper.pool.take(|| Workspace::zeros(plan));
+            let mut workspace = Workspace::take(&plan.spares.down, plan);
             sweeper.subtree(tree.front, tree.factor, &mut workspace, out);
-            sweeper.pool.give_back(workspace);
+            workspace.give_back(&plan.spares.down);
             return sweeper.add_slopes(out, self.seed.unit, gradient);
         }
         for first in (0..plan.system.sources).step_by(route.block) {
@@ -190,13 +190,18 @@ impl<L: Lanes> Factorisation<L> {
                 sweeper,
                 seed,
                 route,
-                spares,
                 sources,
             };
             descender.run(tree, out);
             sweeper.add_slopes(out, self.seed.unit, gradient);
             sweeper.seed = None;
         }
+    }
+}
+
+impl<L: Lanes> Drop for Factorisation<L> {
+    fn drop(&mut self) {
+        (self.plan.spares.factors).give_back(std::mem::take(&mut self.factor));
     }
 }
 
@@ -217,7 +222,6 @@ impl<L: Lanes> Batch for Factorisation<L> {
         let Self {
             lanes,
             ref plan,
-            pools: [ref pool, _],
             ref stencils,
             ref changed,
             keeps_pivots,
@@ -231,7 +235,6 @@ impl<L: Lanes> Batch for Factorisation<L> {
         Condenser {
             lanes,
             plan,
-            pool,
             stencils,
             medium,
             changed,

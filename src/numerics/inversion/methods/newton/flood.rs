@@ -108,12 +108,7 @@ impl Search<'_, '_> {
     pub fn add_layering(&mut self, salt: &[bool], image: &Image) {
         let (grid, wavelength) = (self.grid(), self.scales.wavelength);
         let deep = (grid.nz - self.deep_rows()) * grid.nx;
-        let mut shadow = vec![0.0; grid.nodes()];
-        for node in 0..grid.nodes() {
-            let is_under = node >= grid.nx && shadow[node - grid.nx] > 0.0;
-            shadow[node] = f64::from(salt[node] || is_under || node >= deep);
-        }
-        let shadow = blurred(&grid, shadow, SHADOW * wavelength);
+        let shadow = self.shadow(|node| salt[node] || node >= deep, SHADOW);
         let change = |node: usize| {
             (1.0 - 3.0 * shadow[node]).max(0.0)
                 * (1.0 / image.found[node] - 1.0 / image.start[node])
@@ -123,6 +118,17 @@ impl Search<'_, '_> {
         for (layering, change) in self.unknowns.layering.iter_mut().zip(changes) {
             *layering += change;
         }
+    }
+
+    /// From 0 to 1 at each node: whether it `is_salt` or lies under some, blurred over this many
+    /// `wavelengths`.
+    pub fn shadow(&self, is_salt: impl Fn(usize) -> bool, wavelengths: f64) -> Vec<f64> {
+        let grid = self.grid();
+        let mut shadow = Vec::from_iter((0..grid.nodes()).map(|node| f64::from(is_salt(node))));
+        for node in grid.nx..grid.nodes() {
+            shadow[node] = shadow[node].max(shadow[node - grid.nx]);
+        }
+        blurred(&grid, shadow, wavelengths * self.scales.wavelength)
     }
 
     /// φ for this salt, which keeps its place between the nodes wherever the salt is unchanged.

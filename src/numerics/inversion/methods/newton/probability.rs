@@ -51,7 +51,7 @@ impl Search<'_, '_> {
                 (false, false) => of_error,
             }
         };
-        let shadow = self.shadow(&Vec::from_iter(distances.iter().map(|&it| it >= 0.0)));
+        let shadow = self.shadow(|node| distances[node] >= 0.0, SPREAD);
         let with_roots = |node: usize| match distances[node] >= 0.0 {
             true => probability(node, FURTHEST),
             false => probability(node, mix(FURTHEST, FURTHEST_UNDER_SALT, shadow[node])),
@@ -60,16 +60,6 @@ impl Search<'_, '_> {
             of_data: Vec::from_iter((0..grid.nodes()).map(|node| probability(node, FURTHEST))),
             with_roots: Vec::from_iter((0..grid.nodes()).map(with_roots)),
         }
-    }
-
-    /// From 0 to 1 at each node: whether it is `salt` or lies under some, blurred.
-    fn shadow(&self, salt: &[bool]) -> Vec<f64> {
-        let grid = self.grid();
-        let mut shadow = Vec::from_iter(salt.iter().map(|&it| f64::from(it)));
-        for node in grid.nx..grid.nodes() {
-            shadow[node] = shadow[node].max(shadow[node - grid.nx]);
-        }
-        blurred(&grid, shadow, SPREAD * self.scales.wavelength)
     }
 
     /// How far a boundary at each node could be off, in metres.
