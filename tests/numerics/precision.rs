@@ -105,3 +105,18 @@ fn a_run_begins_in_double_precision_and_can_be_held_to_it() {
     assert_eq!(free != held, has_single_kernels());
     assert!(relative_error(&free, &held) < 1e-3);
 }
+
+#[test]
+fn newton_pls_uses_it_under_noise_and_not_on_clean_data() {
+    for (mut case, is_used) in [
+        (Case::wedge(), false),
+        (Case::wedge().noisy(1), has_single_kernels()),
+    ] {
+        let [allowed, double] = [false, true].map(|double_precision| {
+            case.problem.fit.double_precision = double_precision;
+            let outcome = method("NewtonPls(iterations: 4)").invert(&case.problem);
+            outcome.unwrap().level_set
+        });
+        assert_eq!(allowed != double, is_used);
+    }
+}

@@ -104,6 +104,11 @@ impl Levels {
         self.excess() > 10.0 * self.noise
     }
 
+    /// The misfit that the noise alone leaves.
+    pub fn noise_misfit(&self) -> f64 {
+        0.5 * self.noise * self.count as f64
+    }
+
     /// The misfit that a better model could still remove.
     pub fn excess_misfit(&self) -> f64 {
         0.5 * self.excess() * self.count as f64

@@ -157,6 +157,10 @@ impl Stage {
     pub fn run(&self, search: &mut Search<'_, '_>, iterations: usize) -> Result<Stop, Error> {
         search.unknowns.phi = search.reinitialised(search.unknowns.phi.clone());
         search.reweigh();
+        if search.levels.noise_misfit() < CLEAN * search.misfit.of_zero_data() {
+            search.misfit.keep_to_double_precision();
+            search.reweigh();
+        }
         search.record()?;
         search.misfit.allow_single_precision();
         match self.purpose {

@@ -33,6 +33,9 @@ pub mod stages {
     pub const WORTHWHILE: (f64, f64) = (0.04, 30.0);
     /// The most steps of the last stage; more would fit the grid's own errors.
     pub const SHARPENING: usize = 10;
+    /// A stage keeps to double precision if the noise has under this share of the data's power: 30 dB.
+    /// Such data may allow an exact recovery, which is sensitive to the rounding of every stage.
+    pub const CLEAN: f64 = 1e-3;
     /// The perimeter's weight in the last stage, relative to the earlier ones, which must stay free to
     /// grow new parts.
     pub const FINAL_PERIMETER: f64 = 2.5;
