@@ -86,11 +86,6 @@ impl<'a> Misfit<'a> {
         self.permit().grant();
     }
 
-    /// Ends single precision for good.
-    pub(super) fn keep_to_double_precision(&mut self) {
-        self.guarded.keep_to_double();
-    }
-
     pub(super) fn permit(&self) -> Permit {
         match self.problem.fit.double_precision {
             true => Permit::default(),

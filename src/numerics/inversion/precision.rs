@@ -96,12 +96,6 @@ impl Guarded {
         }
     }
 
-    pub fn keep_to_double(&mut self) {
-        if self.state != State::Double {
-            self.enter(State::Double);
-        }
-    }
-
     /// To be called before a model that differs from the last.
     pub fn start_model(&mut self) {
         self.models += u32::from(self.state != State::Untried);

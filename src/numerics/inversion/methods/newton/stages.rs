@@ -134,35 +134,51 @@ impl Stage {
         plan: &Arc<Plan>,
         model: Medium<'_>,
     ) -> Result<(Misfit<'p>, usize), Invalid> {
-        let weighted = |frequencies: &[f64]| {
+        let weighted = |frequencies| self.weighted(problem, plan, frequencies, model);
+        let adds_evidence = matches!(self.purpose, Purpose::Confirm | Purpose::Review);
+        if adds_evidence && self.frequencies.len() > FREQUENCIES {
+            let (few, outliers, levels) = weighted(&self.frequencies[..FREQUENCIES])?;
+            if levels.is_nearly_noiseless() {
+                return Ok((few, outliers));
+            }
+        }
+        let (misfit, outliers, _) = weighted(&self.frequencies)?;
+        Ok((misfit, outliers))
+    }
+
+    /// The same at these `frequencies`, with its levels. Most data are noisy, so it looks at them in
+    /// single precision, and starts over in double if they prove clean.
+    fn weighted<'p>(
+        &self,
+        problem: &'p Problem,
+        plan: &Arc<Plan>,
+        frequencies: &[f64],
+        model: Medium<'_>,
+    ) -> Result<(Misfit<'p>, usize, Levels), Invalid> {
+        let mut allows_single = !self.is_first && !problem.fit.double_precision;
+        loop {
             let mut misfit = Misfit::with_plan(problem, plan, frequencies)?;
-            if !self.is_first {
+            if allows_single {
                 misfit.allow_single_precision();
             }
             let outliers = mask_outliers(&mut misfit, model);
             weigh_by_noise(&mut misfit, model);
-            Ok((misfit, outliers))
-        };
-        let adds_evidence = matches!(self.purpose, Purpose::Confirm | Purpose::Review);
-        if adds_evidence && self.frequencies.len() > FREQUENCIES {
-            let mut few = weighted(&self.frequencies[..FREQUENCIES])?;
-            if Levels::at(&mut few.0, model).is_nearly_noiseless() {
-                return Ok(few);
+            let levels = Levels::at(&mut misfit, model);
+            if !(allows_single && is_clean(&levels, &misfit)) {
+                return Ok((misfit, outliers, levels));
             }
+            allows_single = false;
         }
-        weighted(&self.frequencies)
     }
 
     /// Runs the stage for about `iterations` steps at most.
     pub fn run(&self, search: &mut Search<'_, '_>, iterations: usize) -> Result<Stop, Error> {
         search.unknowns.phi = search.reinitialised(search.unknowns.phi.clone());
         search.reweigh();
-        if search.levels.noise_misfit() < CLEAN * search.misfit.of_zero_data() {
-            search.misfit.keep_to_double_precision();
-            search.reweigh();
-        }
         search.record()?;
-        search.misfit.allow_single_precision();
+        if self.is_first && !is_clean(&search.levels, &search.misfit) {
+            search.misfit.allow_single_precision();
+        }
         match self.purpose {
             Purpose::Sharpen => sharpen(search, iterations),
             Purpose::Deepen => search.deepen(iterations).map(|()| Stop::Converged),
@@ -170,6 +186,11 @@ impl Stage {
             purpose => explore(search, iterations, purpose == Purpose::Confirm),
         }
     }
+}
+
+/// Whether the data are too [clean](CLEAN) for single precision.
+fn is_clean(levels: &Levels, misfit: &Misfit<'_>) -> bool {
+    levels.noise_misfit() < CLEAN * misfit.of_zero_data()
 }
 
 /// Alternates topology moves and steps of the boundary, until a whole round gains little.
