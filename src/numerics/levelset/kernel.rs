@@ -16,6 +16,7 @@ const RESOLUTION: f64 = (1u64 << 32) as f64;
 /// Smaller values count as zero. A Gaussian's tail would give subnormal products, which are slow.
 const NEGLIGIBLE: f64 = 1e-100;
 /// So many columns that cover the same nodes share one pass over them. That changes no rounding.
+/// The loops are written out for this number, and compile for no other.
 const BUNDLE: usize = 4;
 
 /// The matrix that takes RBF weights α to the level set φ on a grid.

@@ -9,6 +9,7 @@
 //! R. G. Pratt, C. Shin and G. J. Hicks (1998), "Gauss-Newton and full Newton methods in
 //! frequency-space seismic waveform inversion", Geophys. J. Int. 133(2).
 
+mod gathered;
 mod layout;
 mod rows;
 mod smooth;

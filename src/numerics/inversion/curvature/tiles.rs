@@ -11,6 +11,7 @@ use num_complex::Complex32;
 use rayon::prelude::*;
 
 use super::Smooth;
+use super::gathered::{Fields, Gathered};
 use crate::helmholtz::Row;
 use crate::model::Grid;
 use crate::optimize::{add_scaled, dot, vectorised};
@@ -19,9 +20,6 @@ use crate::optimize::{add_scaled, dot, vectorised};
 const NODES: f64 = 128.0;
 /// What the shapes may leave of a change on a tile: its root mean square, over the change's peak.
 const TOLERANCE: f64 = 3e-4;
-
-/// A row's factor a, each source's u, and each receiver's v.
-type Fields<'a> = (Complex32, &'a [Complex32], &'a [Complex32]);
 
 pub(super) struct Tiles {
     tiles: Vec<Tile>,
@@ -153,54 +151,6 @@ fn multiply(out: &mut Mat<f32>, (left, rows): (&Mat<f32>, usize), right: &Mat<f3
     matmul(out, Accum::Replace, left, right, 1.0, Par::Seq);
 }
 
-/// A tile's fields side by side, each of the shape (row, point).
-#[derive(Default)]
-struct Gathered {
-    rows: usize,
-    /// a u.
-    u: Vec<Complex32>,
-    v: Vec<Complex32>,
-    /// With i v at hand, the products need no shuffles.
-    iv: Vec<Complex32>,
-}
-
-impl Gathered {
-    fn fill<'a>(&mut self, rows: impl ExactSizeIterator<Item = Fields<'a>>) {
-        let Self { u, v, iv, .. } = self;
-        [&mut *u, v, iv].into_iter().for_each(Vec::clear);
-        self.rows = rows.len();
-        for (factor, sources, receivers) in rows {
-            u.extend(sources.iter().map(|it| factor * it));
-            v.extend_from_slice(receivers);
-        }
-        iv.extend(v.iter().map(|v| Complex32::new(-v.im, v.re)));
-    }
-
-    /// Writes the real and imaginary parts of a u v for these `shots`, in a column for each row.
-    fn multiply(&self, shots: &[Row], out: &mut Mat<f32>) {
-        let (sources, receivers) = (self.u.len() / self.rows, self.v.len() / self.rows);
-        vectorised(
-            #[inline(always)]
-            || {
-                for row in 0..self.rows {
-                    let mut out = out.col_as_slice_mut(row);
-                    let (v, iv) = (&self.v[row * receivers..], &self.iv[row * receivers..]);
-                    for shot in shots {
-                        let u = self.u[row * sources + shot.source];
-                        let v: &[f32] = bytemuck::cast_slice(&v[shot.receivers.clone()]);
-                        let iv: &[f32] = bytemuck::cast_slice(&iv[shot.receivers.clone()]);
-                        let own;
-                        (own, out) = out.split_at_mut(v.len());
-                        for ((out, v), iv) in own.iter_mut().zip(v).zip(iv) {
-                            *out = u.re * v + u.im * iv;
-                        }
-                    }
-                }
-            },
-        );
-    }
-}
-
 impl Tile {
     /// Gram-Schmidt on each change's part, the largest remainder first.
     fn new(rows: Vec<usize>, parts: Vec<(usize, Vec<f64>)>) -> Self {
@@ -257,7 +207,14 @@ mod tests {
         let rough = Vec::from_iter((0..grid.nodes()).map(|node| 1e-10 * (node % 3) as f64));
         let changes = Smooth {
             whole: vec![vec![0.0; grid.nodes()], rough.clone()],
-            bumps: Some((&kernel, rough)),
+            bumps: Some((&kernel, rough.clone())),
+        };
+        let change = |index: usize| match index {
+            0 => Vec::new(),
+            1 => Vec::from_iter(rough.iter().copied().enumerate()),
+            _ => (kernel.column(index - 2))
+                .map(|(node, value)| (node, value * rough[node]))
+                .collect(),
         };
         let rows = Vec::from_iter((0..grid.nodes()).map(Some));
         let tiles = Tiles::new(&grid, (&rows, 1), &changes);
@@ -283,11 +240,10 @@ mod tests {
         assert!(sums[0].len() == 2 * 56 && sums[1].len() == 56);
         for (index, (first, second)) in sums[0].chunks(2).zip(&sums[1]).enumerate() {
             for (sum, (u, v)) in first.iter().chain([second]).zip([(0, 2), (0, 3), (1, 3)]) {
-                let mut expected = Complex32::ZERO;
-                changes.each_node(index, |row, value| {
-                    expected +=
-                        Complex32::I * fields[row][u] * fields[row][v] * (1e10 * value) as f32
-                });
+                let term = |(row, value): (usize, f64)| {
+                    Complex32::I * fields[row][u] * fields[row][v] * (1e10 * value) as f32
+                };
+                let expected: Complex32 = change(index).into_iter().map(term).sum();
                 assert!(
                     (sum - expected).norm() <= 1e-3 * expected.norm(),
                     "{sum} {expected}"

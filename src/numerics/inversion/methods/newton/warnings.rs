@@ -19,7 +19,8 @@ impl<'a, 'p> Search<'a, 'p> {
     /// moves the base, and leaves little in the residual. `seeking` are the media that seek it too.
     /// `staircase` is [the grid's own error](Self::variance_of_staircase).
     pub fn velocity_warning(mut self, seeking: &'a Media<'p>, staircase: f64) -> Option<Warning> {
-        let (held, index) = (self.misfit.problem().salt_velocity, self.media.scalars());
+        let held = self.misfit.problem().salt_velocity;
+        let index = seeking.salt_velocity_index()?;
         let contour = Contour::of(&self.grid(), &self.unknowns.phi);
         if self.media.salt_velocity(&self.unknowns).is_some() || contour.segments.is_empty() {
             return None;
