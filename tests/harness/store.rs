@@ -2,13 +2,26 @@
 
 use std::fs;
 use std::process::Stdio;
+use std::sync::{Arc, Mutex};
 
+use diapir::embed::{Screen, console};
 use diapir::experiment::{Experiment, Options, State};
 
 use crate::project::{METHODS, Printed, Project, SHAPE, TINY, assert_mentions, tiny_with};
 
 const RUN: &str = "run x.ron --out o --no-report";
 const MASK: &str = r#"Mask(path: "mask.npy", spacing: (50, 50))"#;
+
+#[derive(Default)]
+struct Transcript(Mutex<String>);
+
+impl Screen for Transcript {
+    fn print(&self, line: &str) {
+        *self.0.lock().unwrap() += line;
+    }
+
+    fn advance(&self, _: f64, _: &str) {}
+}
 
 fn write_mask(project: &Project, radius: f64) {
     project.write_grid("mask.npy", |x, z| {
@@ -58,7 +71,12 @@ fn experiments_that_run_together_get_their_own_results_and_share_runs() {
         options
     });
     let both = Vec::from_iter(experiments.iter().zip(&options));
-    let results = Experiment::run_together(&both, &()).unwrap();
+    let transcript = Arc::new(Transcript::default());
+    let results = Experiment::run_together(&both, &console(transcript.clone())).unwrap();
+    for experiment in &experiments {
+        let title = format!("{} ({})", experiment.runs()[0].name, experiment.name());
+        assert!(transcript.0.lock().unwrap().contains(&title), "{title}");
+    }
     assert_eq!(projects[0].stored("shared", "record").len(), 6);
     for (project, results) in projects.iter().zip(&results) {
         diapir::report::write(results, &project.path("together")).unwrap();

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use diapir::experiment::{Console, Options};
+use diapir::experiment::{Console, Experiment, Options};
 use diapir::report;
 
 use crate::Fallible;
@@ -11,14 +11,21 @@ use crate::catalogue::{Listed, Selection};
 const COMMITTED: &str = "results";
 
 pub fn check(selection: &Selection) -> Fallible {
-    let mut total = 0;
-    for Listed { place, experiment } in selection.entries()? {
-        let baseline = Path::new(COMMITTED).join(&place);
-        let mut options = Options::new(Path::new("out/check").join(&place));
+    let entries = selection.entries()?;
+    let mut options = Vec::new();
+    for Listed { place, experiment } in &entries {
+        let mut own = Options::new(Path::new("out/check").join(place));
         // Without a baseline, fail before the long part.
-        report::dropped_runs(&experiment.status(&options)?, &baseline)?;
-        options.afresh = true;
-        let results = experiment.run(&options, &Console::new())?;
+        report::dropped_runs(&experiment.status(&own)?, &Path::new(COMMITTED).join(place))?;
+        own.afresh = true;
+        options.push(own);
+    }
+    let experiments = Vec::from_iter(entries.iter().map(|it| &it.experiment).zip(&options));
+    let all = Experiment::run_together(&experiments, &Console::new())?;
+
+    let mut total = 0;
+    for ((Listed { place, .. }, options), results) in entries.iter().zip(&options).zip(all) {
+        let baseline = Path::new(COMMITTED).join(place);
         report::write(&results, &options.out)?;
 
         let mut drifts = report::check(&results, &baseline)?;

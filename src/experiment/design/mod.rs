@@ -151,6 +151,7 @@ impl Design {
         let recorded = self.inputs.iter().filter(|_| variant.task.uses_data());
         let assumed = case.swept.iter().filter(|_| variant.task.uses_data());
         Run {
+            experiment: None,
             name: String::new(),
             model: model.name.clone(),
             family: model.family.clone(),

@@ -33,6 +33,8 @@ pub struct Run {
     pub seconds: f64,
     /// The estimated peak memory.
     pub bytes: u64,
+    /// Its experiment's name, while it shares a queue with the runs of others.
+    pub(crate) experiment: Option<String>,
     pub(crate) job: Job,
     pub(crate) recipe: Recipe,
     pub(crate) key: String,
@@ -45,6 +47,14 @@ pub struct Run {
 }
 
 impl Run {
+    /// What progress lines call it.
+    pub(crate) fn title(&self) -> String {
+        match &self.experiment {
+            Some(experiment) => format!("{} ({experiment})", self.name),
+            None => self.name.clone(),
+        }
+    }
+
     /// The same run, disturbed at the level of rounding.
     pub(crate) fn perturbed(&self, seed: u64) -> Self {
         let mut run = self.with_recipe(self.recipe.clone().with("perturbation", &seed));

@@ -90,13 +90,13 @@ impl Session {
         match progress {
             Progress::Started(run, reason) => {
                 self.screen
-                    .print(&format!("computing {}: {reason}", run.name));
+                    .print(&format!("computing {}: {reason}", run.title()));
             }
             Progress::Advanced(run, done) => self.advance(run, done),
             Progress::Waiting(run) if self.awaited.insert(run.key.clone()) => {
                 self.screen.print(&format!(
                     "waiting for {}: it is being computed elsewhere",
-                    run.name
+                    run.title()
                 ));
             }
             Progress::Warned(run, warning) => self.warn(run, warning),
@@ -104,7 +104,7 @@ impl Session {
             Progress::Failed(run, cause) => {
                 let share = self.shares.remove(&run.key).unwrap_or(0.0);
                 self.work_left -= (1.0 - share) * run.seconds;
-                self.end(&format!("{} failed: {cause}", run.name));
+                self.end(&format!("{} failed: {cause}", run.title()));
             }
             _ => {}
         }
@@ -134,7 +134,7 @@ impl Session {
         self.shares.remove(&run.key);
         self.end(&format!(
             "{} finished in {}",
-            run.name,
+            run.title(),
             Seconds(provenance.seconds)
         ));
         for &warning in &summary.warnings {
@@ -144,7 +144,7 @@ impl Session {
 
     /// A warning from before the iterations is not repeated after them.
     fn warn(&mut self, run: &Run, warning: Warning) {
-        let line = format!("warning: {}: {warning}", run.name);
+        let line = format!("warning: {}: {warning}", run.title());
         if self.warned.insert(line.clone()) {
             self.screen.print(&line);
         }

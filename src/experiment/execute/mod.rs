@@ -31,9 +31,15 @@ pub(super) fn run(
     experiments: &[(&Experiment, &Options)],
     observer: &dyn Observer,
 ) -> Result<Vec<Results>, Error> {
-    let ledgers = (experiments.iter())
+    let mut ledgers = (experiments.iter())
         .map(|(experiment, options)| Ledger::open(experiment, options, observer))
         .collect::<Result<Vec<_>, Error>>()?;
+    if experiments.len() > 1 {
+        for (ledger, (experiment, _)) in ledgers.iter_mut().zip(experiments) {
+            let name = Some(experiment.name().to_owned());
+            (ledger.open.iter_mut()).for_each(|(_, run)| run.experiment.clone_from(&name));
+        }
+    }
     let open = ledgers
         .iter()
         .flat_map(|it| std::iter::repeat(it).zip(&it.open));
