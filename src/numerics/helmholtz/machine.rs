@@ -37,10 +37,8 @@ impl Kernels {
     }
 
     pub fn in_single() -> Option<Self> {
-        #[cfg(target_arch = "x86_64")]
-        return pulp::x86::V3::try_new().map(InSingle).map(Self::of);
-        #[cfg(target_arch = "aarch64")]
-        return pulp::aarch64::Neon::try_new().map(InSingle).map(Self::of);
+        #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+        return InSingle::detect().map(Self::of);
         #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
         None
     }

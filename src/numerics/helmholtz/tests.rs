@@ -109,14 +109,24 @@ fn every_instruction_set_and_every_way_down_agree() {
 #[test]
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 fn single_precision_agrees_for_a_residual_of_any_size() {
-    #[cfg(target_arch = "x86_64")]
-    let lanes = pulp::x86::V3::try_new();
-    #[cfg(target_arch = "aarch64")]
-    let lanes = pulp::aarch64::Neon::try_new();
     let expected = gradient(Scalar::default(), ROUTES[0], 1.0);
-    for lanes in lanes.map(InSingle).into_iter() {
+    for lanes in InSingle::detect().into_iter() {
         for (route, size) in ROUTES[..4].iter().zip([1.0, 1e-60, 1e60, 1.0]) {
             assert_within(1e-4, &gradient(lanes, *route, size), &expected);
+        }
+    }
+}
+
+#[test]
+#[cfg(target_arch = "x86_64")]
+fn single_precision_rounds_alike_with_and_without_avx512() {
+    for wide in InSingle::detect().into_iter() {
+        let narrow = InSingle {
+            avx512: None,
+            ..wide
+        };
+        for route in ROUTES {
+            assert_eq!(gradient(wide, route, 1.0), gradient(narrow, route, 1.0));
         }
     }
 }

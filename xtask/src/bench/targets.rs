@@ -8,9 +8,17 @@ const MOST_MEBIBYTES: u64 = 2560;
 /// Our least lead over a peer as it is commonly run: in double precision, with two plain solves.
 fn least_lead(size: Size) -> f64 {
     match size {
+        Size::Paper if has_avx512() => 14.0,
         Size::Paper => 8.0,
         Size::Cells10 | Size::Cells50 | Size::Survey10 => 4.0,
     }
+}
+
+fn has_avx512() -> bool {
+    #[cfg(target_arch = "x86_64")]
+    return std::arch::is_x86_feature_detected!("avx512f");
+    #[cfg(not(target_arch = "x86_64"))]
+    false
 }
 
 /// Each target that is missed, in words. The first of `ours` is the row that must lead.

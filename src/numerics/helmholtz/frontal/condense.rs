@@ -141,6 +141,8 @@ impl<L: Lanes> Condenser<'_, L> {
         }
         let x = &mut subtree.factor[front.subtree.factor - front.rest() * front.pivots..];
         let own = &mut subtree.memories[front.subtree.fronts - 1];
+        self.plan.prefetch_beyond(self.lanes, front, 1);
+        self.lanes.prefetch_beyond(std::slice::from_ref(own), 1);
         let kept = self.keeps_pivots.then_some(&mut own.pivots);
         let smallness = match self.is_lossless && front.is_real {
             true => self.front(

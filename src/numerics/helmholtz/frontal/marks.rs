@@ -33,6 +33,7 @@ impl Marks {
         }
     }
 
+    #[inline]
     pub fn any_in(&self, Rectangle { x, z }: &Rectangle) -> bool {
         let at = |ix, iz| self.counts[iz * self.stride + ix];
         at(x.end, z.end) + at(x.start, z.start) != at(x.start, z.end) + at(x.end, z.start)

@@ -20,6 +20,7 @@ use super::patch::Patch;
 use crate::helmholtz::blocks::Blocks;
 use crate::helmholtz::discretise::stations::{Mixture, Wiring};
 use crate::helmholtz::discretise::stencil::Weights;
+use crate::helmholtz::kernels::lanes::{CACHE_LINE, Lanes};
 use crate::helmholtz::kernels::view::{Ascending, Picks};
 use crate::helmholtz::{LinearSystem, Physics};
 use crate::invalid::Invalid;
@@ -72,15 +73,18 @@ pub(crate) struct Front {
 
 impl Front {
     /// The number of variables that remain after the elimination.
+    #[inline]
     pub fn rest(&self) -> usize {
         self.slots().len() - self.pivots
     }
 
+    #[inline]
     pub fn slots(&self) -> Picks<'_> {
         self.slots.all()
     }
 
     /// The slots of the pivots, of the boundary and of the survey points.
+    #[inline]
     pub fn groups(&self) -> [Picks<'_>; 3] {
         let (pivots, rest) = self.slots().split_at(self.pivots);
         let (boundary, survey) = rest.split_at(self.boundary);
@@ -201,14 +205,32 @@ impl Plan {
         &self.fronts[self.fronts.len() - 1]
     }
 
+    #[inline]
     pub(crate) fn children(&self, front: &Front) -> Option<[&Front; 2]> {
         front
             .children
             .map(|pair| pair.map(|child| &self.fronts[child]))
     }
 
+    #[inline]
     pub(crate) fn entries_of(&self, front: &Front) -> &[Nonzero] {
         &self.entries[front.entries.clone()]
+    }
+
+    /// Fetches the plans of the fronts that come soon after this one, in a `direction` of ±1.
+    #[inline]
+    pub(super) fn prefetch_beyond(&self, lanes: impl Lanes, front: &Front, direction: isize) {
+        lanes.prefetch_beyond(std::slice::from_ref(front), direction);
+        lanes.prefetch_beyond(self.entries_of(front), direction);
+        if let Some(soon) = self
+            .fronts
+            .get(front.index.wrapping_add_signed(3 * direction))
+        {
+            // A small front's slots fit two cache lines.
+            let slots = soon.slots().as_ptr().addr();
+            lanes.prefetch(slots);
+            lanes.prefetch(slots + CACHE_LINE);
+        }
     }
 
     /// The number of slots, for unknowns and survey points.

@@ -81,6 +81,8 @@ impl<L: Lanes> Sweeper<'_, L> {
         }
         let (factor, x) = factor.split_at(factor.len() - front.rest() * front.pivots);
         let (out, own) = out.split_at_mut(out.len() - front.entries.len());
+        self.plan.prefetch_beyond(self.lanes, front, -1);
+        self.lanes.prefetch_beyond(own, -1);
         match self.is_lossless && front.is_real {
             true => self.front(Real::factor(self.lanes), (front, x), workspace.parts(), own),
             false => self.front(self.lanes, (front, x), workspace.parts(), own),

@@ -5,17 +5,32 @@
 
 #[cfg(target_arch = "aarch64")]
 mod neon;
+#[cfg(target_arch = "x86_64")]
+mod pairs;
 mod real;
 mod scalar;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
+use std::ops::Range;
+
 use bytemuck::Pod;
 use faer::MatRef;
 use num_complex::Complex64;
 
+#[cfg(target_arch = "aarch64")]
+pub(crate) use self::neon::InSingle;
+#[cfg(target_arch = "x86_64")]
+pub(crate) use self::pairs::Pairs;
 pub(crate) use self::real::{Real, Shortcut};
 pub(crate) use self::scalar::Scalar;
+#[cfg(target_arch = "x86_64")]
+pub(crate) use self::x86::InSingle;
+
+/// In bytes.
+pub(crate) const CACHE_LINE: usize = 64;
+/// How far ahead a list is fetched, in bytes: some ten small fronts.
+const LIST_DISTANCE: isize = 4096;
 
 /// A real number of either precision.
 pub(crate) trait Part: Pod + Into<f64> {
@@ -38,11 +53,6 @@ impl Part for f32 {
         x as f32
     }
 }
-
-/// An instruction set in single precision, which holds twice the frequencies.
-#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct InSingle<S>(pub S);
 
 /// An instruction set. A value holds `COUNT` real parts, then `COUNT` imaginary parts.
 ///
@@ -81,10 +91,27 @@ pub(crate) trait Lanes: Copy + Send + Sync + 'static {
     #[inline(always)]
     fn prefetch(self, _address: usize) {}
 
+    /// Fetches as much as these `items` from further on in their list, in a `direction` of ±1.
+    /// A pass reads its lists in pieces too short for the processor to see that coming.
+    #[inline(always)]
+    fn prefetch_beyond<T>(self, items: &[T], direction: isize) {
+        let Range { start, end } = items.as_ptr_range();
+        for address in (start.addr()..end.addr()).step_by(CACHE_LINE) {
+            self.prefetch(address.wrapping_add_signed(direction * LIST_DISTANCE));
+        }
+    }
+
     /// AVX2, if the processor has it and a value fills only half of its register.
     #[cfg(target_arch = "x86_64")]
     #[inline(always)]
     fn spare_avx2(self) -> Option<pulp::x86::V3> {
+        None
+    }
+
+    /// The same for AVX-512.
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    fn spare_avx512(self) -> Option<pulp::x86::V4> {
         None
     }
 

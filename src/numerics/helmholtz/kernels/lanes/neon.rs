@@ -5,7 +5,7 @@ use std::arch::aarch64::{float32x4_t, float64x2_t};
 use bytemuck::cast;
 use pulp::aarch64::Neon;
 
-use super::{InSingle, Lanes};
+use super::Lanes;
 
 /// Two frequencies: their real parts in one register, and their imaginary parts in another.
 type Value = [float64x2_t; 2];
@@ -75,7 +75,17 @@ impl Lanes for Neon {
 /// The same for four frequencies.
 type Quartet = [float32x4_t; 2];
 
-impl Lanes for InSingle<Neon> {
+/// Single precision, which holds twice the frequencies.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct InSingle(Neon);
+
+impl InSingle {
+    pub fn detect() -> Option<Self> {
+        Neon::try_new().map(Self)
+    }
+}
+
+impl Lanes for InSingle {
     type Value = Quartet;
     type Part = f32;
     const COUNT: usize = 4;

@@ -92,6 +92,11 @@ impl<L: Lanes, const PART: bool> Lanes for Real<L, PART> {
     fn spare_avx2(self) -> Option<pulp::x86::V3> {
         self.0.spare_avx2()
     }
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    fn spare_avx512(self) -> Option<pulp::x86::V4> {
+        self.0.spare_avx512()
+    }
     fn as_complex(matrix: MatRef<'_, L::Value>) -> Option<MatRef<'_, Complex64>> {
         L::as_complex(matrix)
     }

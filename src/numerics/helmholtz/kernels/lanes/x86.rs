@@ -5,7 +5,7 @@ use std::arch::x86_64::{__m128, __m128d, __m256, __m256d, __m512d, _MM_HINT_T1};
 use bytemuck::{cast, cast_ref};
 use pulp::x86::{V3, V4};
 
-use super::{InSingle, Lanes};
+use super::Lanes;
 
 /// AVX2: two frequencies.
 impl Lanes for V3 {
@@ -63,61 +63,80 @@ impl Lanes for V3 {
     }
 }
 
-/// AVX2: four frequencies. A band seldom has the eight that would fill a register of AVX-512.
-impl Lanes for InSingle<V3> {
+/// Single precision: four frequencies. A band seldom has the eight that would fill a register of
+/// AVX-512, so only products use that, for two values at a time.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct InSingle {
+    pub avx2: V3,
+    pub avx512: Option<V4>,
+}
+
+impl InSingle {
+    /// With what this processor offers.
+    pub fn detect() -> Option<Self> {
+        let avx512 = V4::try_new();
+        V3::try_new().map(|avx2| Self { avx2, avx512 })
+    }
+}
+
+impl Lanes for InSingle {
     type Value = __m256;
     type Part = f32;
     const COUNT: usize = 4;
 
     #[inline(always)]
     fn run<R>(self, work: impl FnOnce() -> R) -> R {
-        self.0.vectorize(work)
+        self.avx2.vectorize(work)
     }
     #[inline(always)]
     fn splat(self, x: f64) -> __m256 {
-        self.0.avx._mm256_set1_ps(x as f32)
+        self.avx2.avx._mm256_set1_ps(x as f32)
     }
     #[inline(always)]
     fn add(self, a: __m256, b: __m256) -> __m256 {
-        self.0.avx._mm256_add_ps(a, b)
+        self.avx2.avx._mm256_add_ps(a, b)
     }
     #[inline(always)]
     fn scale(self, a: __m256, b: __m256) -> __m256 {
-        self.0.avx._mm256_mul_ps(a, b)
+        self.avx2.avx._mm256_mul_ps(a, b)
     }
     #[inline(always)]
     fn scale_add(self, a: __m256, b: __m256, c: __m256) -> __m256 {
-        self.0.fma._mm256_fmadd_ps(a, b, c)
+        self.avx2.fma._mm256_fmadd_ps(a, b, c)
     }
     #[inline(always)]
     fn divide(self, a: __m256, b: __m256) -> __m256 {
-        self.0.avx._mm256_div_ps(a, b)
+        self.avx2.avx._mm256_div_ps(a, b)
     }
     #[inline(always)]
     fn real(self, a: &__m256) -> __m256 {
         let half = cast_ref::<_, [__m128; 2]>(a)[0];
-        self.0.avx._mm256_set_m128(half, half)
+        self.avx2.avx._mm256_set_m128(half, half)
     }
     #[inline(always)]
     fn imaginary(self, a: &__m256) -> __m256 {
         let half = cast_ref::<_, [__m128; 2]>(a)[1];
-        self.0.avx._mm256_set_m128(half, half)
+        self.avx2.avx._mm256_set_m128(half, half)
     }
     #[inline(always)]
     fn swap(self, a: __m256) -> __m256 {
-        self.0.avx._mm256_permute2f128_ps::<1>(a, a)
+        self.avx2.avx._mm256_permute2f128_ps::<1>(a, a)
     }
     #[inline(always)]
     fn prefetch(self, address: usize) {
-        self.0
+        self.avx2
             .sse
             ._mm_prefetch::<_MM_HINT_T1>(std::ptr::without_provenance(address));
     }
     #[inline(always)]
     fn signed_sum(self, a: __m256) -> f64 {
         let [re, im]: [__m128; 2] = cast(a);
-        let [a, b, c, d]: [f32; 4] = cast(self.0.sse._mm_sub_ps(re, im));
+        let [a, b, c, d]: [f32; 4] = cast(self.avx2.sse._mm_sub_ps(re, im));
         f64::from((a + c) + (b + d))
+    }
+    #[inline(always)]
+    fn spare_avx512(self) -> Option<V4> {
+        self.avx512
     }
 }
 

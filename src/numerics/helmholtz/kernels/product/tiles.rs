@@ -7,7 +7,7 @@ use super::Product;
 use crate::helmholtz::kernels::lanes::{Lanes, Shortcut};
 
 /// The addresses of a tile's rows in C and in A.
-pub(super) type Rows<V, const ROWS: usize> = [(*mut V, *mut V); ROWS];
+type Rows<V, const ROWS: usize> = [(*mut V, *mut V); ROWS];
 
 impl<L: Lanes> Product<'_, L> {
     /// Covers C with tiles whose sums fit the registers.
@@ -15,16 +15,11 @@ impl<L: Lanes> Product<'_, L> {
     pub(super) fn tiles(&mut self, work: usize) {
         #[cfg(target_arch = "x86_64")]
         if let Some(avx2) = self.lanes.spare_avx2() {
-            return self.tiles_of_pairs(avx2);
+            return self.tiles_of_pairs(avx2, work);
+        } else if let Some(avx512) = self.lanes.spare_avx512() {
+            return self.tiles_of_pairs(avx512, work);
         }
-        // From here on, `fetch` holds the next address and the stride for each step of a tile.
-        self.mode.fetch = match self.mode.fetch {
-            (_, 0) => (self.b.as_ptr().addr(), 0),
-            (start, length) => (
-                start,
-                (length * L::TILE.0 * L::TILE.1).div_ceil(work.max(1)),
-            ),
-        };
+        self.spread_fetch(work, L::TILE.0 * L::TILE.1);
         self.lanes.run(
             #[inline(always)]
             || {
@@ -43,10 +38,20 @@ impl<L: Lanes> Product<'_, L> {
         );
     }
 
+    /// From here on, `fetch` holds the next address and the stride for each step of a tile of so
+    /// many `entries`.
+    #[inline(always)]
+    pub(super) fn spread_fetch(&mut self, work: usize, entries: usize) {
+        self.mode.fetch = match self.mode.fetch {
+            (_, 0) => (self.b.as_ptr().addr(), 0),
+            (start, length) => (start, (length * entries).div_ceil(work.max(1))),
+        };
+    }
+
     /// A strip's rows, and the number of its columns that count. It panics unless C and A have
     /// those rows, and A as many columns as B.
     #[inline(always)]
-    pub(super) fn strip_at<const ROWS: usize>(&self, row: usize) -> (Rows<L::Value, ROWS>, usize) {
+    fn strip_at<const ROWS: usize>(&self, row: usize) -> (Rows<L::Value, ROWS>, usize) {
         assert!(self.a.shape().1 == self.b.ncols());
         let columns = if self.mode.lower {
             row + ROWS
