@@ -4,6 +4,7 @@
 //! chapter 7, on keeping φ a signed distance.
 
 use crate::model::{Grid, Point};
+use crate::optimize::vectorised;
 
 /// Where the contour crosses the edge between two neighbouring nodes.
 #[derive(Debug, Clone, Copy)]
@@ -151,14 +152,25 @@ impl Contour {
                 ((p.min(q) - reach) / step).ceil() as usize
                     ..count.min(((p.max(q) + reach) / step) as usize + 1)
             };
-            for iz in span(a.1, b.1, grid.dz, grid.nz) {
-                for ix in span(a.0, b.0, grid.dx, grid.nx) {
-                    let (x, z) = (ix as f64 * grid.dx - a.0, iz as f64 * grid.dz - a.1);
-                    let share = ((x * run + z * drop) * inverse).clamp(0.0, 1.0);
-                    let least = &mut squared[iz * grid.nx + ix];
-                    *least = least.min((x - share * run).powi(2) + (z - share * drop).powi(2));
-                }
-            }
+            let (columns, rows) = (
+                span(a.0, b.0, grid.dx, grid.nx),
+                span(a.1, b.1, grid.dz, grid.nz),
+            );
+            let xs = Vec::from_iter(columns.clone().map(|ix| ix as f64 * grid.dx - a.0));
+            vectorised(
+                #[inline(always)]
+                || {
+                    for iz in rows {
+                        let z = iz as f64 * grid.dz - a.1;
+                        let row = squared[iz * grid.nx + columns.start.min(grid.nx)..].iter_mut();
+                        for (least, x) in row.zip(&xs) {
+                            let share = ((x * run + z * drop) * inverse).clamp(0.0, 1.0);
+                            *least =
+                                least.min((x - share * run).powi(2) + (z - share * drop).powi(2));
+                        }
+                    }
+                },
+            );
         }
         for (phi, squared) in phi.iter_mut().zip(squared) {
             *phi = if *phi >= 0.0 {

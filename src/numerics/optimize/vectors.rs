@@ -1,10 +1,13 @@
 //! Sums over long vectors, whose rounding does not depend on the processor.
 
-/// Runs `work`, and what is inlined into it, with AVX2 if there is any. That changes no rounding.
+/// Runs `work`, and what is inlined into it, with AVX-512 or AVX2 if there is any. That changes no
+/// rounding.
 #[inline(always)]
 pub(crate) fn vectorised<R>(work: impl FnOnce() -> R) -> R {
     #[cfg(target_arch = "x86_64")]
-    if let Some(avx2) = pulp::x86::V3::try_new() {
+    if let Some(avx512) = pulp::x86::V4::try_new() {
+        return avx512.vectorize(work);
+    } else if let Some(avx2) = pulp::x86::V3::try_new() {
         return avx2.vectorize(work);
     }
     work()

@@ -13,6 +13,8 @@ use memmap2::MmapMut;
 
 pub(super) struct Buffer<V> {
     memory: Option<MmapMut>,
+    /// How much of the memory counts. A spare may be larger, as wider values have used it.
+    bytes: usize,
     values: PhantomData<V>,
 }
 
@@ -60,11 +62,25 @@ impl Stock {
     /// `count` values as they were given back, or else new ones.
     pub fn take<V: Pod>(&self, count: usize, pages: Pages) -> Buffer<V> {
         let bytes = count * size_of::<V>();
-        let spare = self.lock().pop().filter(|it| it.len() == bytes);
+        let spare = self.best_spare(bytes).filter(|it| self.fits(it, bytes));
         Buffer {
             memory: spare.or_else(|| (bytes > 0).then(|| self.allocate(bytes, pages))),
+            bytes,
             values: PhantomData,
         }
+    }
+
+    /// Blank workspaces end in a scratch space that is not, so they serve at their own size alone.
+    fn fits(&self, spare: &MmapMut, bytes: usize) -> bool {
+        spare.len() == bytes || (spare.len() > bytes && !self.is_blank)
+    }
+
+    /// The freshest of the smallest spares that fit. If none does, one that is to make way.
+    fn best_spare(&self, bytes: usize) -> Option<MmapMut> {
+        let mut spares = self.lock();
+        let rank = |&index: &usize| (!self.fits(&spares[index], bytes), spares[index].len());
+        let best = (0..spares.len()).rev().min_by_key(rank)?;
+        Some(spares.remove(best))
     }
 
     pub fn give_back<V>(&self, buffer: Buffer<V>) {
@@ -98,6 +114,7 @@ impl<V> Default for Buffer<V> {
     fn default() -> Self {
         Self {
             memory: None,
+            bytes: 0,
             values: PhantomData,
         }
     }
@@ -107,12 +124,53 @@ impl<V: Pod> Deref for Buffer<V> {
     type Target = [V];
 
     fn deref(&self) -> &[V] {
-        self.memory.as_deref().map_or(&[], bytemuck::cast_slice)
+        match &self.memory {
+            Some(memory) => bytemuck::cast_slice(&memory[..self.bytes]),
+            None => &[],
+        }
     }
 }
 
 impl<V: Pod> DerefMut for Buffer<V> {
     fn deref_mut(&mut self) -> &mut [V] {
-        (self.memory.as_deref_mut()).map_or(&mut [], bytemuck::cast_slice_mut)
+        match &mut self.memory {
+            Some(memory) => bytemuck::cast_slice_mut(&mut memory[..self.bytes]),
+            None => &mut [],
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_stock_hands_out_the_smallest_spare_that_fits_and_does_not_grow() {
+        let stock = Spares::none().down;
+        let take = |count| stock.take::<f32>(count, Pages::Small);
+        let (mut small, mut large) = (take(10), take(20));
+        (small[0], large[0]) = (1.0, 2.0);
+        stock.give_back(small);
+        stock.give_back(large);
+
+        let (first, second) = (take(10), take(10));
+        assert_eq!((first[0], second[0], second.len()), (1.0, 2.0, 10));
+        stock.give_back(first);
+        stock.give_back(second);
+
+        stock.give_back(take(30));
+        assert_eq!(
+            Vec::from_iter(stock.lock().iter().map(|it| it.len())),
+            [80, 120]
+        );
+    }
+
+    #[test]
+    fn a_blank_buffer_of_another_size_is_a_new_one() {
+        let stock = Spares::none().up;
+        let mut used = stock.take::<f32>(20, Pages::Small);
+        used.fill(1.0);
+        stock.give_back(used);
+        assert_eq!(*stock.take::<f32>(10, Pages::Small), [0.0; 10]);
     }
 }

@@ -6,6 +6,7 @@ use faer::linalg::solvers::Solve;
 use faer::sparse::linalg::solvers::Lu;
 use faer::sparse::{SparseColMat, Triplet};
 use num_complex::Complex64;
+use rayon::prelude::*;
 
 use super::plan::Plan;
 use crate::helmholtz::LinearSystem;
@@ -77,15 +78,24 @@ impl Pivoted {
     /// Wᵀ A⁻¹ W for each pair of source and receiver.
     pub fn response(&self, plan: &Plan, out: &mut [Complex64]) {
         let system = &plan.system;
-        for first in (0..system.sources).step_by(BLOCK) {
+        let block = |first: usize| {
             let u = self.source_fields(system, first, BLOCK.min(system.sources - first));
+            let mut values = Vec::new();
             for (field, row) in (0..u.ncols()).map(|field| (field, plan.blocks.row(first + field)))
             {
-                for (value, receiver) in out[row.places].iter_mut().zip(row.receivers) {
+                for (place, receiver) in row.places.zip(row.receivers) {
                     let terms = system.weights()[system.sources + receiver].iter();
-                    *value = terms.map(|&(unknown, w)| w * u[(unknown, field)]).sum();
+                    values.push((
+                        place,
+                        terms.map(|&(unknown, w)| w * u[(unknown, field)]).sum(),
+                    ));
                 }
             }
+            values
+        };
+        let firsts = (0..system.sources).into_par_iter().step_by(BLOCK);
+        for (place, value) in firsts.flat_map_iter(block).collect::<Vec<_>>() {
+            out[place] = value;
         }
     }
 
@@ -95,24 +105,25 @@ impl Pivoted {
         &self,
         system: &LinearSystem,
         medium: Medium<'_>,
-        derivative: impl Fn(usize, usize) -> Complex64,
+        derivative: impl Fn(usize, usize) -> Complex64 + Sync,
         gradient: &mut [f64],
     ) {
+        let pattern = Vec::from_iter(system.pattern());
         for first in (0..system.sources).step_by(BLOCK) {
             let count = BLOCK.min(system.sources - first);
-            let u = self.source_fields(system, first, count);
-            let z = self.fields(system, count, |point, field| {
-                point
-                    .checked_sub(system.sources)
-                    .map_or(Complex64::ZERO, |receiver| {
-                        derivative(first + field, receiver)
-                    })
-            });
+            let adjoint = |point: usize, field| match point.checked_sub(system.sources) {
+                Some(receiver) => derivative(first + field, receiver),
+                None => Complex64::ZERO,
+            };
+            let (u, z) = rayon::join(
+                || self.source_fields(system, first, count),
+                || self.fields(system, count, adjoint),
+            );
             let product = |row: usize, column: usize| {
                 let terms = (0..count).map(|field| z[(row, field)] * u[(column, field)]);
                 -terms.sum::<Complex64>()
             };
-            for (row, column) in system.pattern() {
+            let slopes = |&(row, column): &(usize, usize)| {
                 let weights = system.stencil(row, column).at(self.tone);
                 let (own, diagonal) = (product(row, column), product(row, row));
                 let by = Factors {
@@ -123,7 +134,11 @@ impl Pivoted {
                     diagonals: [(diagonal * weights.constant).re, 0.0],
                 };
                 let nodes = [row, column].map(|it| system.node(it) as u32);
-                medium.add_slopes(nodes, medium.slopes(nodes, by), gradient);
+                (nodes, medium.slopes(nodes, by))
+            };
+            // They are added in order, so that the number of threads changes no sum.
+            for (nodes, slopes) in pattern.par_iter().map(slopes).collect::<Vec<_>>() {
+                medium.add_slopes(nodes, slopes, gradient);
             }
         }
     }

@@ -25,11 +25,20 @@ impl Gathered {
         let Self { u, v, iv, .. } = self;
         [&mut *u, v, iv].into_iter().for_each(Vec::clear);
         self.rows = rows.len();
-        for (factor, sources, receivers) in rows {
-            u.extend(sources.iter().map(|it| factor * it));
-            v.extend_from_slice(receivers);
-        }
-        iv.extend(v.iter().map(|v| Complex32::new(-v.im, v.re)));
+        vectorised(
+            #[inline(always)]
+            || {
+                for (factor, sources, receivers) in rows {
+                    let start = u.len();
+                    u.extend_from_slice(sources);
+                    u[start..].iter_mut().for_each(|it| *it = factor * *it);
+                    v.extend_from_slice(receivers);
+                }
+                iv.extend_from_slice(v);
+                iv.iter_mut()
+                    .for_each(|it| *it = Complex32::new(-it.im, it.re));
+            },
+        );
     }
 
     /// Writes the real and imaginary parts of a u v for these `shots`, in a column for each row.

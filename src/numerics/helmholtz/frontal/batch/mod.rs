@@ -9,6 +9,7 @@ mod wavefields;
 use std::sync::Arc;
 
 use num_complex::{Complex32, Complex64};
+use rayon::prelude::*;
 
 use self::fan::Blade;
 use self::seed::Seed;
@@ -245,7 +246,7 @@ impl<L: Lanes> Batch for Factorisation<L> {
         self.pivoted.clear();
         if !L::Part::IS_SINGLE && self.root().growth.greatest > SAFE_GROWTH {
             self.pivoted = frequencies
-                .iter()
+                .par_iter()
                 .map(|&frequency| Pivoted::new(&self.plan.system, medium, self.tone(frequency)))
                 .collect();
         }

@@ -50,22 +50,28 @@ impl<L: Lanes> Product<'_, L> {
         } else {
             self.c.shape().1
         };
+        let widest = match L::SHORTCUT {
+            Shortcut::None => P::TILE.1,
+            // Each entry has one sum in place of two.
+            _ => 2 * P::TILE.1,
+        };
         let mut column = 0;
         while column < columns {
             // SAFETY: the addresses are this product's, and its shapes are checked above.
-            unsafe {
-                match (columns - column).min(P::TILE.1) {
+            column = unsafe {
+                match (columns - column).min(widest) {
                     1 => self.tile_of_pairs::<P, PAIRS, 1>(pairs, &rows, column),
                     2 => self.tile_of_pairs::<P, PAIRS, 2>(pairs, &rows, column),
                     3 => self.tile_of_pairs::<P, PAIRS, 3>(pairs, &rows, column),
-                    _ => self.tile_of_pairs::<P, PAIRS, 4>(pairs, &rows, column),
+                    4 | 5 => self.tile_of_pairs::<P, PAIRS, 4>(pairs, &rows, column),
+                    6 | 7 => self.tile_of_pairs::<P, PAIRS, 6>(pairs, &rows, column),
+                    _ => self.tile_of_pairs::<P, PAIRS, 8>(pairs, &rows, column),
                 }
-            }
-            column += P::TILE.1;
+            };
         }
     }
 
-    /// Sums a Re(b) and a Im(b) apart.
+    /// Sums a Re(b) and a Im(b) apart. Returns the next column.
     ///
     /// # Safety
     /// `rows` must be rows of this product, whose A has as many columns as its B.
@@ -83,7 +89,7 @@ impl<L: Lanes> Product<'_, L> {
         pairs: P,
         rows: &Rows<L::Value, PAIRS>,
         column: usize,
-    ) {
+    ) -> usize {
         let (lanes, b) = (self.lanes, self.b);
         assert!(column + COLUMNS <= b.nrows());
         let mut by_real = [[P::Pair::zeroed(); PAIRS]; COLUMNS];
@@ -153,5 +159,6 @@ impl<L: Lanes> Product<'_, L> {
                 unsafe { (*targets[0], *targets[1]) = (sums[0], sums[1]) };
             }
         }
+        column + COLUMNS
     }
 }
