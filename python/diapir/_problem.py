@@ -38,6 +38,7 @@ class Problem:
         density: "Gardner", or the density without salt in kg/m³. By default it is constant.
         salt_density: The density that salt then has.
         double_precision: Whether methods keep to it, even where single precision would do.
+            ``NewtonPls`` then keeps all of the grid's rows too.
     """
 
     def __init__(

@@ -7,6 +7,7 @@
 //! | `kernels` | Dense arithmetic, on several frequencies at once |
 //! | `frontal` | The factorisation, the data and the gradient |
 //! | `solver`, `slot`, `cost` | Frequencies in batches, within a memory budget |
+//! | `stretched` | The same on fewer rows than the model has |
 //! | `machine` | The kernels that this processor has |
 
 mod blocks;
@@ -18,6 +19,7 @@ mod machine;
 mod physics;
 mod slot;
 mod solver;
+mod stretched;
 #[cfg(test)]
 mod tests;
 

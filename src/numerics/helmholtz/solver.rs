@@ -33,6 +33,8 @@ pub(crate) struct Solver {
     lanes: usize,
     slots: Vec<Slot>,
     wanted: Marks,
+    /// df/d(ln b) from the last gradient, if that was in a medium with density.
+    pub(super) buoyancy_slopes: Vec<f64>,
 }
 
 impl Solver {
@@ -66,6 +68,7 @@ impl Solver {
             lanes,
             slots: Vec::from_iter((0..count.max(1)).map(|_| Slot::new(kernels.batch(plan), plan))),
             wanted: Marks::new(&plan.system.grid),
+            buoyancy_slopes: Vec::new(),
         }
     }
 
@@ -116,6 +119,20 @@ impl Solver {
         &mut self,
         most: usize,
         medium: Medium<'_>,
+        comparison: (Compare<'_>, f64),
+        gradient: Option<Gradient<'_>>,
+    ) -> f64 {
+        match &Arc::clone(&self.plan).stretch {
+            Some(stretch) => self.evaluate_stretched((stretch, most), medium, comparison, gradient),
+            None => self.evaluate_unstretched(most, medium, comparison, gradient),
+        }
+    }
+
+    /// The same for a medium on the system's own rows.
+    pub(super) fn evaluate_unstretched(
+        &mut self,
+        most: usize,
+        medium: Medium<'_>,
         (compare, bar): (Compare<'_>, f64),
         gradient: Option<Gradient<'_>>,
     ) -> f64 {
@@ -130,6 +147,7 @@ impl Solver {
             lanes,
             ref wanted,
             ref mut slots,
+            ref mut buoyancy_slopes,
         } = *self;
         let (count, differentiate) = (slots.len(), gradient.is_some());
         let fill = |(index, slot): (usize, &mut Slot)| {
@@ -170,14 +188,15 @@ impl Solver {
                     0.0
                 };
             }
+            let sum = |place: usize| slots.iter().map(|slot| slot.gradient[place]).sum();
+            *buoyancy_slopes = (medium.m.len()..medium.parameters()).map(sum).collect();
         }
         slots.iter().map(|slot| slot.misfit).sum()
     }
 
     /// df/d(ln b) at a wanted node, from the last gradient, which was in a medium with density.
     pub fn buoyancy_slope(&self, node: usize) -> f64 {
-        let place = self.plan.system.grid.nodes() + node;
-        self.slots.iter().map(|slot| slot.gradient[place]).sum()
+        self.buoyancy_slopes[node]
     }
 
     /// Shows `visit` the index of each of the first `count` frequencies, with the fields of some
@@ -186,6 +205,20 @@ impl Solver {
     /// They are √b A⁻¹ w, and a source's has its own b as a factor too. So a change of m scatters
     /// −ω² dx dz u v dm, whatever the density.
     pub fn fields(
+        &mut self,
+        medium: Medium<'_>,
+        count: usize,
+        places: (&[usize], &[Mixture]),
+        visit: &mut dyn FnMut(usize, &[Complex32]),
+    ) {
+        match &Arc::clone(&self.plan).stretch {
+            Some(stretch) => self.fields_stretched((stretch, count), medium, places, visit),
+            None => self.fields_unstretched(medium, count, places, visit),
+        }
+    }
+
+    /// The same for a medium and nodes on the system's own rows.
+    pub(super) fn fields_unstretched(
         &mut self,
         medium: Medium<'_>,
         count: usize,

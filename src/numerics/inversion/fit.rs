@@ -17,6 +17,7 @@ pub struct Fit {
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub source_per_shot: bool,
     /// Whether to keep to double precision, even where single precision would do in half the time.
+    /// `NewtonPls` then keeps all of the grid's rows too.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub double_precision: bool,
 }

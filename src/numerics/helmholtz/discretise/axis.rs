@@ -39,6 +39,8 @@ pub(crate) struct Coupling {
     pub mass: Complex64,
     /// That of M with each row summed onto its diagonal.
     pub lumped: Complex64,
+    /// That of h⁴ K with each element's own h, less that with the axis's spacing.
+    pub excess: Complex64,
 }
 
 /// A chain of elements with an unknown at each joint, and zero pressure at both ends.
@@ -46,28 +48,39 @@ pub(crate) struct Coupling {
 pub(crate) struct Axis {
     pub spacing: f64,
     lengths: Vec<Complex64>,
+    /// Each element's h: its own length, or in a layer that of the cell beside it.
+    cells: Vec<f64>,
     /// The unknown of grid node 0; −1 on a free surface, where that node is not an unknown.
     origin: isize,
     nodes: usize,
 }
 
 impl Axis {
-    /// An axis over `nodes` grid nodes, in a domain whose longer side is `extent` metres.
-    pub fn new(nodes: usize, spacing: f64, extent: f64, [before, after]: [End; 2]) -> Self {
-        let ordinary = |count| std::iter::repeat_n(Complex64::from(spacing), count);
-        let beyond = |end| match end {
+    /// An axis over one or more `cells`, in a domain whose longer side is `extent` metres. The first
+    /// gives the spacing.
+    pub fn new(cells: &[f64], extent: f64, [before, after]: [End; 2]) -> Self {
+        let beyond = |end, cell: f64| match end {
             End::Free => Vec::new(),
-            End::Absorbing { margin } => ordinary(margin).chain(layer(spacing, extent)).collect(),
+            End::Absorbing { margin } => {
+                let ordinary = std::iter::repeat_n(cell.into(), margin);
+                Vec::from_iter(
+                    ordinary
+                        .chain(layer(cell, extent))
+                        .map(|length| (length, cell)),
+                )
+            }
         };
-        let mut lengths = beyond(before);
-        lengths.reverse();
-        let origin = lengths.len() as isize - 1;
-        lengths.extend(ordinary(nodes - 1).chain(beyond(after)));
+        let mut elements = beyond(before, cells[0]);
+        elements.reverse();
+        let origin = elements.len() as isize - 1;
+        elements.extend(cells.iter().map(|&cell| (cell.into(), cell)));
+        elements.extend(beyond(after, cells[cells.len() - 1]));
         Self {
-            spacing,
-            lengths,
+            spacing: cells[0],
+            lengths: elements.iter().map(|it| it.0).collect(),
+            cells: elements.iter().map(|it| it.1).collect(),
             origin,
-            nodes,
+            nodes: cells.len() + 1,
         }
     }
 
@@ -88,7 +101,7 @@ impl Axis {
     /// A number that two pairs of unknowns share only if their couplings are equal.
     pub fn kind(&self, a: usize, b: usize) -> u16 {
         let ordinary =
-            |unknown: usize| self.lengths[unknown].im == 0.0 && self.lengths[unknown + 1].im == 0.0;
+            |unknown: usize| self.lengths[unknown..unknown + 2] == [self.spacing.into(); 2];
         let pair = if ordinary(a) && ordinary(b) {
             a.abs_diff(b)
         } else {
@@ -105,9 +118,13 @@ impl Axis {
             (a.max(b)..=a.max(b), -1.0)
         };
         let mut sum = Coupling::default();
-        for length in &self.lengths[elements] {
+        for (length, cell) in self.lengths[elements.clone()]
+            .iter()
+            .zip(&self.cells[elements])
+        {
             sum.stiffness += sign / length;
-            sum.mass += length / 4.0 + sign * self.spacing.powi(2) / (6.0 * length);
+            sum.mass += length / 4.0 + sign * cell.powi(2) / (6.0 * length);
+            sum.excess += sign * (cell.powi(4) - self.spacing.powi(4)) / length;
             sum.lumped += f64::from(a == b) * length / 2.0;
         }
         sum

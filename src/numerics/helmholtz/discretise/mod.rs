@@ -7,6 +7,7 @@
 //! | `medium` | How velocity and density enter them |
 //! | `points` | Sources and receivers as weights on nodes |
 //! | `stations` | A moving spread as a fixed one |
+//! | `stretch` | Rows that lie further apart with depth |
 //! | `system` | All of these together |
 
 mod axis;
@@ -14,4 +15,5 @@ pub(super) mod medium;
 mod points;
 pub(super) mod stations;
 pub(super) mod stencil;
+pub(super) mod stretch;
 pub(super) mod system;

@@ -47,10 +47,13 @@ impl Weights {
         let (x, z) = (x_axis.coupling(a.0, b.0), z_axis.coupling(a.1, b.1));
         let (dx4, dz4) = (x_axis.spacing.powi(4), z_axis.spacing.powi(4));
         let (along_x, along_z) = (x.stiffness * z.mass, x.mass * z.stiffness);
+        // Only the rows are ever stretched.
+        let mixed =
+            (dx4 + dz4) / 160.0 * x.stiffness * z.stiffness + x.stiffness * z.excess / 160.0;
         Self {
             constant: -(along_x + along_z),
-            linear: 0.5 * (x.mass * z.mass + (dx4 + dz4) / 160.0 * x.stiffness * z.stiffness),
-            quadratic: -0.5 * (dx4 * along_x + dz4 * along_z) / 240.0,
+            linear: 0.5 * (x.mass * z.mass + mixed),
+            quadratic: -0.5 * (dx4 * along_x + dz4 * along_z + x.mass * z.excess) / 240.0,
             link: -(x.stiffness * z.lumped + x.lumped * z.stiffness),
             remainder: Complex64::ZERO,
         }

@@ -7,6 +7,7 @@ use num_complex::Complex64;
 use super::axis::{Axis, End};
 use super::points::{self, Taps};
 use super::stencil::{Place, Tone, Weights};
+use super::stretch::Stretch;
 use crate::helmholtz::Physics;
 use crate::invalid::Invalid;
 use crate::model::{Grid, Point};
@@ -36,14 +37,17 @@ impl LinearSystem {
             grid,
             [&survey.sources, &survey.receivers],
             physics,
+            None,
         ))
     }
 
-    /// The same for checked points, which may lie a few cells outside the grid.
+    /// The same for checked points, which may lie a few cells outside the grid. With a `stretch`, the
+    /// system's grid has its number of rows, and a dz that holds for those near the points alone.
     pub(crate) fn of_points(
         grid: &Grid,
         [sources, receivers]: [&[Point]; 2],
         physics: &Physics,
+        stretch: Option<&Stretch>,
     ) -> Self {
         let positions = || sources.iter().chain(receivers);
         let finer = grid.dx.min(grid.dz);
@@ -59,14 +63,18 @@ impl LinearSystem {
         let (across, down): (Vec<Taps>, Vec<Taps>) = positions().map(taps_of).unzip();
 
         let extent = grid.width().max(grid.depth());
-        let x = Axis::new(grid.nx, grid.dx, extent, ends(&across, grid.nx));
+        let x = Axis::new(&vec![grid.dx; grid.nx - 1], extent, ends(&across, grid.nx));
         let [top, bottom] = ends(&down, grid.nz);
         let top = if physics.free_surface { End::Free } else { top };
-        let z = Axis::new(grid.nz, grid.dz, extent, [top, bottom]);
+        let heights = stretch.map_or(vec![grid.dz; grid.nz - 1], |it| it.heights.clone());
+        let z = Axis::new(&heights, extent, [top, bottom]);
 
         let weights = |(across, down)| outer_product([&x, &z], across, down);
         Self {
-            grid: *grid,
+            grid: Grid {
+                nz: heights.len() + 1,
+                ..*grid
+            },
             sources: sources.len(),
             nearest: positions().map(|&point| grid.nearest(point)).collect(),
             weights: across.iter().zip(&down).map(weights).collect(),

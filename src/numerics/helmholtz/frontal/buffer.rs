@@ -6,7 +6,7 @@
 
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use bytemuck::Pod;
 use memmap2::MmapMut;
@@ -28,7 +28,8 @@ pub(super) enum Pages {
 /// A plan's spare memory. Each stock grows to the number that were in use at one time.
 #[derive(Debug)]
 pub(super) struct Spares {
-    pub factors: Stock,
+    /// Plans for one model on different rows share these.
+    pub factors: Arc<Stock>,
     /// Workspaces for the way up, which come and go blank.
     pub up: Stock,
     /// Workspaces for the way down.
@@ -50,7 +51,7 @@ impl Spares {
             is_blank,
         };
         Self {
-            factors: stock(false),
+            factors: Arc::new(stock(false)),
             up: stock(true),
             down: stock(false),
             fields: stock(false),

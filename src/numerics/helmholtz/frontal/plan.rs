@@ -13,6 +13,7 @@
 
 use std::collections::HashMap;
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::buffer::Spares;
 use super::dissection::Rectangle;
@@ -20,6 +21,7 @@ use super::patch::Patch;
 use crate::helmholtz::blocks::Blocks;
 use crate::helmholtz::discretise::stations::{Mixture, Wiring};
 use crate::helmholtz::discretise::stencil::Weights;
+use crate::helmholtz::discretise::stretch::Stretch;
 use crate::helmholtz::kernels::lanes::{CACHE_LINE, Lanes};
 use crate::helmholtz::kernels::view::{Ascending, Picks};
 use crate::helmholtz::{LinearSystem, Physics};
@@ -110,6 +112,8 @@ pub(crate) struct Plan {
     /// Its receivers are the stations, if the spread moves.
     pub(crate) system: LinearSystem,
     pub(crate) wiring: Option<Wiring>,
+    /// The system's rows, if they are not the model's.
+    pub(crate) stretch: Option<Stretch>,
     /// The pairs of the system's sources and receivers whose response is computed.
     pub(crate) blocks: Blocks,
     /// The greatest distance between a trace's source and receiver, if the sources are points.
@@ -128,13 +132,37 @@ pub(crate) struct Plan {
 impl Plan {
     pub fn new(grid: &Grid, survey: &Survey, physics: &Physics) -> Result<Self, Invalid> {
         physics.validate_with(grid, survey)?;
+        Self::on(grid, survey, physics, None)
+    }
+
+    /// A plan for the same `survey` on rows that are [stretched](Stretch) for waves of this `frequency`
+    /// in the model `m`, if that saves enough. Its solvers give misfits, gradients and the fields of
+    /// points, and no more.
+    pub fn stretched(&self, survey: &Survey, m: &[f64], frequency: f64) -> Option<Self> {
+        let stretch = Stretch::new(self.grid(), survey, m, frequency)?;
+        let mut plan = Self::on(self.grid(), survey, &self.system.physics, Some(stretch)).ok()?;
+        plan.spares.factors = Arc::clone(&self.spares.factors);
+        Some(plan)
+    }
+
+    fn on(
+        grid: &Grid,
+        survey: &Survey,
+        physics: &Physics,
+        stretch: Option<Stretch>,
+    ) -> Result<Self, Invalid> {
         let wired = (survey.is_moving()).then(|| Wiring::new(grid, survey, physics.free_surface));
         let (stations, wiring) = wired.unzip();
         let receivers = stations.as_deref().unwrap_or(&survey.receivers);
         crate::invalid::require(receivers.len() <= Survey::MAX_POINTS, "receivers", || {
             format!("touch more than {} nodes", Survey::MAX_POINTS)
         })?;
-        let system = LinearSystem::of_points(grid, [&survey.sources, receivers], physics);
+        let system = LinearSystem::of_points(
+            grid,
+            [&survey.sources, receivers],
+            physics,
+            stretch.as_ref(),
+        );
         let traces = 0..if physics.point_sources {
             survey.traces()
         } else {
@@ -145,6 +173,7 @@ impl Plan {
             .map(|(a, b)| (a.0 - b.0).hypot(a.1 - b.1));
         Ok(Self {
             longest_offset: offsets.fold(0.0, f64::max),
+            stretch,
             ..Self::of_system(system, wiring)
         })
     }
@@ -171,6 +200,7 @@ impl Plan {
             plan: Plan {
                 system,
                 wiring,
+                stretch: None,
                 blocks,
                 longest_offset: 0.0,
                 fronts: Vec::new(),
@@ -199,6 +229,13 @@ impl Plan {
             }
             _ => vec![(point, 1.0)],
         }
+    }
+
+    /// The model's.
+    pub(crate) fn grid(&self) -> &Grid {
+        self.stretch
+            .as_ref()
+            .map_or(&self.system.grid, |it| &it.grid)
     }
 
     pub(crate) fn root(&self) -> &Front {

@@ -64,7 +64,7 @@ impl Blade {
 impl Plan {
     /// The longest path that a recorded wave takes.
     fn reach(&self) -> f64 {
-        self.longest_offset + 2.0 * self.system.grid.depth()
+        self.longest_offset + 2.0 * self.grid().depth()
     }
 
     /// The factor that a fan's typical field lacks at this `distance` from its point. A path of

@@ -29,6 +29,8 @@ use crate::helmholtz::kernels::lanes::{Lanes, Part};
 
 /// Above this growth, the factorisation is done again with pivoting.
 const SAFE_GROWTH: f64 = 1e6;
+/// The same on stretched rows. It leaves errors of 10⁻⁶, far under theirs.
+const SAFE_GROWTH_IF_STRETCHED: f64 = 1e10;
 /// Above this growth, single precision may leave errors of 0.1% in the data.
 const SAFE_GROWTH_IN_SINGLE: f64 = 2e4;
 
@@ -244,7 +246,11 @@ impl<L: Lanes> Batch for Factorisation<L> {
         }
         .refresh(&mut tree);
         self.pivoted.clear();
-        if !L::Part::IS_SINGLE && self.root().growth.greatest > SAFE_GROWTH {
+        let safe = match self.plan.stretch {
+            Some(_) => SAFE_GROWTH_IF_STRETCHED,
+            None => SAFE_GROWTH,
+        };
+        if !L::Part::IS_SINGLE && self.root().growth.greatest > safe {
             self.pivoted = frequencies
                 .par_iter()
                 .map(|&frequency| Pivoted::new(&self.plan.system, medium, self.tone(frequency)))

@@ -4,6 +4,8 @@
 //! Trans. Math. Softw. 34(3).
 
 use super::Product;
+#[cfg(target_arch = "x86_64")]
+use crate::helmholtz::kernels::lanes::Part;
 use crate::helmholtz::kernels::lanes::{Lanes, Shortcut};
 
 /// The addresses of a tile's rows in C and in A.
@@ -13,10 +15,15 @@ impl<L: Lanes> Product<'_, L> {
     /// Covers C with tiles whose sums fit the registers.
     #[inline(never)]
     pub(super) fn tiles(&mut self, work: usize) {
+        // The constants keep the compiler from building those kernels for all other lanes too.
         #[cfg(target_arch = "x86_64")]
-        if let Some(avx2) = self.lanes.spare_avx2() {
-            return self.tiles_of_pairs(avx2, work);
-        } else if let Some(avx512) = self.lanes.spare_avx512() {
+        if const { L::COUNT == 1 } {
+            if let Some(avx2) = self.lanes.spare_avx2() {
+                return self.tiles_of_pairs(avx2, work);
+            }
+        } else if const { L::Part::IS_SINGLE }
+            && let Some(avx512) = self.lanes.spare_avx512()
+        {
             return self.tiles_of_pairs(avx512, work);
         }
         self.spread_fetch(work, L::TILE.0 * L::TILE.1);

@@ -36,6 +36,9 @@ pub(super) struct Stage {
     width: f64,
     /// The first stage begins in double precision, so that its first misfit repeats tightly.
     is_first: bool,
+    /// Whether its waves may travel on fewer rows than the grid has. It pays in the long search for the
+    /// base, up to the last stage, which needs every cell.
+    may_stretch: bool,
 }
 
 /// The stages for the frequencies of all `bands`, with those that seek the base if it `deepens`.
@@ -51,6 +54,7 @@ pub(super) fn stages(bands: &[Vec<f64>], deepens: bool) -> Vec<Stage> {
         frequencies: spanning(&all[..count], FREQUENCIES),
         width: WIDTHS[0],
         is_first: true,
+        may_stretch: false,
     }];
     while count < all.len() {
         count = count_up_to(all[count - 1]).max(count + 1);
@@ -59,6 +63,7 @@ pub(super) fn stages(bands: &[Vec<f64>], deepens: bool) -> Vec<Stage> {
             frequencies: spanning(&all[..count], FREQUENCIES),
             width: WIDTHS[1],
             is_first: false,
+            may_stretch: deepens,
         });
     }
     let few = spanning(&all, FREQUENCIES);
@@ -79,12 +84,14 @@ pub(super) fn stages(bands: &[Vec<f64>], deepens: bool) -> Vec<Stage> {
         frequencies,
         width: WIDTHS[2],
         is_first: false,
+        may_stretch: deepens,
     }));
     stages.push(Stage {
         purpose: Purpose::Sharpen,
         frequencies,
         width: 0.0,
         is_first: false,
+        may_stretch: false,
     });
     stages
 }
@@ -147,7 +154,7 @@ impl Stage {
     }
 
     /// The same at these `frequencies`, with its levels. Most data are noisy, so it looks at them in
-    /// single precision, and starts over in double if they prove clean.
+    /// single precision and on stretched rows, and starts over without either if they prove clean.
     fn weighted<'p>(
         &self,
         problem: &'p Problem,
@@ -156,8 +163,16 @@ impl Stage {
         model: Medium<'_>,
     ) -> Result<(Misfit<'p>, usize, Levels), Invalid> {
         let mut allows_single = !self.is_first && !problem.fit.double_precision;
+        let highest = frequencies.iter().copied().fold(0.0, f64::max);
+        let mut stretched = (allows_single && self.may_stretch)
+            .then(|| {
+                plan.stretched(&problem.survey, model.m, highest)
+                    .map(Arc::new)
+            })
+            .flatten();
         loop {
-            let mut misfit = Misfit::with_plan(problem, plan, frequencies)?;
+            let mut misfit =
+                Misfit::with_plan(problem, stretched.as_ref().unwrap_or(plan), frequencies)?;
             if allows_single {
                 misfit.allow_single_precision();
             }
@@ -167,7 +182,7 @@ impl Stage {
             if !(allows_single && is_clean(&levels, &misfit)) {
                 return Ok((misfit, outliers, levels));
             }
-            allows_single = false;
+            (allows_single, stretched) = (false, None);
         }
     }
 

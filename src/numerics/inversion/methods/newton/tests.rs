@@ -4,14 +4,18 @@ use std::ops::ControlFlow;
 
 use super::NewtonPls;
 use super::search::{Scales, Search};
+use super::stages::{Stage, stages};
 use super::unknowns::{Media, Unknowns};
+use crate::helmholtz::simulate;
 use crate::inversion::curvature::{Changes, ModelChange};
-use crate::inversion::methods::tests::{GRID, assert_second_order, problem, problem_with_density};
+use crate::inversion::methods::tests::{
+    GRID, assert_second_order, problem, problem_with_density, true_salt,
+};
 use crate::inversion::sample::Subsurvey;
-use crate::inversion::{Checkpoint, Misfit, Problem, Warning};
+use crate::inversion::{Checkpoint, Misfit, Problem, Warning, misfit};
 use crate::levelset::{Contour, distance};
-use crate::model::{Density, Grid, squared_slowness};
-use crate::survey::{Data, Streamer};
+use crate::model::{Density, Grid, squared_slowness, with_salt};
+use crate::survey::{Data, Streamer, Survey, Wavelet};
 
 #[test]
 fn the_gradient_in_every_unknown_is_exact() {
@@ -195,4 +199,37 @@ fn a_boundary_too_long_to_decide_cell_by_cell_says_so() {
         warnings.contains(&Warning::TooManyCells { cells, limit }),
         "{warnings:?}"
     );
+}
+
+#[test]
+fn only_the_middle_stages_of_a_deepening_under_noise_stretch_their_rows() {
+    let stretched = |problem: &Problem, deepens| {
+        let plan = misfit::plan(problem).unwrap();
+        let m = squared_slowness(&problem.background.velocity(&GRID));
+        let is_stretched = |stage: &Stage| {
+            let (misfit, _) = stage.misfit(problem, &plan, (&m).into()).unwrap();
+            misfit.plan().stretch.is_some()
+        };
+        Vec::from_iter(stages(&problem.bands, deepens).iter().map(is_stretched))
+    };
+    let mut problem = problem();
+    // Dense receivers, so that waves do not pass for noise.
+    let receivers = Vec::from_iter((0..41).map(|i| (50.0 * f64::from(i), 45.0)));
+    problem.survey = Survey::new(problem.survey.sources.clone(), receivers, Wavelet::Impulse);
+    let salty = with_salt(&problem.background.velocity(&GRID), &true_salt(), 4500.0);
+    problem.observed = simulate(
+        &GRID,
+        &salty,
+        &problem.survey,
+        &problem.physics,
+        &[2.5, 3.0],
+    )
+    .unwrap();
+    assert_eq!(stretched(&problem, true), [false; 4]);
+
+    problem.observed = problem.observed.with_white_noise(10.0, 1);
+    assert_eq!(stretched(&problem, true), [false, true, true, false]);
+    assert_eq!(stretched(&problem, false), [false; 3]);
+    problem.fit.double_precision = true;
+    assert_eq!(stretched(&problem, true), [false; 4]);
 }

@@ -1,0 +1,108 @@
+//! A solver on [stretched](Stretch) rows, for callers who know only the model's grid.
+
+#[cfg(test)]
+mod tests;
+
+use bytemuck::{cast_slice, cast_slice_mut};
+use num_complex::Complex32;
+use rayon::prelude::*;
+
+use super::discretise::medium::Medium;
+use super::discretise::stations::Mixture;
+use super::discretise::stretch::Stretch;
+use super::solver::{Compare, Gradient, Solver};
+use crate::optimize::vectorised;
+
+impl Solver {
+    /// See [`Self::evaluate_first`].
+    pub(super) fn evaluate_stretched(
+        &mut self,
+        (stretch, most): (&Stretch, usize),
+        medium: Medium<'_>,
+        comparison: (Compare<'_>, f64),
+        gradient: Option<Gradient<'_>>,
+    ) -> f64 {
+        let [m, buoyancy] = &[medium.m, medium.buoyancy].map(|it| stretch.restrict(it));
+        let own = Medium { m, buoyancy };
+        let Some(Gradient { values, wanted }) = gradient else {
+            return self.evaluate_unstretched(most, own, comparison, None);
+        };
+        let (mut slopes, covered) = (vec![0.0; m.len()], wanted.map(|it| stretch.cover(it)));
+        let gradient = Gradient {
+            values: &mut slopes,
+            wanted: covered.as_deref(),
+        };
+        let misfit = self.evaluate_unstretched(most, own, comparison, Some(gradient));
+        for (node, (value, slope)) in values.iter_mut().zip(stretch.spread(&slopes)).enumerate() {
+            *value = if wanted.is_none_or(|it| it[node]) {
+                slope
+            } else {
+                0.0
+            };
+        }
+        if medium.has_density() {
+            // It is b that is averaged, and not its logarithm.
+            let by_buoyancy = self
+                .buoyancy_slopes
+                .iter()
+                .zip(buoyancy)
+                .map(|(slope, b)| slope / b);
+            let spread = stretch.spread(&Vec::from_iter(by_buoyancy));
+            self.buoyancy_slopes = (spread.iter().zip(medium.buoyancy))
+                .map(|(slope, b)| slope * b)
+                .collect();
+        }
+        misfit
+    }
+
+    /// See [`Self::fields`].
+    pub(super) fn fields_stretched(
+        &mut self,
+        (stretch, count): (&Stretch, usize),
+        medium: Medium<'_>,
+        (nodes, points): (&[usize], &[Mixture]),
+        visit: &mut dyn FnMut(usize, &[Complex32]),
+    ) {
+        let [m, buoyancy] = &[medium.m, medium.buoyancy].map(|it| stretch.restrict(it));
+        let (mut rows, mut own_nodes) = (vec![None; m.len()], Vec::new());
+        let mut tap = |(node, weight): (usize, f64)| {
+            let row = rows[node].get_or_insert_with(|| {
+                own_nodes.push(node);
+                own_nodes.len() - 1
+            });
+            (*row, weight as f32)
+        };
+        let taps = Vec::from_iter(
+            nodes
+                .iter()
+                .map(|&node| Vec::from_iter(stretch.around(node).map(&mut tap))),
+        );
+        let mut fields = vec![Complex32::ZERO; nodes.len() * points.len()];
+        let mut interpolate = |index: usize, own: &[Complex32]| {
+            let parts = fields.par_chunks_mut(points.len()).zip(&taps);
+            (parts.with_min_len(256)).for_each(|(sums, taps)| mix_rows(sums, own, taps));
+            visit(index, &fields);
+        };
+        self.fields_unstretched(
+            Medium { m, buoyancy },
+            count,
+            (&own_nodes, points),
+            &mut interpolate,
+        );
+    }
+}
+
+/// Sets `sums` to the sum of some rows of the `fields`, each with a weight.
+fn mix_rows(sums: &mut [Complex32], fields: &[Complex32], taps: &[(usize, f32)]) {
+    let (sums, fields): (&mut [f32], &[f32]) = (cast_slice_mut(sums), cast_slice(fields));
+    sums.fill(0.0);
+    vectorised(
+        #[inline(always)]
+        || {
+            for &(row, weight) in taps {
+                let terms = &fields[row * sums.len()..];
+                (sums.iter_mut().zip(terms)).for_each(|(sum, term)| *sum += weight * term);
+            }
+        },
+    );
+}
