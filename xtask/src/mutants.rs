@@ -24,8 +24,8 @@ const FAULTS: [Fault; 12] = [
     Fault {
         name: "a wrong stencil weight",
         file: "src/numerics/helmholtz/discretise/stencil.rs",
-        right: "/ 160.0",
-        wrong: "/ 150.0",
+        right: "dz4) / 160.0",
+        wrong: "dz4) / 150.0",
         method: "pls",
         witness: "misfit_0",
     },

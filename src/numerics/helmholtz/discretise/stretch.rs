@@ -24,7 +24,7 @@ const MARGIN: usize = 4;
 /// The share of the rows that must remain at most, for the interpolation to pay.
 const WORTHWHILE: f64 = 0.92;
 /// Each row has stencils of its own, and their index has 16 bits.
-const MOST_ROWS: usize = 500;
+const MOST_ROWS: usize = 400;
 
 #[derive(Debug)]
 pub(crate) struct Stretch {
