@@ -268,7 +268,7 @@ fn compare(size: Size, peers: &mut [Peer], devito: &mut Devito) -> Fallible<Vec<
     }
     let band = OURS[0].1 as f64 * rows[0].1.seconds;
     if let Err(error) = devito.report(size, folder.path(), band) {
-        eprintln!("Left out Devito, which needs `pip install devito`: {error}");
+        eprintln!("Left out Devito: {error}");
     }
     Ok(rows)
 }

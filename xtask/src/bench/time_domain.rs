@@ -26,10 +26,11 @@ impl Devito {
             Some([order, duration]) => command.args(["--order", order, "--duration", duration]),
             None if size == Size::Paper => &mut command,
             None => {
-                return Err("it finds its setting at the paper's size, so put that first".into());
+                return Err("it needs the setting that it finds at the paper's size".into());
             }
         };
-        let line = printed(&mut command)?;
+        let line = printed(&mut command)
+            .map_err(|error| format!("{error} (`pip install devito` installs it)"))?;
         let [seconds, error, order, duration] = Vec::from_iter(line.split_whitespace())[..] else {
             return Err(format!("`{line}` is not a measurement").into());
         };
