@@ -22,7 +22,7 @@ impl Solver {
         comparison: (Compare<'_>, f64),
         gradient: Option<Gradient<'_>>,
     ) -> f64 {
-        let [m, buoyancy] = &[medium.m, medium.buoyancy].map(|it| stretch.restrict(it));
+        let [m, buoyancy] = &restricted(stretch, medium);
         let own = Medium { m, buoyancy };
         let Some(Gradient { values, wanted }) = gradient else {
             return self.evaluate_unstretched(most, own, comparison, None);
@@ -41,16 +41,7 @@ impl Solver {
             };
         }
         if medium.has_density() {
-            // It is b that is averaged, and not its logarithm.
-            let by_buoyancy = self
-                .buoyancy_slopes
-                .iter()
-                .zip(buoyancy)
-                .map(|(slope, b)| slope / b);
-            let spread = stretch.spread(&Vec::from_iter(by_buoyancy));
-            self.buoyancy_slopes = (spread.iter().zip(medium.buoyancy))
-                .map(|(slope, b)| slope * b)
-                .collect();
+            self.buoyancy_slopes = stretch.spread(&self.buoyancy_slopes);
         }
         misfit
     }
@@ -63,7 +54,7 @@ impl Solver {
         (nodes, points): (&[usize], &[Mixture]),
         visit: &mut dyn FnMut(usize, &[Complex32]),
     ) {
-        let [m, buoyancy] = &[medium.m, medium.buoyancy].map(|it| stretch.restrict(it));
+        let [m, buoyancy] = &restricted(stretch, medium);
         let (mut rows, mut own_nodes) = (vec![None; m.len()], Vec::new());
         let mut tap = |(node, weight): (usize, f64)| {
             let row = rows[node].get_or_insert_with(|| {
@@ -90,6 +81,14 @@ impl Solver {
             &mut interpolate,
         );
     }
+}
+
+/// m and b on the stretched rows. Some weights are negative, so beside a sharp contrast the mean of b
+/// itself could be too: its logarithm is averaged.
+fn restricted(stretch: &Stretch, medium: Medium<'_>) -> [Vec<f64>; 2] {
+    let logarithms = Vec::from_iter(medium.buoyancy.iter().map(|b| b.ln()));
+    let buoyancy = stretch.restrict(&logarithms).into_iter().map(f64::exp);
+    [stretch.restrict(medium.m), buoyancy.collect()]
 }
 
 /// Sets `sums` to the sum of some rows of the `fields`, each with a weight.

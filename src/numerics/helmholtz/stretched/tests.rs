@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use num_complex::Complex64;
+use num_complex::{Complex32, Complex64};
 
-use crate::helmholtz::{Gradient, Medium, Physics, Plan, Solver, widened};
+use crate::helmholtz::{Gradient, Medium, Physics, Plan, Solver, buoyancy, widened};
 use crate::levelset::distance;
 use crate::model::Grid;
 use crate::survey::{Streamer, Survey, Wavelet};
@@ -173,4 +173,19 @@ fn rows_stay_where_the_survey_or_short_waves_need_them() {
     // One slow node at the bottom holds all rows above it.
     m[GRID.nodes() - 9] = 1000.0_f64.powi(-2);
     assert_eq!(rows(&survey(70.0), &m, 3.0), None);
+}
+
+#[test]
+fn a_thin_layer_of_any_accepted_density_leaves_the_fields_finite() {
+    let [_, mut solver] = solvers(&survey(70.0), &Physics::default());
+    let (m, nodes) = (&medium(1.0)[0], Vec::from_iter(0..GRID.nodes()));
+    for row in 8..GRID.nz {
+        let density = |node| if node / GRID.nx == row { 300.0 } else { 1e4 };
+        let buoyancy = &Vec::from_iter(nodes.iter().map(|node| buoyancy(density(node))));
+        let mut check = |_, fields: &[Complex32]| {
+            assert!(fields.iter().all(|it| it.is_finite()), "at row {row}");
+        };
+        let places = (&nodes[..], &[vec![(1, 1.0)]][..]);
+        solver.fields(Medium { m, buoyancy }, 1, places, &mut check);
+    }
 }
