@@ -110,28 +110,26 @@ impl Solver {
         compare: Compare<'_>,
         gradient: Option<Gradient<'_>>,
     ) -> f64 {
-        self.evaluate_first(usize::MAX, medium, (compare, f64::INFINITY), gradient)
+        self.evaluate_under(medium, (compare, f64::INFINITY), gradient)
     }
 
-    /// The same over the first frequencies alone, at `most` so many. The gradient is also void if
-    /// the sum is above the `bar`, for which no term may be negative.
-    pub fn evaluate_first(
+    /// The same, but the gradient is also void if the sum is above the `bar`, for which no term may be
+    /// negative.
+    pub fn evaluate_under(
         &mut self,
-        most: usize,
         medium: Medium<'_>,
         comparison: (Compare<'_>, f64),
         gradient: Option<Gradient<'_>>,
     ) -> f64 {
         match &Arc::clone(&self.plan).stretch {
-            Some(stretch) => self.evaluate_stretched((stretch, most), medium, comparison, gradient),
-            None => self.evaluate_unstretched(most, medium, comparison, gradient),
+            Some(stretch) => self.evaluate_stretched(stretch, medium, comparison, gradient),
+            None => self.evaluate_unstretched(medium, comparison, gradient),
         }
     }
 
     /// The same for a medium on the system's own rows.
     pub(super) fn evaluate_unstretched(
         &mut self,
-        most: usize,
         medium: Medium<'_>,
         (compare, bar): (Compare<'_>, f64),
         gradient: Option<Gradient<'_>>,
@@ -154,7 +152,7 @@ impl Solver {
             (slot.misfit, slot.has_lost_digits) = (0.0, false);
             slot.gradient.clear();
             slot.gradient.resize(medium.parameters(), 0.0);
-            for (number, batch) in frequencies[..most.min(frequencies.len())]
+            for (number, batch) in frequencies
                 .chunks(lanes)
                 .enumerate()
                 .skip(index)

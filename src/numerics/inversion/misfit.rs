@@ -151,12 +151,7 @@ impl<'a> Misfit<'a> {
                 values: it.values,
                 ..*it
             });
-            let value = (self.guarded.solver).evaluate_first(
-                self.comparisons.len(),
-                medium,
-                (&compare, bar),
-                gradient,
-            );
+            let value = (self.guarded.solver).evaluate_under(medium, (&compare, bar), gradient);
             if self.guarded.accepts(Some(value / self.of_zero_data)) {
                 break value;
             }
@@ -193,16 +188,6 @@ impl<'a> Misfit<'a> {
             comparison.reweigh(factor, left_out);
         }
         self.of_zero_data = self.comparisons.iter().map(Comparison::of_zero_data).sum();
-    }
-
-    /// Does some `work` as the misfit of its first `count` frequencies alone.
-    pub(super) fn of_first(&mut self, count: usize, work: impl FnOnce(&mut Self)) {
-        let (others, whole) = (self.comparisons.split_off(count), self.of_zero_data);
-        self.of_zero_data = self.comparisons.iter().map(Comparison::of_zero_data).sum();
-        work(self);
-        self.comparisons.extend(others);
-        self.of_zero_data = whole;
-        self.last_m.clear();
     }
 
     /// Weights each frequency so that its data have the same size.
@@ -290,7 +275,7 @@ fn fits(solver: &mut Solver, comparisons: &[Comparison<'_>], medium: Medium<'_>)
         fits[index].get_or_init(|| comparisons[index].matched(response));
         0.0
     };
-    solver.evaluate_first(comparisons.len(), medium, (&keep, f64::INFINITY), None);
+    solver.evaluate(medium, &keep, None);
     fits.into_iter().filter_map(OnceLock::into_inner).collect()
 }
 

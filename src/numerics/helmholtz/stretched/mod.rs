@@ -14,10 +14,10 @@ use super::solver::{Compare, Gradient, Solver};
 use crate::optimize::vectorised;
 
 impl Solver {
-    /// See [`Self::evaluate_first`].
+    /// See [`Self::evaluate_under`].
     pub(super) fn evaluate_stretched(
         &mut self,
-        (stretch, most): (&Stretch, usize),
+        stretch: &Stretch,
         medium: Medium<'_>,
         comparison: (Compare<'_>, f64),
         gradient: Option<Gradient<'_>>,
@@ -25,14 +25,14 @@ impl Solver {
         let [m, buoyancy] = &restricted(stretch, medium);
         let own = Medium { m, buoyancy };
         let Some(Gradient { values, wanted }) = gradient else {
-            return self.evaluate_unstretched(most, own, comparison, None);
+            return self.evaluate_unstretched(own, comparison, None);
         };
         let (mut slopes, covered) = (vec![0.0; m.len()], wanted.map(|it| stretch.cover(it)));
         let gradient = Gradient {
             values: &mut slopes,
             wanted: covered.as_deref(),
         };
-        let misfit = self.evaluate_unstretched(most, own, comparison, Some(gradient));
+        let misfit = self.evaluate_unstretched(own, comparison, Some(gradient));
         for (node, (value, slope)) in values.iter_mut().zip(stretch.spread(&slopes)).enumerate() {
             *value = if wanted.is_none_or(|it| it[node]) {
                 slope

@@ -4,10 +4,7 @@ use std::ops::ControlFlow;
 
 use super::search::Search;
 use super::tuning::imaging::*;
-use crate::inversion::Misfit;
-use crate::inversion::curvature::FREQUENCIES;
 use crate::inversion::methods::pixels::{Penalties, Pixels};
-use crate::optimize::Budget;
 
 impl Search<'_, '_> {
     /// The slowness that the data ask for, from the slowness `start`, under this `buoyancy`.
@@ -26,30 +23,17 @@ impl Search<'_, '_> {
             tempering: 0.5,
             buoyancy,
         };
-        let variation = 0.5 * self.levels.white_equivalent() * VARIATION;
-        let mut slowness = start.to_vec();
-        let mut invert = |misfit: &mut Misfit<'_>, variation: f64, iterations: usize| {
-            let (penalties, budget) = (
-                Penalties {
-                    variation,
-                    hinge: 0.0,
-                },
-                Budget {
-                    iterations,
-                    ..BUDGET
-                },
-            );
-            pixels.invert(misfit, &mut slowness, (penalties, budget), &mut |_| {
-                ControlFlow::Continue(())
-            });
+        let penalties = Penalties {
+            variation: 0.5 * self.levels.white_equivalent() * VARIATION,
+            hinge: 0.0,
         };
-        let share = FREQUENCIES as f64 / self.misfit.frequencies().len() as f64;
-        if share <= 0.5 {
-            (self.misfit).of_first(FREQUENCIES, |few| invert(few, share * variation, SHARED.0));
-            invert(&mut self.misfit, variation, SHARED.1);
-        } else {
-            invert(&mut self.misfit, variation, BUDGET.iterations);
-        }
+        let (mut slowness, unwatched) = (start.to_vec(), &mut |_| ControlFlow::Continue(()));
+        pixels.invert(
+            &mut self.misfit,
+            &mut slowness,
+            (penalties, BUDGET),
+            unwatched,
+        );
         slowness
     }
 }

@@ -125,14 +125,12 @@ pub mod flood {
 pub mod imaging {
     use crate::optimize::Budget;
 
-    /// Reflectors show after ten iterations, and more than twenty add only noise.
+    /// Reflectors show after ten iterations, and more than twenty add only noise. Each needs all of its
+    /// stage's frequencies: with a few, the noise hides a deep flank.
     pub const BUDGET: Budget = Budget {
         iterations: 20,
         memory: 10,
     };
-    /// With many frequencies: the iterations on the four that span the range, and then those on all,
-    /// which average the noise.
-    pub const SHARED: (usize, usize) = (14, 6);
     /// The penalty on a jump of 1000 m/s along one wavelength, in variances: half of `TvFwi`'s, as more
     /// erases the weak reflection of a deep flank.
     pub const VARIATION: f64 = 30.0;
