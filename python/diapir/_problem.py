@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import json
-import warnings
 from collections.abc import Iterable
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,7 +14,7 @@ from ._arrays import Complexes, Flags, Reals
 from ._density import Density, SeaFloor
 from ._derivatives import Jacobian, Misfit
 from ._outcome import Outcome, TrueModel
-from ._warnings import RunWarning, warn
+from ._warnings import warn
 from ._waves import Impulse, Streamer, Wavelet
 
 
@@ -260,8 +259,9 @@ class Problem:
             raise ValueError("give the settings within `method` or as keywords, but not both")
         entry += "" if "(" in entry else _ron.fields(settings)
         with _progress.screen(progress, logs=False) as screen:
-            at_once = partial(warnings.warn, category=RunWarning, stacklevel=2)
-            parts = self._native.invert(entry, lambda done: screen.advance(done, method), at_once)
+            parts = self._native.invert(
+                entry, lambda done: screen.advance(done, method), lambda it: warn([it])
+            )
         return _outcome.from_native(parts, self.shape)
 
     def migrate(self, result: Outcome | ArrayLike) -> Reals:

@@ -1,7 +1,7 @@
 //! A grid, a survey and the physics: all that a simulation needs besides the velocity.
 
 use diapir::helmholtz::{self, Cost, Physics};
-use diapir::inversion::{SetUp, Warning};
+use diapir::inversion::{Screening, Warning};
 use diapir::model::{Grid, Point};
 use diapir::survey::{Colour, Data, Streamer, Survey, Wavelet};
 use diapir::{Complex64, Invalid, embed};
@@ -146,7 +146,7 @@ impl Setup {
         grid.check_velocity("velocity", velocity)?;
         let frequencies = &frequencies;
         Ok(worded(
-            SetUp {
+            Screening {
                 grid,
                 survey,
                 frequencies,

@@ -4,7 +4,7 @@
 //! MathWorks' "MAT-File Format" itself. A file is a sequence of elements, each a type, a length and
 //! a body.
 
-use super::named::{ArrayFilter, Entry, MOST_ENTRIES, damaged};
+use super::named::{ArrayFilter, Entry, MOST_ENTRIES, Unread, damaged};
 use super::packed::UnpackLimit;
 use super::{ByteOrder, Error, Sample, ensure};
 
@@ -126,9 +126,9 @@ impl Found<'_> {
             return Ok(());
         }
         let count = match class {
-            SPARSE => Err("is sparse; save `full` of it".into()),
-            _ if !NUMERIC.contains(&class) => Err("holds no plain numbers".into()),
-            _ if flags & COMPLEX != 0 => Err("holds complex numbers".into()),
+            SPARSE => Err(Unread::Other("is sparse; save `full` of it".into())),
+            _ if !NUMERIC.contains(&class) => Err(Unread::Holds("no plain numbers")),
+            _ if flags & COMPLEX != 0 => Err(Unread::Holds("complex numbers")),
             _ => self.filter.admit(&name, &shape),
         };
         let values = match count {

@@ -14,8 +14,8 @@ pub(crate) struct Entry {
     pub name: String,
     /// The shape, as the program that wrote the file shows it.
     pub shape: Vec<usize>,
-    /// The values in row-major order, or why they were not read, worded to follow the name.
-    pub values: Result<Vec<f64>, String>,
+    /// The values in row-major order, or why they were not read.
+    pub values: Result<Vec<f64>, Unread>,
     /// Its attributes that are text, by their names in lower case.
     pub texts: BTreeMap<String, String>,
     /// The name of each axis in `shape`, which may be that of another entry or empty. A file that
@@ -23,8 +23,20 @@ pub(crate) struct Entry {
     pub dimensions: Vec<String>,
 }
 
+/// Why an array's values were not read, worded to follow its name.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+pub(crate) enum Unread {
+    #[error("cannot be opened, being a virtual dataset or damaged")]
+    Unopened,
+    /// What it holds in the place of real numbers.
+    #[error("holds {0}")]
+    Holds(&'static str),
+    #[error("{0}")]
+    Other(String),
+}
+
 impl Entry {
-    pub fn new(name: String, shape: Vec<usize>, values: Result<Vec<f64>, String>) -> Self {
+    pub fn new(name: String, shape: Vec<usize>, values: Result<Vec<f64>, Unread>) -> Self {
         Self {
             name,
             shape,
@@ -93,17 +105,20 @@ impl<'a> ArrayFilter<'a> {
     }
 
     /// The array's number of values if it is to be read, or else why it is not.
-    pub fn admit(&mut self, name: &str, shape: &[usize]) -> Result<usize, String> {
+    pub fn admit(&mut self, name: &str, shape: &[usize]) -> Result<usize, Unread> {
         let axes = long_axes(shape).len();
         if axes > 2 {
-            return Err("has more than two axes, so it is no section".into());
+            return Err(Unread::Other(
+                "has more than two axes, so it is no section".into(),
+            ));
         }
         if axes == 2 && self.wanted.is_some_and(|wanted| !is_named(name, wanted)) {
-            return Err("was not asked for".into());
+            return Err(Unread::Other("was not asked for".into()));
         }
         let count = shape.iter().fold(1usize, |n, &axis| n.saturating_mul(axis));
         let left = self.values_left.checked_sub(count);
-        self.values_left = left.ok_or(format!("is over the limit of {MAX_VALUES} values"))?;
+        self.values_left =
+            left.ok_or_else(|| Unread::Other(format!("is over the limit of {MAX_VALUES} values")))?;
         Ok(count)
     }
 }

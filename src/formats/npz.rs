@@ -2,7 +2,7 @@
 
 use std::io::{Cursor, Read};
 
-use super::named::{ArrayFilter, Entry, MOST_ENTRIES, damaged};
+use super::named::{ArrayFilter, Entry, MOST_ENTRIES, Unread, damaged};
 use super::packed::UnpackLimit;
 use super::{Error, ensure, npy};
 
@@ -35,14 +35,16 @@ pub(crate) fn read(bytes: &[u8], wanted: Option<&str>) -> Result<Vec<Entry>, Err
         let (size, mut start) = (member.size(), Vec::new());
         let read = member.by_ref().take(HEADER_BYTES).read_to_end(&mut start);
         read.map_err(|cause| damaged("zip", cause))?;
-        let shape = npy::shape(&start).map_err(|cause| cause.to_string());
+        let shape = npy::shape(&start).map_err(|cause| Unread::Other(cause.to_string()));
         let values = match shape.clone().and_then(|shape| filter.admit(name, &shape)) {
             Ok(_) => {
                 limit.spend(size)?;
                 let rest =
                     UnpackLimit::for_file_of(bytes.len() as u64).unpack(member.take(size))?;
                 let array = npy::read_real(&[start, rest].concat());
-                array.map(|it| it.values).map_err(|cause| cause.to_string())
+                array
+                    .map(|it| it.values)
+                    .map_err(|cause| Unread::Other(cause.to_string()))
             }
             Err(cause) => Err(cause),
         };

@@ -235,12 +235,12 @@ fn hdf5_files() {
 #[test]
 fn rsf_and_tables_plain_or_in_gzip() {
     let folder = Folder::new();
-    let nodes = containers::nodes("x z v\n", |x, z, v| format!("{x} {z} {v}\n"));
+    let nodes = crate::tables::nodes("x z v\n", |x, z, v| format!("{x} {z} {v}\n"));
     let packed = containers::gzip(&containers::embedded_rsf());
     for file in [
         containers::embedded_rsf(),
         packed,
-        containers::labelled_table().into(),
+        crate::tables::labelled_table().into(),
         nodes.into(),
     ] {
         survives(file, 0, |bytes| as_model(&folder, bytes, ""));

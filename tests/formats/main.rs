@@ -12,4 +12,5 @@ mod public_files;
 mod recordings;
 mod segy;
 mod shot_files;
+mod tables;
 mod text;

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::helmholtz::Physics;
 use crate::invalid::{self, Invalid};
-use crate::inversion::{Fit, SetUp};
+use crate::inversion::{Fit, Screening};
 use crate::model::{Grid, Point, SeaFloor};
 use crate::survey::{Data, Streamer, Survey};
 
@@ -37,9 +37,9 @@ impl Setup {
     }
 
     /// The checks that every entrance shares.
-    pub fn checked_at<'a>(&'a self, frequencies: &'a [f64]) -> SetUp<'a> {
+    pub fn checked_at<'a>(&'a self, frequencies: &'a [f64]) -> Screening<'a> {
         let (grid, survey) = (&self.grid, &self.survey);
-        SetUp {
+        Screening {
             grid,
             survey,
             frequencies,

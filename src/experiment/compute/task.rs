@@ -10,6 +10,9 @@ use crate::model::{Background, Grid};
 
 /// The time in double precision throughout, over that of a usual run.
 const DOUBLE_PRECISION: f64 = 1.7;
+/// The measured time for each byte of a model's files as a number of operations, and the memory for it.
+const READING_OPERATIONS: f64 = 4000.0;
+const READING_MEMORY: f64 = 9.0;
 /// A century, in seconds.
 const LONGEST: f64 = 3e9;
 
@@ -77,6 +80,9 @@ pub(crate) fn simulation_estimate(setup: &Setup, refinement: usize) -> (f64, u64
 
 /// Seconds and bytes to read and resample a model's files, which have so many `bytes` together.
 pub(crate) fn reading_estimate(bytes: u64) -> (f64, u64) {
-    let estimate = Estimate::idle().plus(4000.0 * bytes as f64, 9.0 * bytes as f64);
+    let estimate = Estimate::idle().plus(
+        READING_OPERATIONS * bytes as f64,
+        READING_MEMORY * bytes as f64,
+    );
     (estimate.seconds, estimate.bytes)
 }

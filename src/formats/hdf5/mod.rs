@@ -18,7 +18,7 @@ use hdf5_reader::{Attribute, Dataset, Hdf5File, OpenOptions};
 
 use self::numbers::{number_type, numbers_in, unpacked};
 use super::Error;
-use super::named::{ArrayFilter, Entry, MOST_ENTRIES, damaged, is_named};
+use super::named::{ArrayFilter, Entry, MOST_ENTRIES, Unread, damaged, is_named};
 use super::packed::UnpackLimit;
 
 const MAGIC: &[u8] = b"\x89HDF\r\n\x1a\n";
@@ -65,8 +65,11 @@ pub(crate) fn read(mut bytes: Vec<u8>, wanted: Option<&str>) -> Result<Vec<Entry
             }
         }
         for name in members.unreadable {
-            let cause = "cannot be opened, being a virtual dataset or damaged".into();
-            (found.entries).push(Entry::new(format!("{path}{name}"), Vec::new(), Err(cause)));
+            (found.entries).push(Entry::new(
+                format!("{path}{name}"),
+                Vec::new(),
+                Err(Unread::Unopened),
+            ));
         }
         // MATLAB keeps the parts of cells and objects in groups such as `#refs#`.
         let groups = (members.groups.into_iter()).filter(|it| !it.name().starts_with('#'));
@@ -123,13 +126,13 @@ impl Found<'_> {
         entry: &Entry,
         dataset: &Dataset,
         attributes: &[Attribute],
-    ) -> Result<Result<Vec<f64>, String>, Error> {
+    ) -> Result<Result<Vec<f64>, Unread>, Error> {
         let is_numeric = entry.text("matlab_class") != Some("char")
             && !entry
                 .text("name")
                 .is_some_and(|it| it.starts_with(BARE_DIMENSION));
         let Some((sample, order)) = number_type(dataset.dtype()).filter(|_| is_numeric) else {
-            return Ok(Err("holds no plain real numbers".into()));
+            return Ok(Err(Unread::Holds("no plain real numbers")));
         };
         match self.filter.admit(&entry.name, &entry.shape) {
             Ok(count) => self.limit.spend((count * sample.size()) as u64)?,
@@ -139,10 +142,10 @@ impl Found<'_> {
         Ok(
             match storage::bytes_of(self.file, dataset, most_chunk_bytes) {
                 Ok(bytes) => Ok(unpacked(&bytes, (sample, order), attributes)),
-                Err(cause) => Err(format!(
+                Err(cause) => Err(Unread::Other(format!(
                     "cannot be read, being damaged or not compressed with gzip: {}",
                     cause.to_string().replace(char::is_control, " ")
-                )),
+                ))),
             },
         )
     }

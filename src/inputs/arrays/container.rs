@@ -3,7 +3,7 @@
 use super::axis::{Axes, Axis, Meaning, Positions, words};
 use super::stored::{Request, StoredArray};
 use super::units::{Conversion, Quantity, length_unit};
-use crate::formats::named::{Entry, is_named, short_name};
+use crate::formats::named::{Entry, Unread, is_named, short_name};
 use crate::formats::{Array, Error, text};
 use crate::inputs::span::Span;
 
@@ -110,8 +110,7 @@ fn choose(entries: &[Entry], request: Request<'_>) -> Result<usize, Error> {
 }
 
 fn is_unopened(entry: &Entry) -> bool {
-    entry.shape.is_empty()
-        && matches!(&entry.values, Err(cause) if cause.starts_with("cannot be opened"))
+    entry.values == Err(Unread::Unopened)
 }
 
 fn names_another(name: &str, sought: Quantity) -> bool {
@@ -148,7 +147,7 @@ fn is_plausible(entry: &Entry, sought: Quantity) -> bool {
         && entry
             .values
             .as_ref()
-            .map_or_else(|cause| !cause.starts_with("holds"), could_be)
+            .map_or_else(|cause| !matches!(cause, Unread::Holds(_)), could_be)
 }
 
 /// What a vector of positions says of its axis, by its name and by the attributes of the CF conventions.

@@ -36,7 +36,7 @@ pub(crate) fn read_raw(bytes: &[u8], layout: Raw, axes: Axes) -> Result<StoredAr
         layout.sample.size(),
     );
     let bare = raw::read(body, &shape, layout.sample, layout.byte_order);
-    let (Err(_), Some((records, order))) = (&bare, fortran::records(body)) else {
+    let Some((records, order)) = bare.is_err().then(|| fortran::records(body)).flatten() else {
         return Ok(StoredArray::new(bare?, axes));
     };
     let length = shape[0].saturating_mul(shape[1]).saturating_mul(size);

@@ -13,15 +13,15 @@ const SLOWEST_MODEL: f64 = 1000.0;
 const SLOWNESS: &str = "they look like slowness: state `units: SecondsPerKilometre` or `SecondsPerMetre`, \
                         or `SecondsPerKilometreSquared` or `SecondsPerMetreSquared` for its square";
 
-/// Checks that no value is missing.
-pub(crate) fn complete(section: &Section, kind: Kind) -> Result<(), Error> {
+/// Checks that an HDF5 file, which can mark values as missing, lacks none.
+pub(crate) fn complete(section: &Section) -> Result<(), Error> {
+    let Some(place) = first_where(section, f64::is_nan) else {
+        return Ok(());
+    };
     let count = section.values().iter().filter(|it| it.is_nan()).count();
-    match first_where(section, f64::is_nan) {
-        Some(place) if kind == Kind::Hdf5 => Err(Error::Content(format!(
-            "lacks {count} of its values, which are NaN or equal its `_FillValue` or `missing_value`, first {place}; fill them"
-        ))),
-        _ => Ok(()),
-    }
+    Err(Error::Content(format!(
+        "lacks {count} of its values, which are NaN or equal its `_FillValue` or `missing_value`, first {place}; fill them"
+    )))
 }
 
 /// Checks velocities that have been converted to m/s.
@@ -88,7 +88,7 @@ fn are_ibm(values: &[f64]) -> bool {
 /// Feet per second pass for metres in a model without fast salt, and slowness may pass for velocity.
 pub(crate) fn doubt_of_units(reading: &Reading) -> Option<String> {
     let span = Span::of(reading.section.values());
-    if is_slowness(&reading.section) {
+    if is_slowness(&reading.section, &trends_of(&reading.section)) {
         return Some(format!(
             "its values are {span} m/s and fall with depth; {SLOWNESS}"
         ));
@@ -100,8 +100,8 @@ pub(crate) fn doubt_of_units(reading: &Reading) -> Option<String> {
     })
 }
 
-fn is_slowness(section: &Section) -> bool {
-    Span::of(section.values()).most < SLOWEST_MODEL && trends_of(section).falls_with_depth()
+fn is_slowness(section: &Section, trends: &Trends) -> bool {
+    Span::of(section.values()).most < SLOWEST_MODEL && trends.falls_with_depth()
 }
 
 /// For an order that was not stated. A file's names are believed, but may date from before a transposition.
@@ -190,14 +190,15 @@ pub(crate) fn orientation(reading: &Reading, grid: Option<&Grid>) -> Result<(), 
         axes.exchanged()
     );
     ensure!(
-        !is_slowness(&reading.section) || !trends.looks_upside_down(),
+        !is_slowness(&reading.section, &trends) || !trends.looks_upside_down(),
         "has values under {SLOWEST_MODEL} m/s that fall with depth; {SLOWNESS}"
     );
     ensure!(
         !trends.looks_upside_down(),
         "looks upside down, as its velocity falls with depth: put the surface first, or state `axes: {axes:?}` if that is meant"
     );
-    grid.map_or(Ok(()), |grid| orientation_of_density(reading, grid))
+    let in_doubt = grid.filter(|_| !trends.rises_with_depth());
+    in_doubt.map_or(Ok(()), |grid| only_one_way_fits(reading, grid))
 }
 
 /// The same for densities, which mostly rise with depth but need not.

@@ -178,7 +178,9 @@ impl GridFile {
             origin: Some(self.origin).filter(|&it| bits(it) != bits(unstated_origin())),
             units: self.units,
         })?;
-        plausible::complete(&reading.section, kind)?;
+        if kind == Kind::Hdf5 {
+            plausible::complete(&reading.section)?;
+        }
         Ok((reading, kind))
     }
 

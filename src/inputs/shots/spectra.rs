@@ -10,6 +10,7 @@ use crate::formats::{self, ensure, npy};
 use crate::inputs::file::read_whole;
 use crate::inputs::{Error, content, in_file};
 use crate::invalid::{self, Invalid};
+use crate::inversion::Warning;
 use crate::survey::{Data, Survey};
 
 /// A complex array of shape (frequency, source, receiver), as `diapir simulate` writes it.
@@ -59,15 +60,14 @@ impl Spectra {
                 "has no trace left: all are zero, masked or outside the range of offsets"
             );
             let values = pick(&values, &picked, survey.traces());
+            let warning = (dead > 0).then_some(Warning::DeadTraces { traces: dead });
             Ok(Observed {
                 survey: survey.clone(),
                 data: Data::new(frequencies.to_vec(), shape[1], shape[2], values)
                     .map_err(content)?,
                 weights: Some(weights),
                 damping: 0.0,
-                warnings: Vec::from_iter(
-                    (dead > 0).then(|| format!("traces masked as they hold only zeros: {dead}")),
-                ),
+                warnings: Vec::from_iter(warning.map(|it| it.to_string())),
             })
         })
     }
@@ -139,7 +139,8 @@ fn read_weights(path: &Path, shape: [usize; 3]) -> Result<Vec<f64>, formats::Err
     Ok(array.values.repeat(if per_trace { shape[0] } else { 1 }))
 }
 
-/// Gives no weight to traces that are dead or out of range, and counts the dead.
+/// Gives no weight to traces that are dead or out of range, and counts the dead. The `values` may
+/// still hold NaN, so they are no [`Data`] yet.
 fn mask_traces(
     survey: &Survey,
     offsets: &Offsets,

@@ -19,6 +19,30 @@ const WORKSPACES: f64 = 6.0;
 const OPERATIONS_PER_NODE: f64 = 25_000.0;
 const OPERATIONS_PER_TRACE: f64 = 6_000.0;
 
+/// Bytes for each value of the factor or of a workspace, for each node and for each trace. They are fitted
+/// to measured peaks of memory.
+struct Bytes {
+    value: f64,
+    node: f64,
+    trace: f64,
+}
+
+const OF_FREQUENCY: Bytes = Bytes {
+    value: 12.0,
+    node: 300.0,
+    trace: 32.0,
+};
+const OF_THREAD: Bytes = Bytes {
+    value: 36.0,
+    node: 500.0,
+    trace: 0.0,
+};
+const OF_SOLVER: Bytes = Bytes {
+    value: 0.0,
+    node: 1000.0,
+    trace: 250.0,
+};
+
 /// The cost of one frequency's misfit and gradient.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
@@ -127,14 +151,17 @@ impl Cost {
     }
 
     /// The most memory that a solver touches for a band of this many `frequencies`. Single precision
-    /// saves none, since a band starts in double. The factors are fitted to measured peaks.
+    /// saves none, since a band starts in double.
     pub(crate) fn band_bytes(&self, frequencies: usize, threads: usize) -> f64 {
         let held = (frequencies as u64)
             .min(budget(self.bytes, frequencies) / self.bytes)
             .max(1) as f64;
-        let of_frequency = 12.0 * self.factor + 300.0 * self.nodes + 32.0 * self.traces;
-        let of_thread = 36.0 * held.min(4.0) * self.workspace + 500.0 * self.nodes;
-        held * of_frequency + threads as f64 * of_thread + 1000.0 * self.nodes + 250.0 * self.traces
+        let bytes = |per: Bytes, values: f64| {
+            per.value * values + per.node * self.nodes + per.trace * self.traces
+        };
+        held * bytes(OF_FREQUENCY, self.factor)
+            + threads as f64 * bytes(OF_THREAD, held.min(4.0) * self.workspace)
+            + bytes(OF_SOLVER, 0.0)
     }
 }
 

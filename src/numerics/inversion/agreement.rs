@@ -5,7 +5,7 @@
 
 use num_complex::Complex64;
 
-use super::set_up::is_on_source;
+use super::screening::is_on_source;
 use super::{Problem, Warning};
 use crate::helmholtz;
 use crate::invalid::Invalid;
@@ -97,10 +97,12 @@ impl Problem {
     /// What keeps the observed data from agreeing with the start's, such as their scale or polarity.
     /// It costs a simulation at up to four frequencies.
     pub fn disagreements(&self) -> Result<Vec<Warning>, Invalid> {
-        let (comparisons, values) = (self.comparisons()?, self.observed.values());
+        self.validate()?;
+        let values = self.observed.values();
         if values.iter().all(|it| it.im == 0.0) && values.iter().any(|it| it.re != 0.0) {
             return Ok(vec![Warning::RealData]);
         }
+        let comparisons = self.comparisons()?;
         let median = |of: &dyn Fn(&Comparison) -> Option<f64>| {
             let mut values = Vec::from_iter(comparisons.iter().filter_map(of));
             values.sort_by(f64::total_cmp);
@@ -162,7 +164,6 @@ impl Problem {
     }
 
     fn comparisons(&self) -> Result<Vec<Comparison>, Invalid> {
-        self.validate()?;
         let (grid, survey, start) = (
             &self.grid,
             &self.survey,

@@ -1,7 +1,7 @@
 //! From what a user states to a checked [`Problem`]. Experiment files, Rust and Python all come
 //! this way, so that the same statements give the same problem.
 
-use super::{Fit, Problem, SetUp, Warning};
+use super::{Fit, Problem, Screening, Warning};
 use crate::helmholtz::Physics;
 use crate::invalid::Invalid;
 use crate::model::{Background, DensityRule, Grid, SeaFloor};
@@ -97,7 +97,7 @@ impl ProblemBuilder {
         } = &self.problem;
         self.problem.validate()?;
         let frequencies = observed.frequencies();
-        let mut warnings = SetUp {
+        let mut warnings = Screening {
             grid,
             survey,
             frequencies,
@@ -142,21 +142,8 @@ impl ProblemBuilder {
 /// The traces that count in the misfit and hold only zeros. If all do, the data are a placeholder.
 fn dead_traces(problem: &Problem) -> Vec<usize> {
     let (survey, is_live) = (&problem.survey, problem.observed.live_traces());
-    let has_weight = |trace: usize, all: &Vec<f64>| {
-        all[trace..]
-            .iter()
-            .step_by(survey.traces())
-            .any(|&it| it > 0.0)
-    };
-    let counts = |&trace: &usize| {
-        survey.receiver_of(trace).is_some()
-            && problem
-                .weights
-                .as_ref()
-                .is_none_or(|it| has_weight(trace, it))
-    };
     let (live, dead): (Vec<_>, Vec<_>) = (0..survey.traces())
-        .filter(counts)
+        .filter(|&it| survey.counts(it, problem.weights.as_deref()))
         .partition(|&it| is_live[it]);
     if live.is_empty() { Vec::new() } else { dead }
 }

@@ -68,15 +68,19 @@ impl<'a> Workload<'a> {
 
     /// The cost of so many `gradients` on each band, with so many `vectors` of the grid's size.
     pub fn estimate(&self, gradients: f64, vectors: usize) -> Estimate {
-        let widest = self.bands.iter().map(Vec::len).max().unwrap_or(1);
         let vectors = 8.0 * vectors as f64 * self.grid.nodes() as f64;
-        self.solving(gradients + SCORING, widest).plus(0.0, vectors)
+        self.solving(gradients + SCORING, self.widest_band())
+            .plus(0.0, vectors)
     }
 
     /// The cost of making the data. In double precision, that takes as long as a gradient in single.
     #[doc(hidden)]
     pub fn simulation(&self) -> Estimate {
         self.solving(1.0, 1)
+    }
+
+    pub(crate) fn widest_band(&self) -> usize {
+        self.bands.iter().map(Vec::len).max().unwrap_or(1)
     }
 
     pub(crate) fn frequencies(&self) -> usize {

@@ -28,7 +28,7 @@ mod materials;
 mod method;
 mod outcome;
 mod schedule;
-mod set_up;
+mod screening;
 mod warning;
 
 mod methods;
@@ -51,5 +51,5 @@ pub use outcome::{BandLog, Error, Event, Outcome, Stop};
 pub use problem::Problem;
 pub use schedule::{Band, History, Schedule};
 #[doc(hidden)]
-pub use set_up::SetUp;
+pub use screening::Screening;
 pub use warning::Warning;

@@ -49,6 +49,17 @@ impl Survey {
         self.sources.len() * self.channels()
     }
 
+    /// Whether a trace has a receiver, and at some frequency one of these `weights` on the data.
+    pub(crate) fn counts(&self, trace: usize, weights: Option<&[f64]>) -> bool {
+        let has_weight = |all: &[f64]| {
+            all[trace..]
+                .iter()
+                .step_by(self.traces())
+                .any(|&it| it > 0.0)
+        };
+        self.receiver_of(trace).is_some() && weights.is_none_or(has_weight)
+    }
+
     /// Checks that there are sources and receivers, all on the grid.
     pub fn validate(&self, grid: &Grid) -> Result<(), Invalid> {
         let channels = self.channels().min(self.receivers.len());

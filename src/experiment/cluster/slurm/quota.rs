@@ -17,9 +17,9 @@ pub(super) fn room_for_tasks(
     let user = ["USER", "LOGNAME"]
         .into_iter()
         .find_map(|it| std::env::var(it).ok())?;
-    let (associations, qualities) = (associations(slurm, &user, cluster), Quality::all());
-    let quality = |name: &str| qualities.iter().find(|it| it.name == name);
-    let named_quality = chosen(&None, "SBATCH_QOS");
+    let (associations, every_qos) = (associations(slurm, &user, cluster), Qos::all());
+    let qos = |name: &str| every_qos.iter().find(|it| it.name == name);
+    let named_qos = chosen(&None, "SBATCH_QOS");
 
     let mut limits = Vec::new();
     for line in if partitions.is_empty() {
@@ -27,15 +27,11 @@ pub(super) fn room_for_tasks(
     } else {
         partitions
     } {
-        let of_partition = setting(line, "QoS").and_then(quality);
+        let of_partition = setting(line, "QoS").and_then(qos);
         let name = setting(line, "PartitionName").unwrap_or_default();
         let own = preferring(associations.clone(), |it| it.partition == name);
         for association in preferring(own, |it| it.partition.is_empty()) {
-            let of_job = quality(
-                named_quality
-                    .as_deref()
-                    .unwrap_or(&association.default_quality),
-            );
+            let of_job = qos(named_qos.as_deref().unwrap_or(&association.default_qos));
             limits.push(first_defined(of_partition, of_job, &association)?);
         }
     }
@@ -51,29 +47,24 @@ pub(super) fn room_for_tasks(
 }
 
 fn first_defined(
-    of_partition: Option<&Quality>,
-    of_job: Option<&Quality>,
+    of_partition: Option<&Qos>,
+    of_job: Option<&Qos>,
     association: &Association,
 ) -> Option<usize> {
     let mut in_order = [of_partition, of_job];
     if of_job.is_some_and(|it| it.overrules_partition) {
         in_order.reverse();
     }
-    let first =
-        |limit: fn(&Quality) -> Option<usize>| in_order.into_iter().flatten().find_map(limit);
-    let of_qualities = [first(|it| it.per_user), first(|it| it.per_account)];
-    of_qualities
-        .into_iter()
-        .flatten()
-        .min()
-        .or(association.limit)
+    let first = |limit: fn(&Qos) -> Option<usize>| in_order.into_iter().flatten().find_map(limit);
+    let of_qos = [first(|it| it.per_user), first(|it| it.per_account)];
+    of_qos.into_iter().flatten().min().or(association.limit)
 }
 
 /// A user's standing in one account, on one cluster and perhaps in one partition.
 #[derive(Clone)]
 struct Association {
     limit: Option<usize>,
-    default_quality: String,
+    default_qos: String,
     account: String,
     partition: String,
     cluster: String,
@@ -87,13 +78,9 @@ fn associations(slurm: &Slurm, user: &str, cluster: Option<&str>) -> Vec<Associa
     });
     let format = "format=MaxSubmitJobs,DefaultQOS,Account,Partition,Cluster";
     let rows = table(&["associations", &format!("user={user}"), format]);
-    let association = |[limit, quality, account, partition, cluster]: [String; 5]| Association {
+    let association = |[limit, qos, account, partition, cluster]: [String; 5]| Association {
         limit: limit.parse().ok(),
-        default_quality: if quality.is_empty() {
-            "normal".into()
-        } else {
-            quality
-        },
+        default_qos: if qos.is_empty() { "normal".into() } else { qos },
         account,
         partition,
         cluster,
@@ -122,26 +109,26 @@ fn preferring(mut all: Vec<Association>, test: impl Fn(&Association) -> bool) ->
 }
 
 /// A quality of service.
-struct Quality {
+struct Qos {
     name: String,
     per_user: Option<usize>,
     per_account: Option<usize>,
     overrules_partition: bool,
 }
 
-impl Quality {
+impl Qos {
     fn all() -> Vec<Self> {
         let rows = table(&[
             "qos",
             "format=Name,MaxSubmitJobsPerUser,MaxSubmitJobsPerAccount,Flags",
         ]);
-        let quality = |[name, per_user, per_account, flags]: [String; 4]| Self {
+        let qos = |[name, per_user, per_account, flags]: [String; 4]| Self {
             name,
             per_user: per_user.parse().ok(),
             per_account: per_account.parse().ok(),
             overrules_partition: flags.contains("OverPartQOS"),
         };
-        rows.into_iter().map(quality).collect()
+        rows.into_iter().map(qos).collect()
     }
 }
 

@@ -17,6 +17,14 @@ const MAX_KERNEL_VALUES: f64 = 2e9;
 /// The most global RBFs, whose starting weights take a dense solve.
 const MAX_GLOBAL_RBFS: usize = 6000;
 
+// Fitted to measured runs, for the estimates.
+/// The cost of an iteration in full gradients, as it needs the gradient along the boundary alone.
+const GRADIENTS_PER_ITERATION: f64 = 0.65;
+/// An iteration's time for each value of K, as a number of operations.
+const OPERATIONS_PER_VALUE: f64 = 20.0;
+/// The optimiser's memory for each weight.
+const BYTES_PER_RBF: f64 = 300.0;
+
 with_pls_settings! {
     /// PLS-FWI, the paper's Algorithms 1 and 2: the RBF weights are the unknowns.
     pub struct Pls: with kappa_decay {}
@@ -51,9 +59,9 @@ impl Pls {
         Lattice::new(grid, self.spacing_on(grid))
     }
 
-    /// With so many `more` gradients on each band. A level set's gradient costs less than a full one.
+    /// With so many `more` gradients on each band.
     pub(super) fn estimate_with(&self, workload: &Workload<'_>, more: f64) -> Estimate {
-        let waves = workload.estimate(0.65 * self.iterations as f64 + more, 16);
+        let waves = workload.estimate(GRADIENTS_PER_ITERATION * self.iterations as f64 + more, 16);
         self.plus_kernel(
             waves,
             workload.grid,
@@ -77,10 +85,10 @@ impl Pls {
             (1..100).find(is_whole).map_or(count, f64::from)
         };
         let tables = count.min(table * offsets(grid.dx) * offsets(grid.dz));
-        let operations = iterations * 20.0 * count * patch + start.powi(3);
+        let operations = iterations * OPERATIONS_PER_VALUE * count * patch + start.powi(3);
         estimate.plus(
             operations,
-            8.0 * (tables * patch + 3.0 * start * start) + 300.0 * count,
+            8.0 * (tables * patch + 3.0 * start * start) + BYTES_PER_RBF * count,
         )
     }
 

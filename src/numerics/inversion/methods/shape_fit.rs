@@ -14,6 +14,10 @@ use crate::levelset::Kernel;
 use crate::model::Grid;
 use crate::optimize::{Budget, thrifty_lbfgs};
 
+/// An iteration's time at each node as a number of operations, and the memory there. Both are measured.
+const OPERATIONS_PER_NODE: f64 = 9000.0;
+const BYTES_PER_NODE: f64 = 150.0;
+
 with_pls_settings! {
     /// The paper's test of shape representation: min ½ ‖h(K α) − χ‖² for a known salt mask χ, as
     /// on a single band. It sees the truth, so it is no
@@ -32,7 +36,10 @@ impl ShapeFit {
     #[doc(hidden)]
     pub fn estimate(&self, grid: &Grid) -> Estimate {
         let (iterations, nodes) = (self.iterations as f64, grid.nodes() as f64);
-        let of_nodes = Estimate::idle().plus(iterations * nodes * 9000.0, nodes * 150.0);
+        let of_nodes = Estimate::idle().plus(
+            iterations * nodes * OPERATIONS_PER_NODE,
+            nodes * BYTES_PER_NODE,
+        );
         Pls::from(self).plus_kernel(of_nodes, grid, iterations)
     }
 

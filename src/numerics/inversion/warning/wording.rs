@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::Warning;
-use crate::inversion::set_up::LEAST_POINTS_PER_WAVELENGTH;
+use crate::inversion::screening::LEAST_POINTS_PER_WAVELENGTH;
 
 /// How the user states a problem.
 #[derive(Clone, Copy, PartialEq)]

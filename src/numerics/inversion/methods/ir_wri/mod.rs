@@ -42,6 +42,10 @@ const BUDGET: Budget = Budget {
 const EFFORT: f64 = 2.0;
 /// The time of one field at one node, as a number of operations.
 const OPERATIONS_PER_FIELD: f64 = 1600.0;
+/// The same for making one entry of a shot's matrix.
+const OPERATIONS_PER_ENTRY: f64 = 1500.0;
+/// A complex Cholesky factorisation takes this many times the cube of its order.
+const CHOLESKY: f64 = 1.3;
 
 /// Wavefield reconstruction inversion by ADMM, with bounds and total variation.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -98,13 +102,14 @@ impl InversionMethod for IrWri {
         let (survey, nodes) = (workload.survey, workload.grid.nodes() as f64);
         let (sources, channels) = (survey.sources.len() as f64, survey.channels() as f64);
         let receivers = stations(workload.grid, survey).0;
-        let widest = workload.bands.iter().map(Vec::len).max().unwrap_or(1) as f64;
+        let widest = workload.widest_band() as f64;
         let iterations = self.passes as f64 * self.iterations as f64;
 
         let fields = nodes * (2.0 * sources + receivers) * OPERATIONS_PER_FIELD;
         let products = 8.0 * nodes * receivers * (receivers + 2.0 * sources);
         let factorisations = if survey.is_moving() { sources } else { 1.0 };
-        let factorising = factorisations * channels.powi(2) * (1.3 * channels + 1500.0);
+        let factorising =
+            factorisations * channels.powi(2) * (CHOLESKY * channels + OPERATIONS_PER_ENTRY);
         let operations =
             iterations * workload.frequencies() as f64 * (fields + products + factorising);
         let held = nodes * (2.0 * sources * widest + 4.0 * receivers);

@@ -82,12 +82,12 @@ pub mod scales {
 }
 
 pub mod space {
+    use std::ops::RangeInclusive;
+
     /// The share of the salt's footing that is taken off its perimeter. The boundary then meets the
     /// bottom at 45°, unless the data object. At 0.6 thin mother layers are still cut short, and at 0.8
     /// noise adds false ones.
     pub const FOOTING_SHARE: f64 = 0.7;
-    use std::ops::RangeInclusive;
-
     /// The radius of the background's RBFs, in units of their spacing.
     pub const SUPPORT: f64 = 2.5;
     /// The most RBFs in the background: the Gauss-Newton matrix is dense in them.

@@ -18,13 +18,13 @@ const FALL: f64 = 0.1;
 /// The parts of a simulation or an inversion that are checked together.
 #[doc(hidden)]
 #[derive(Clone, Copy)]
-pub struct SetUp<'a> {
+pub struct Screening<'a> {
     pub grid: &'a Grid,
     pub survey: &'a Survey,
     pub frequencies: &'a [f64],
 }
 
-impl SetUp<'_> {
+impl Screening<'_> {
     /// All warnings for a `velocity` that comes as a bare array, with nothing to say of its axes or unit.
     pub fn warnings(self, velocity: &[f64]) -> Vec<Warning> {
         let slowest = velocity.iter().copied().fold(f64::INFINITY, f64::min);
@@ -75,13 +75,12 @@ impl SetUp<'_> {
 
     /// For data from another grid or another simulator, with these `weights` on their values.
     pub fn receivers_on_sources(self, weights: Option<&[f64]>) -> Option<Warning> {
-        let all = self.survey.traces();
-        let counts = |trace: usize| {
-            weights.is_none_or(|it| it[trace..].iter().step_by(all).any(|&it| it > 0.0))
-        };
+        let counts = |trace| self.survey.counts(trace, weights);
         let coincides =
             |trace| (self.survey.ends_of(trace)).is_some_and(|ends| is_on_source(self.grid, ends));
-        let traces = (0..all).filter(|&it| coincides(it) && counts(it)).count();
+        let traces = (0..self.survey.traces())
+            .filter(|&it| coincides(it) && counts(it))
+            .count();
         (traces > 0).then_some(Warning::ReceiversOnSources { traces })
     }
 }
