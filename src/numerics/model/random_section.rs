@@ -71,6 +71,20 @@ struct Stem {
     flare: f64,
 }
 
+/// The depths of a body's top and base.
+type Extent = (f64, f64);
+
+/// The section at one x, with the depth of each horizon there.
+struct Column<'a> {
+    x: f64,
+    sediment: &'a Sediment,
+    floor: f64,
+    /// That of the deep layers.
+    shift: f64,
+    mother_layer: Option<f64>,
+    bodies: Vec<(&'a Body, Extent)>,
+}
+
 impl RandomSection {
     /// The section of this seed, the same on every machine and on every grid of one extent.
     pub fn new(seed: u64) -> Self {
@@ -111,17 +125,18 @@ impl RandomSection {
 
     /// The velocity at each node, with salt of this velocity.
     pub fn velocity(&self, grid: &Grid, salt_velocity: f64) -> Vec<f64> {
-        mean_velocity(grid, |point| match self.is_salt(point) {
+        let velocity = |column: &Column<'_>, z| match column.is_salt(z) {
             true => salt_velocity,
-            false => self.without_salt(point),
-        })
+            false => column.without_salt(z),
+        };
+        self.sampled(grid, velocity).map(mean_velocity).collect()
     }
 
     /// Whether each node's cell is more salt than not.
     pub fn salt(&self, grid: &Grid) -> Vec<bool> {
-        let count = |node| cell(grid, node).filter(|&it| self.is_salt(it)).count();
-        (0..grid.nodes())
-            .map(|node| 2 * count(node) > POINTS * POINTS)
+        let cells = self.sampled(grid, |column, z| column.is_salt(z));
+        cells
+            .map(|cell| 2 * cell.iter().filter(|&&it| it).count() > cell.len())
             .collect()
     }
 
@@ -129,43 +144,88 @@ impl RandomSection {
     /// function of depth below the sea floor.
     pub fn start(&self, grid: &Grid) -> Vec<f64> {
         let curve = self.mean_slowness_by_burial();
-        mean_velocity(grid, |(x, z)| match (z - self.floor.at(x)) / SLICE {
+        let velocity = |column: &Column<'_>, z: f64| match (z - column.floor) / SLICE {
             ..0.0 => WATER,
             slices => {
                 let at = (slices - 0.5).clamp(-0.5, curve.len() as f64 - 1.0);
                 let upper = (at as usize).min(curve.len() - 2);
                 mix(curve[upper], curve[upper + 1], at - upper as f64).recip()
             }
-        })
+        };
+        self.sampled(grid, velocity).map(mean_velocity).collect()
     }
 
     fn mean_slowness_by_burial(&self) -> Vec<f64> {
+        let columns =
+            Vec::from_iter((0..=160).map(|it| self.column(f64::from(it) * SECTION.0 / 160.0)));
         let mean = |slice: usize| {
-            let points = (0..=160).flat_map(|column| {
-                let x = f64::from(column) * SECTION.0 / 160.0;
-                let top = self.floor.at(x) + slice as f64 * SLICE;
-                (0..10).map(move |row| (x, top + (f64::from(row) + 0.5) * SLICE / 10.0))
+            let points = columns.iter().flat_map(|column| {
+                let top = column.floor + slice as f64 * SLICE;
+                (0..10).map(move |row| (column, top + (f64::from(row) + 0.5) * SLICE / 10.0))
             });
-            let sediment = points.filter(|&it| it.1 <= SECTION.1 && !self.is_salt(it));
-            let slowness: Vec<f64> = sediment.map(|it| self.without_salt(it).recip()).collect();
+            let sediment = points.filter(|&(column, z)| z <= SECTION.1 && !column.is_salt(z));
+            let slowness =
+                Vec::from_iter(sediment.map(|(column, z)| column.without_salt(z).recip()));
             (!slowness.is_empty()).then(|| slowness.iter().sum::<f64>() / slowness.len() as f64)
         };
         (0..).map_while(mean).collect()
     }
 
-    fn is_salt(&self, (x, z): Point) -> bool {
-        let is_in_layer = (self.mother_layer.as_ref()).is_some_and(|top| z > top.at(x));
-        z > self.floor.at(x) + LEAST_COVER
-            && (is_in_layer || self.bodies.iter().any(|body| body.contains((x, z))))
+    fn column(&self, x: f64) -> Column<'_> {
+        let with_extent = |body| Some((body, Body::extent(body, x)?));
+        Column {
+            x,
+            sediment: &self.sediment,
+            floor: self.floor.at(x),
+            shift: self.sediment.structure.at(x),
+            mother_layer: self.mother_layer.as_ref().map(|top| top.at(x)),
+            bodies: self.bodies.iter().filter_map(with_extent).collect(),
+        }
     }
 
-    fn without_salt(&self, (x, z): Point) -> f64 {
-        let burial = z - self.floor.at(x);
+    /// For each node, the `value` at points spread over its cell. It gets them in the section's own lengths.
+    fn sampled<T>(
+        &self,
+        grid: &Grid,
+        value: impl Fn(&Column<'_>, f64) -> T,
+    ) -> impl Iterator<Item = [T; POINTS * POINTS]> {
+        let places = |nodes: usize, step: f64, extent: f64, length: f64| {
+            (0..nodes * POINTS).map(move |index| {
+                let offset = ((index % POINTS) as f64 + 0.5) / POINTS as f64 - 0.5;
+                (((index / POINTS) as f64 * step + offset * step) / extent).clamp(0.0, 1.0) * length
+            })
+        };
+        let columns = Vec::from_iter(
+            places(grid.nx, grid.dx, grid.width(), SECTION.0).map(|x| self.column(x)),
+        );
+        let (depths, nx) = (
+            Vec::from_iter(places(grid.nz, grid.dz, grid.depth(), SECTION.1)),
+            grid.nx,
+        );
+        (0..grid.nodes()).map(move |node| {
+            let (left, top) = (node % nx * POINTS, node / nx * POINTS);
+            std::array::from_fn(|it| value(&columns[left + it % POINTS], depths[top + it / POINTS]))
+        })
+    }
+}
+
+impl Column<'_> {
+    fn is_salt(&self, z: f64) -> bool {
+        let is_in_body = |&(body, extent): &(&Body, Extent)| body.contains((self.x, z), extent);
+        z > self.floor + LEAST_COVER
+            && (self.mother_layer.is_some_and(|top| z > top) || self.bodies.iter().any(is_in_body))
+    }
+
+    fn without_salt(&self, z: f64) -> f64 {
+        let burial = z - self.floor;
         if burial < 0.0 {
             return WATER;
         }
-        let slowing = self.bodies.iter().map(|body| body.slowing((x, z)));
-        self.sediment.velocity(x, burial) * (1.0 - slowing.fold(0.0, f64::max))
+        let slowing = self
+            .bodies
+            .iter()
+            .map(|(body, (_, base))| body.slowing(self.x, z - base));
+        self.sediment.velocity(self.x, burial, self.shift) * (1.0 - slowing.fold(0.0, f64::max))
     }
 }
 
@@ -188,8 +248,8 @@ impl Horizon {
 
 impl Sediment {
     /// Compaction slows with depth, and the deeper a layer, the more it is deformed.
-    fn velocity(&self, x: f64, burial: f64) -> f64 {
-        let age = (burial + self.structure.at(x) * (burial / 2000.0).min(1.0)).max(0.0);
+    fn velocity(&self, x: f64, burial: f64, shift: f64) -> f64 {
+        let age = (burial + shift * (burial / 2000.0).min(1.0)).max(0.0);
         let trend = self.trend.0 + self.trend.1 * age / (1.0 + age / 12_000.0);
         let [thick, thin] = self.layers.each_ref().map(|it| it.at((0.0, age)));
         let change = 0.05 * thick + 0.03 * thin + 0.04 * self.facies.at((x, 2.0 * age));
@@ -229,8 +289,8 @@ impl Body {
         }
     }
 
-    /// The depths of the top and the base, which meet at both tips; `None` beyond them.
-    fn extent(&self, x: f64) -> Option<(f64, f64)> {
+    /// The top and the base meet at both tips; `None` beyond them.
+    fn extent(&self, x: f64) -> Option<Extent> {
         let along = (x - self.centre) / self.half_width;
         let fullness = 1.0 - (along * along) * (along * along);
         let (top, base) = (self.top.at(x), self.base.at(x));
@@ -238,7 +298,7 @@ impl Body {
         (fullness > 0.0).then(|| (mix(tip, top, share), mix(tip, base, share)))
     }
 
-    fn contains(&self, (x, z): Point) -> bool {
+    fn contains(&self, (x, z): Point, (top, base): Extent) -> bool {
         let is_in_stem = |stem: &Stem| {
             let head = self.base.at(stem.x).min(SECTION.1 - 500.0);
             // From −1 at the base of the canopy to 1 at the bottom.
@@ -246,46 +306,25 @@ impl Body {
             let half_width = stem.waist + stem.flare * (along * along).min(1.5);
             (x - stem.x - stem.lean * (z - head)).abs() < half_width
         };
-        self.extent(x).is_some_and(|(top, base)| {
-            z > top && (z < base || self.stem.as_ref().is_some_and(is_in_stem))
-        })
+        z > top && (z < base || self.stem.as_ref().is_some_and(is_in_stem))
     }
 
-    /// The fraction by which the sediment at a point is slower. Salt seals the sediment under it,
+    /// The fraction by which the sediment so far `under` the base is slower. Salt seals the sediment under it,
     /// and the overpressure keeps that from compacting.
-    fn slowing(&self, (x, z): Point) -> f64 {
-        let Some((_, base)) = self.extent(x).filter(|&(_, base)| z > base) else {
+    fn slowing(&self, x: f64, under: f64) -> f64 {
+        if under <= 0.0 {
             return 0.0;
-        };
+        }
         let inside = (self.half_width - (x - self.centre).abs()) / 1500.0;
         let (share, reach) = self.slow_zone;
-        share * smoothstep(inside) * smoothstep(1.0 - (z - base) / reach)
+        share * smoothstep(inside) * smoothstep(1.0 - under / reach)
     }
 }
 
-/// Points spread over a node's cell, in the section's own lengths.
-fn cell(grid: &Grid, node: usize) -> impl Iterator<Item = Point> + use<> {
-    let (grid, (x, z)) = (*grid, grid.point(node));
-    let offset = |index: usize| (index as f64 + 0.5) / POINTS as f64 - 0.5;
-    (0..POINTS * POINTS).map(move |index| {
-        let across = (x + offset(index % POINTS) * grid.dx) / grid.width();
-        let down = (z + offset(index / POINTS) * grid.dz) / grid.depth();
-        (
-            across.clamp(0.0, 1.0) * SECTION.0,
-            down.clamp(0.0, 1.0) * SECTION.1,
-        )
-    })
-}
-
-/// Each cell's velocity from its mean slowness. A uniform cell, such as water, keeps its exact
-/// value.
-fn mean_velocity(grid: &Grid, velocity: impl Fn(Point) -> f64) -> Vec<f64> {
-    let mean = |node| {
-        let values: Vec<f64> = cell(grid, node).map(&velocity).collect();
-        match values.iter().all(|&it| it == values[0]) {
-            true => values[0],
-            false => values.len() as f64 / values.iter().map(|it| it.recip()).sum::<f64>(),
-        }
-    };
-    (0..grid.nodes()).map(mean).collect()
+/// A cell's velocity from its mean slowness. A uniform cell, such as water, keeps its exact value.
+fn mean_velocity(values: [f64; POINTS * POINTS]) -> f64 {
+    match values.iter().all(|&it| it == values[0]) {
+        true => values[0],
+        false => values.len() as f64 / values.iter().map(|it| it.recip()).sum::<f64>(),
+    }
 }
