@@ -8,28 +8,37 @@ use std::sync::{Arc, LazyLock};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use crate::Complex64;
+pub use crate::bundle::Script;
+pub use crate::cli::Host;
 use crate::experiment::compute::{self, Task};
 pub use crate::experiment::execute::Screen;
+use crate::experiment::parse::StandIns;
 pub use crate::experiment::parse::signature::{Constructor, Parameter, Signature, Takes, Value};
-use crate::experiment::{
-    Console, Error, Experiment, Methods, Options, Results, Slurm, TrueModel, parse,
-};
+pub use crate::experiment::parse::{UntypedLoss, UntypedMethod};
+use crate::experiment::{Console, Error, Experiment, Methods, Options, Results, TrueModel, parse};
 pub use crate::inputs::labelled::{LabelledArray, LabelledAxis};
 use crate::inputs::{self, GridFile, Observed, Recording, Shots};
 pub use crate::invalid::{density as check_density, velocity as check_velocity};
+use crate::inversion::LossFunction;
 use crate::inversion::{self, Event, InversionMethod, Metrics, Outcome, Problem, Schedule};
 use crate::model::{Grid, Section};
+use crate::survey::Data;
 use crate::{cli, report};
 
-/// Python's `functions` as methods of one's own. With `admits_any`, a file may name others too; it
+/// Python's functions as `methods` and `losses` of one's own. With `admits_any`, a file may name others too; it
 /// then loads, and their runs fail.
-pub fn methods(functions: Vec<(Signature, Constructor)>, admits_any: bool) -> Methods {
-    Methods::untyped(functions, admits_any.then_some(Absent::named))
+pub fn methods(methods: Vec<UntypedMethod>, losses: Vec<UntypedLoss>, admits_any: bool) -> Methods {
+    let stand_ins = StandIns {
+        method: |name| Absent::named(name, |it| Arc::new(it) as _),
+        loss: |name| Absent::named(name, |it| Arc::new(it) as _),
+    };
+    Methods::untyped(methods, losses, admits_any.then_some(stand_ins))
 }
 
-/// Runs a command `line`, and gives its exit status. Slurm's jobs start the `launcher`.
-pub fn main(line: Vec<OsString>, methods: &Methods, launcher: Slurm) -> u8 {
-    cli::main_with(line, methods, Some(launcher))
+/// Runs a command `line`, and gives its exit status.
+pub fn main(line: Vec<OsString>, methods: &Methods, host: Host) -> u8 {
+    cli::main_with(line, methods, Some(host))
 }
 
 /// The usual account of progress, on another screen.
@@ -40,6 +49,11 @@ pub fn console(screen: Arc<dyn Screen>) -> Console {
 /// A value as an experiment file would spell it; errors call it `what`.
 pub fn parse<T: DeserializeOwned>(what: &str, text: &str) -> Result<T, Error> {
     parse::read_value(what, text)
+}
+
+/// The reverse of [`parse`].
+pub fn spelt(value: &impl Serialize) -> Result<String, Error> {
+    parse::spelt(value).map_err(Error::Failed)
 }
 
 /// Inverts a problem with a built-in `method`, spelt as in an experiment file.
@@ -110,21 +124,21 @@ pub fn write_report(results: &Results, folder: &Path) -> Result<report::Listing,
     report::write_listing(results, folder)
 }
 
-/// A method that a file names and nothing supplies.
+/// A method or a loss that a file names and nothing supplies.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 struct Absent {
     name: String,
 }
 
 impl Absent {
-    fn named(name: &str) -> (Signature, Constructor) {
+    fn named<T: 'static>(name: &str, make: fn(Self) -> T) -> (Signature, Constructor<T>) {
         let absent = Self { name: name.into() };
         let signature = Signature {
             name: name.into(),
             is_open: true,
             ..Signature::default()
         };
-        (signature, Arc::new(move |_| Arc::new(absent.clone())))
+        (signature, Arc::new(move |_| make(absent.clone())))
     }
 }
 
@@ -135,5 +149,17 @@ impl InversionMethod for Absent {
     fn invert(&self, _: Schedule<'_>) -> Result<Outcome, inversion::Error> {
         let cause = format!("nothing supplies `{}`", self.name);
         Err(inversion::Error::Failed(cause))
+    }
+}
+
+impl LossFunction for Absent {
+    const NAME: &str = "Custom";
+    const VERSION: &str = "";
+
+    fn evaluate(&self, _: &Data, _: &Data) -> Result<(f64, Vec<Complex64>), String> {
+        Err(format!(
+            "nothing supplies it; give `losses={{{:?}: function}}`",
+            self.name
+        ))
     }
 }

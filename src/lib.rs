@@ -21,6 +21,8 @@ pub mod experiment;
 
 pub mod report;
 
+mod bundle;
+
 mod cli;
 
 #[doc(hidden)]

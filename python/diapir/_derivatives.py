@@ -12,7 +12,7 @@ from ._arrays import Complexes, Reals
 
 
 class Misfit:
-    """½ ‖w (predicted − observed)‖², or the problem's robust loss, at some frequencies.
+    """½ ‖w (predicted − observed)‖², or the problem's other loss, at some frequencies.
 
     `Problem.misfit` makes one. It keeps its factorisations, and redoes only the parts that a new
     velocity changes. Threads may share it, and then take turns.

@@ -5,26 +5,34 @@ from __future__ import annotations
 from collections.abc import Mapping
 from pathlib import Path
 
-from . import _arrays, _methods, _native, _progress
+from . import _arrays, _native, _progress
 from ._arrays import PathLike
+from ._losses import Loss
+from ._methods import Method
 from ._outcome import TrueModel
 from ._problem import Problem
 from ._results import Results
+from ._supplied import supplying
 from ._warnings import warn
 
 
-def _load(path: PathLike, run: str | None) -> _native.Experiment:
+def _load(
+    path: PathLike, run: str | None, losses: Mapping[str, Loss] | None = None
+) -> _native.Experiment:
     if run is not None and not isinstance(run, str):
         raise ValueError(f"`run` must be a name that `diapir check` lists, but is {run!r}")
-    return _native.Experiment(_arrays.path("path", path), run)
+    with supplying(None, losses) as supplied:
+        return _native.Experiment(_arrays.path("path", path), run, supplied.losses)
 
 
-def problem(path: PathLike, run: str | None = None) -> Problem:
+def problem(
+    path: PathLike, run: str | None = None, *, losses: Mapping[str, Loss] | None = None
+) -> Problem:
     """The problem of an experiment file's first run, or of the `run` of this name.
 
-    The file may name methods that nothing supplies, or none at all.
+    The file may name methods that nothing supplies, or none at all. `losses` is as in `run`.
     """
-    experiment = _load(path, run)
+    experiment = _load(path, run, losses)
     warn(experiment.warnings)
     return Problem._of(experiment.problem())
 
@@ -40,7 +48,8 @@ def run(
     path: PathLike,
     out: PathLike | None = None,
     *,
-    methods: Mapping[str, _methods.Method] | None = None,
+    methods: Mapping[str, Method] | None = None,
+    losses: Mapping[str, Loss] | None = None,
     store: PathLike | None = None,
     afresh: bool = False,
     progress: bool = True,
@@ -56,6 +65,8 @@ def run(
         out: The output folder. By default out/ and the file's name.
         methods: A function for each name in `Custom(name: ..)`. It gets a `Problem`, and the
             settings as keywords. It returns a velocity or an `Outcome`.
+        losses: A function for each name in `loss: Custom(name: ..)`, as `Problem` takes one. It
+            gets the settings as keywords.
         store: The store of finished work, which experiments can share. By default in `out`.
         afresh: Whether to compute every run from its start, whatever the store holds.
         progress: Whether to show what is being computed.
@@ -64,13 +75,13 @@ def run(
     folder = Path("out", file.stem) if out is None else _arrays.path("out", out)
     # A method may change the working folder while other runs are being written.
     folder = folder.absolute()
-    with _methods.hosted(methods) as functions, _progress.screen(progress, logs=True) as screen:
+    with supplying(methods, losses) as supplied, _progress.screen(progress, logs=True) as screen:
         request = {
             "path": file.absolute(),
             "out": folder,
             "store": None if store is None else _arrays.path("store", store).absolute(),
             "afresh": bool(afresh),
-            "methods": functions,
+            "supplied": supplied,
             "screen": screen,
         }
         report = _native.Experiment.run(request)

@@ -46,6 +46,10 @@ def _library_folders() -> list[Path]:
     return [Path(folder).resolve() for folder in folders]
 
 
+def is_in_library(file: str) -> bool:
+    return any(map(Path(file).resolve().is_relative_to, _library_folders()))
+
+
 def _nested(code: CodeType) -> Iterator[CodeType]:
     yield code
     for constant in code.co_consts:
@@ -98,7 +102,7 @@ class _Walk:
             return True
         if file is None or file in ("built-in", "frozen"):
             return package not in sys.stdlib_module_names
-        return not any(map(Path(file).resolve().is_relative_to, _library_folders()))
+        return not is_in_library(file)
 
     def is_in_own(self, names: dict[str, Any]) -> bool:
         return self.is_own(names.get("__name__", ""), names.get("__file__"))

@@ -64,13 +64,13 @@ def to_native(result: Outcome | ArrayLike, shape: Shape) -> dict[str, Any]:
     parts: dict[str, Any] = dict.fromkeys(MAPS + NUMBERS)
     for name in MAPS:
         if name == "velocity" or given.get(name) is not None:
-            parts[name] = _arrays.on_grid(name, _detached(given[name]), shape)
+            parts[name] = _arrays.on_grid(name, detached(given[name]), shape)
     for name in NUMBERS:
         if given.get(name) is not None:
-            parts[name] = _arrays.number(name, _detached(given[name]))
+            parts[name] = _arrays.number(name, detached(given[name]))
     return parts | {"warnings": given.get("_warnings", [])}
 
 
-def _detached(value: Any) -> Any:
+def detached(value: Any) -> Any:
     """A tensor that torch is still tracking is a fine result, but refuses to be an array."""
     return value.detach().cpu() if hasattr(value, "detach") else value

@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
+import inspect
 import json
 from collections.abc import Iterable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from . import _arrays, _density, _native, _outcome, _progress, _ron, _waves
+from . import _arrays, _native, _outcome, _parts, _progress, _ron
 from ._arrays import Complexes, Flags, Reals
 from ._density import Density, SeaFloor
 from ._derivatives import Jacobian, Misfit
+from ._losses import Loss
 from ._outcome import Outcome, TrueModel
 from ._warnings import warn
-from ._waves import Impulse, Streamer, Wavelet
+from ._waves import Impulse, Ricker, Streamer, Wavelet
 
 
 class Problem:
@@ -38,7 +41,9 @@ class Problem:
             it is where `start` stops being water. State it if you know it better than the nodes
             show it: with Gardner's density, a part of a cell changes the data.
         starting_salt: Where level sets start with salt, of shape (nz, nx).
-        loss: "LeastSquares", or one such as "Huber(scale: 1)" or "StudentT(scale: 1)".
+        loss: "LeastSquares", another of the reference's such as "Huber(scale: 1)" or "Phase", or a
+            function `f(predicted, observed) -> (value, adjoint)`. That gets a band's weighted
+            data, and gives d value / d Re(predicted) + i d value / d Im(predicted).
         estimate_source: Whether to fit a source strength at each frequency.
         source_per_shot: Whether to fit one for each shot too.
         density: "Gardner", or the density without salt in kg/m³. By default it is constant.
@@ -46,11 +51,16 @@ class Problem:
         water_density: That of water, for Gardner's rule.
         double_precision: Whether methods keep to it, even where single precision would do.
             ``NewtonPls`` then keeps all of the grid's rows too.
+        known_salt, known_sediment: Where a well or a pick has settled it, of shape (nz, nx).
+        bounds: The lowest and the highest velocity, each a number or of shape (nz, nx). They
+            come before a method's own.
     """
 
     # Whether a run of an experiment has it, and has given the warnings.
     _is_hosted = False
     _has_compared_data = False
+    # The function that it was given as its loss.
+    _loss: Loss | None = None
 
     def __init__(
         self,
@@ -70,7 +80,7 @@ class Problem:
         water_depth: float = 0.0,
         sea_floor: SeaFloor = "FromBackground",
         starting_salt: ArrayLike | None = None,
-        loss: str = "LeastSquares",
+        loss: str | Loss = "LeastSquares",
         estimate_source: bool = False,
         source_per_shot: bool = False,
         density: Density | None = None,
@@ -78,50 +88,12 @@ class Problem:
         water_density: float = 1000.0,
         point_sources: bool = False,
         double_precision: bool = False,
+        known_salt: ArrayLike | None = None,
+        known_sediment: ArrayLike | None = None,
+        bounds: tuple[ArrayLike, ArrayLike] | None = None,
     ) -> None:
-        model, listed = _arrays.model("start", start, spacing), _arrays.ascending(frequencies)
-        setup = _waves.setup(
-            model,
-            spacing,
-            sources,
-            receivers,
-            wavelet,
-            free_surface=free_surface,
-            quality=quality,
-            point_sources=point_sources,
-        )
-        data = _arrays.complexes("observed", observed)
-        shape = len(listed), len(setup.sources), setup.channels
-        _arrays.check_shape("observed", data.shape, shape, _arrays.DATA_AXES)
-        if bands is not None and not isinstance(bands, Iterable):
-            raise ValueError(f"`bands` must be lists of frequencies, but is {bands!r}")
-        each_band = [listed] if bands is None else bands
-        parts = {
-            "start": model.ravel(),
-            "frequencies": listed,
-            "observed": data.ravel(),
-            "bands": [_arrays.among("bands", band, listed) for band in each_band],
-            "weights": None if weights is None else _arrays.weights(weights, shape),
-            "salt_velocity": _arrays.number("salt_velocity", salt_velocity),
-            "starting_salt": _starting_salt(starting_salt, model.shape),
-            "fit": _ron.fields(
-                {
-                    "loss": loss,
-                    "estimate_source": estimate_source,
-                    "source_per_shot": source_per_shot,
-                    "double_precision": double_precision,
-                }
-            ),
-            "density": _density.arguments(
-                model.shape,
-                density,
-                sea_floor,
-                salt_density=salt_density,
-                water_density=water_density,
-                water_depth=water_depth,
-            ),
-        }
-        self._native = _native.Problem(setup, parts)
+        given = {name: value for name, value in locals().items() if name != "self"}
+        self._native, self._loss = _parts.build(given), loss if callable(loss) else None
         warn(self._native.warnings)
 
     @classmethod
@@ -133,6 +105,13 @@ class Problem:
     @cached_property
     def _setup(self) -> _native.Setup:
         return self._native.setup
+
+    @cached_property
+    def _stated(self) -> dict[str, Any]:
+        return self._native.stated
+
+    def _on_grid(self, flat: NDArray[Any] | None) -> NDArray[Any] | None:
+        return None if flat is None else _arrays.frozen(flat).reshape(self.shape)
 
     @cached_property
     def _data_shape(self) -> tuple[int, int, int]:
@@ -202,29 +181,174 @@ class Problem:
     @property
     def starting_salt(self) -> Flags | None:
         """Where an interpreter has picked salt for level sets to start from, if anywhere."""
-        flat = self._native.starting_salt
-        return None if flat is None else _arrays.frozen(flat).reshape(self.shape)
+        return self._on_grid(self._native.starting_salt)
 
     @property
     def salt_velocity(self) -> float:
         """The velocity that salt is taken to have."""
         return self._native.salt_velocity
 
+    @property
+    def known_salt(self) -> Flags | None:
+        """Where there is salt for certain, if that is known anywhere."""
+        return self._on_grid(self._stated["known_salt"])
+
+    @property
+    def known_sediment(self) -> Flags | None:
+        """Where there is none for certain."""
+        return self._on_grid(self._stated["known_sediment"])
+
+    @property
+    def bounds(self) -> tuple[Reals, Reals] | None:
+        """The lowest and the highest velocity at each node, if they are stated."""
+        flat = self._stated["bounds"]
+        return flat and tuple(map(self._on_grid, flat))
+
+    @property
+    def wavelet(self) -> Wavelet:
+        """The sources' spectrum."""
+        return Impulse() if self._stated["peak"] is None else Ricker(self._stated["peak"])
+
+    @property
+    def free_surface(self) -> bool:
+        """Whether the pressure is zero on z = 0."""
+        return self._stated["free_surface"]
+
+    @property
+    def quality(self) -> float | None:
+        """The quality factor Q, if the medium attenuates."""
+        return self._stated["quality"]
+
+    @property
+    def point_sources(self) -> bool:
+        """Whether the sources are points, and not lines."""
+        return self._stated["point_sources"]
+
+    @property
+    def density(self) -> Density | None:
+        """ "Gardner", the density without salt, or `None` if it is constant."""
+        return "Gardner" if self._stated["is_gardner"] else self._on_grid(self._stated["density"])
+
+    @property
+    def salt_density(self) -> float | None:
+        """That of salt, if it has one of its own."""
+        return self._stated["salt_density"]
+
+    @property
+    def water_density(self) -> float | None:
+        """That of water, under Gardner's rule."""
+        return self._stated["water_density"]
+
+    @property
+    def water_depth(self) -> float:
+        """The depth above which all is water."""
+        return self._stated["water_depth"]
+
+    @property
+    def loss(self) -> str | Loss:
+        """The function that it was given, or else the loss as a file spells it."""
+        own = self._stated["own_loss"]
+        return self._loss or (f"Custom(name: {_ron.quoted(own)})" if own else self._stated["loss"])
+
+    @property
+    def estimate_source(self) -> bool:
+        """Whether a source strength is fitted at each frequency."""
+        return self._stated["estimate_source"]
+
+    @property
+    def source_per_shot(self) -> bool:
+        """Whether one is fitted for each shot too."""
+        return self._stated["source_per_shot"]
+
+    @property
+    def double_precision(self) -> bool:
+        """Whether methods keep to it."""
+        return self._stated["double_precision"]
+
+    def bounds_within(self, lowest: float, highest: float) -> tuple[Reals, Reals]:
+        """The lowest and the highest velocity at each node, for a method with these bounds.
+
+        They hold the water and known salt fixed, and keep known sediment from looking like salt.
+        """
+        own = _arrays.number("lowest", lowest), _arrays.number("highest", highest)
+        if own[0] > own[1]:
+            raise ValueError(f"`lowest` must not be above `highest`, but they are {own}")
+        least, most = self._native.bounds_within(own)
+        return least.reshape(self.shape), most.reshape(self.shape)
+
+    def replace(self, **changes: Any) -> Problem:
+        """A copy with any of the constructor's arguments changed, as in `replace(quality=50)`.
+
+        Fewer `frequencies` take their part of the data, the weights and the bands.
+        """
+        names = list(inspect.signature(Problem).parameters)
+        for name in changes.keys() - set(names):
+            raise ValueError(f"a problem has no part `{name}`; it has {', '.join(names)}")
+        given = {it: getattr(self, it) for it in names if it not in ("sea_floor", "loss")}
+        given |= {it: self._stated[it] for it in ("sea_floor", "loss")}
+        for name in ("salt_density", "water_density"):
+            given[name] = given[name] or inspect.signature(Problem).parameters[name].default
+        if "frequencies" in changes:
+            given |= self._at(_arrays.ascending(changes["frequencies"]), changes)
+        of_density = {"density", "sea_floor", "spacing", *_parts.DENSITIES} & changes.keys()
+        is_same_grid = np.shape(changes.get("start", given["start"])) == self.shape
+        kept = {"start", "loss"} - changes.keys()
+        kept -= {"start"} if "spacing" in changes else set()
+        kept |= {"density"} if is_same_grid and not of_density else set()
+
+        native = _parts.build(given | changes, self._native, kept)
+        if not self._is_hosted:
+            known = self._setup.warnings(self._native.start, self.frequencies)
+            warn(it for it in native.warnings if it not in known)
+        copy = self._of(native, is_hosted=self._is_hosted)
+        loss = changes.get("loss", self._loss)
+        copy._loss = loss if callable(loss) else None
+        return copy
+
+    def _at(self, frequencies: list[float], changes: dict[str, Any]) -> dict[str, Any]:
+        """The data, the weights and the bands that go with other frequencies."""
+        if "observed" in changes and not set(frequencies) <= set(self.frequencies):
+            if self.weights is not None and "weights" not in changes:
+                raise ValueError("new `frequencies` need new `weights` too, or `weights=None`")
+            return {"bands": None}
+        chosen = _arrays.among("frequencies", frequencies, self.frequencies)
+        rows = [self.frequencies.index(it) for it in chosen]
+        bands = ([it for it in band if it in chosen] for band in self.bands)
+        changes["frequencies"] = chosen
+        return {
+            "observed": self.observed[rows],
+            "weights": None if self.weights is None else self.weights[rows],
+            "bands": [band for band in bands if band] or None,
+        }
+
     def restarted(
         self, start: ArrayLike | None = None, *, starting_salt: ArrayLike | None = None
     ) -> Problem:
         """The same data with another start, so that one method can go on from another's result."""
-        flat = None if start is None else _arrays.on_grid("start", start, self.shape)
-        native = self._native.restarted(flat, _starting_salt(starting_salt, self.shape))
-        if flat is not None and not self._is_hosted:
-            known = self._setup.warnings(self._native.start, self.frequencies)
-            warn(it for it in self._setup.warnings(flat, self.frequencies) if it not in known)
-        return self._of(native, is_hosted=self._is_hosted)
+        changes: dict[str, Any] = {} if starting_salt is None else {"starting_salt": starting_salt}
+        if start is not None:
+            changes["start"] = _arrays.on_grid("start", start, self.shape).reshape(self.shape)
+        return self.replace(**changes)
 
-    def predict(self, velocity: ArrayLike) -> Complexes:
-        """The data that a velocity gives, with the wavelet or with the estimated source."""
+    def predict(self, velocity: ArrayLike, frequencies: ArrayLike | None = None) -> Complexes:
+        """The data that a velocity gives, with the wavelet or with the estimated source.
+
+        At stated `frequencies` it keeps its factorisations, so that a `jacobian` which follows at
+        the same velocity and frequencies costs no more.
+        """
         flat = _arrays.on_grid("velocity", velocity, self.shape)
-        return self._native.predict(flat).reshape(self._data_shape)
+        if frequencies is None:
+            return self._native.predict(flat).reshape(self._data_shape)
+        chosen = _arrays.among("frequencies", frequencies, self.frequencies)
+        return self._native.predict_at(flat, chosen).reshape(-1, *self._data_shape[1:])
+
+    def log(self, objective: float, frequencies: ArrayLike | None = None) -> None:
+        """Adds a value to the history of a method's run, on the band of these frequencies.
+
+        What a method logs takes the place of the misfits that it has asked for.
+        """
+        chosen = _arrays.among("frequencies", frequencies, self.frequencies)
+        self._native.log(chosen, _arrays.number("objective", _outcome.detached(objective)))
 
     def misfit(self, frequencies: ArrayLike | None = None) -> Misfit:
         """The misfit at some of the data's frequencies, or at all.
@@ -295,7 +419,3 @@ class Problem:
 
     def __repr__(self) -> str:
         return f"<diapir.Problem with a model of {self.shape} and data of {self._data_shape}>"
-
-
-def _starting_salt(given: ArrayLike | None, shape: _arrays.Shape) -> Flags | None:
-    return None if given is None else _arrays.mask("starting_salt", given, shape)

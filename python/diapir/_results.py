@@ -12,7 +12,7 @@ import numpy as np
 
 from ._arrays import Reals
 
-TEXT_COLUMNS = {"run", "model", "method", "stop", "warnings", "status", "code"}
+TEXT_COLUMNS = {"run", "model", "method", "case", "stop", "warnings", "status", "code"}
 WHOLE_COLUMNS = {"seed", "refinement", "wrong_cells", "evaluations", "iterations"}
 # The figures that a notebook leaves to report.html.
 DETAILED_FIGURES = {"differences", "data-fit", "data-panels"}

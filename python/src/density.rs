@@ -75,11 +75,5 @@ pub fn sea_floor_of(problem: &inversion::Problem) -> Result<Vec<Point>, Invalid>
             background.resampled(grid, finer)
         })?,
     };
-    let point = |ix: usize| {
-        // The top node's cell starts half a step above the surface.
-        let cells = wet[ix..].iter().step_by(grid.nx).sum::<f64>() - 0.5;
-        let depth = (cells * grid.dz).clamp(0.0, grid.depth());
-        (ix as f64 * grid.dx, depth)
-    };
-    Ok((0..grid.nx).map(point).collect())
+    Ok(model::floor_points(grid, &wet))
 }

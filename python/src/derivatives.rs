@@ -11,7 +11,7 @@ use crate::errors::Fallible;
 use crate::journal::Journal;
 use crate::problem::Problem;
 use crate::setup::{In, Out};
-use crate::threads::{shared_pool, with_locked};
+use crate::threads::with_locked;
 
 type Borrowing<'a> = inversion::Misfit<'a>;
 
@@ -105,12 +105,8 @@ pub struct Jacobian {
 impl Jacobian {
     #[new]
     fn new(problem: &Problem, velocity: In<'_>, frequencies: Vec<f64>) -> Fallible<Self> {
-        problem.check_fits(&frequencies)?;
         let (py, velocity) = (velocity.py(), velocity.to_vec()?);
-        let linearise = || inversion::Jacobian::new(&problem.inner, &velocity, &frequencies);
-        let pool = shared_pool(py)?;
-        let inner = Mutex::new(py.detach(|| pool.install(linearise))?);
-        problem.journal.count(frequencies.len() as u64);
+        let inner = Mutex::new(problem.linearise(py, &velocity, &frequencies)?);
         Ok(Self { inner, velocity })
     }
 

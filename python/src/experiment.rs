@@ -12,7 +12,8 @@ use numpy::IntoPyArray;
 use pyo3::prelude::*;
 
 use crate::errors::Fallible;
-use crate::method::{Hosted, methods};
+use crate::loss::HostedLoss;
+use crate::method::Supplied;
 use crate::problem::Problem;
 use crate::setup::Out;
 use crate::threads::{Host, run_interruptibly};
@@ -28,7 +29,7 @@ struct Request {
     out: PathBuf,
     store: Option<PathBuf>,
     afresh: bool,
-    methods: Vec<Hosted>,
+    supplied: Supplied,
     /// It has the methods of [`Screen`].
     screen: Py<PyAny>,
 }
@@ -49,9 +50,16 @@ struct Report {
 impl Experiment {
     /// Only the `run` of this name is kept, if there is a name.
     #[new]
-    fn new(py: Python<'_>, path: PathBuf, run: Option<String>) -> Fallible<Self> {
+    fn new(
+        py: Python<'_>,
+        path: PathBuf,
+        run: Option<String>,
+        losses: Vec<HostedLoss>,
+    ) -> Fallible<Self> {
         run_interruptibly(py, move |_| {
-            let whole = experiment::Experiment::load_with(path, &embed::methods(Vec::new(), true))?;
+            let losses = losses.into_iter().map(HostedLoss::declared).collect();
+            let whole =
+                experiment::Experiment::load_with(path, &embed::methods(Vec::new(), losses, true))?;
             Ok(Self(whole.select_runs(run.as_slice())?))
         })
     }
@@ -81,7 +89,7 @@ impl Experiment {
     #[staticmethod]
     fn run(py: Python<'_>, request: Request) -> Fallible<Report> {
         run_interruptibly(py, move |host| {
-            let methods = methods(request.methods, host);
+            let methods = request.supplied.into_methods(host);
             let experiment = experiment::Experiment::load_with(&request.path, &methods)?;
             if experiment.runs().is_empty() {
                 let file = request.path.display();
@@ -145,19 +153,45 @@ impl Screen for PythonScreen {
     }
 }
 
-/// Runs a command `line`, and gives its exit status. Slurm's jobs start the `interpreter` with these
-/// `arguments`.
+/// The attributes of `diapir._script.Script`.
+#[derive(FromPyObject)]
+pub struct Script {
+    interpreter: PathBuf,
+    launcher: Vec<String>,
+    arguments: Vec<String>,
+    files: Vec<(PathBuf, PathBuf)>,
+    python: String,
+    packages: Vec<String>,
+}
+
+/// Runs a command `line`, and gives its exit status.
 #[pyfunction]
 pub fn main(
     py: Python<'_>,
     line: Vec<OsString>,
-    functions: Vec<Hosted>,
-    interpreter: PathBuf,
-    arguments: Vec<String>,
+    supplied: Supplied,
+    script: Script,
 ) -> Fallible<u8> {
-    let mut launcher = Slurm::new(interpreter);
-    launcher.arguments = arguments;
+    let Script {
+        arguments,
+        files,
+        python,
+        packages,
+        ..
+    } = script;
+    let mut launcher = Slurm::new(script.interpreter);
+    launcher.arguments = script.launcher;
+    let script = embed::Script {
+        arguments,
+        files,
+        python,
+        packages,
+    };
     run_interruptibly(py, move |host| {
-        Ok(embed::main(line, &methods(functions, host), launcher))
+        Ok(embed::main(
+            line,
+            &supplied.into_methods(host),
+            embed::Host { launcher, script },
+        ))
     })
 }

@@ -6,14 +6,17 @@
 // Waves and problems.
 mod density;
 mod derivatives;
+mod parts;
 mod problem;
 mod setup;
 
-// Experiments, with Python's functions as methods.
+// Experiments, with Python's functions as methods and losses.
 mod experiment;
 mod journal;
+mod loss;
 mod method;
 mod outcome;
+mod signature;
 
 mod errors;
 mod files;

@@ -6,32 +6,29 @@ use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 use std::sync::mpsc::RecvTimeoutError;
 
-use diapir::embed::{self, Constructor, Signature, Takes, Value};
+use diapir::embed::{self, UntypedMethod, Value};
 use diapir::inversion::any_method::{AnyMethod, checked_outcome};
 use diapir::inversion::{Checkpoint, Error, Estimate, Event, Workload};
 use diapir::model::{Background, Grid};
 use diapir::{Invalid, Methods, inversion};
-use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyTuple};
 
+use crate::loss::HostedLoss;
 use crate::outcome::Outcome;
 use crate::problem::Problem;
+use crate::signature::{Signature, to_python};
 use crate::threads::{Host, POLL};
 
 /// The vectors of the grid's size that a function is taken to hold: those of L-BFGS, and to spare.
 const VECTORS: usize = 100;
 
-/// The attributes of `diapir._methods.Hosted`.
+/// The attributes of `diapir._methods.HostedMethod`.
 #[derive(FromPyObject)]
-pub struct Hosted {
-    name: String,
-    version: String,
+struct HostedMethod {
+    signature: Signature,
     rounding: f64,
     gradients: f64,
     bounds: Option<Bounds>,
-    parameters: Vec<Parameter>,
-    is_open: bool,
     /// Takes a problem and the settings. Gives an outcome, or else says why there is none.
     call: Py<PyAny>,
 }
@@ -44,58 +41,43 @@ enum Bounds {
     Fixed(f64, f64),
 }
 
+/// The functions that a script supplies.
 #[derive(FromPyObject)]
-struct Parameter {
-    name: String,
-    default: Option<String>,
-    is_required: bool,
-    takes: Option<String>,
+pub struct Supplied {
+    methods: Vec<HostedMethod>,
+    losses: Vec<HostedLoss>,
 }
 
-impl From<Parameter> for embed::Parameter {
-    fn from(parameter: Parameter) -> Self {
-        Self {
-            name: parameter.name,
-            default: parameter.default,
-            is_required: parameter.is_required,
-            takes: match parameter.takes.as_deref() {
-                Some("bool") => Some(Takes::Flag),
-                Some("int") => Some(Takes::Whole),
-                Some("number") => Some(Takes::Number),
-                Some("float") => Some(Takes::Real),
-                Some("str") => Some(Takes::Text),
-                _ => None,
-            },
-        }
+impl Supplied {
+    pub fn into_methods(self, host: &Host) -> Methods {
+        let methods = self.methods.into_iter().map(|it| it.declared(host));
+        embed::methods(
+            methods.collect(),
+            self.losses.into_iter().map(HostedLoss::declared).collect(),
+            false,
+        )
     }
 }
 
-pub fn methods(functions: Vec<Hosted>, host: &Host) -> Methods {
-    let declared = |hosted: Hosted| {
+impl HostedMethod {
+    fn declared(self, host: &Host) -> UntypedMethod {
         let function = Function {
-            name: hosted.name.clone(),
-            rounding: hosted.rounding,
-            gradients: hosted.gradients,
-            bounds: hosted.bounds,
-            call: Arc::new(AssertUnwindSafe(hosted.call)),
+            name: self.signature.name.clone(),
+            rounding: self.rounding,
+            gradients: self.gradients,
+            bounds: self.bounds,
+            call: Arc::new(AssertUnwindSafe(self.call)),
             host: host.clone(),
             settings: Vec::new(),
         };
-        let constructor: Constructor = Arc::new(move |settings| {
+        let with = move |settings| {
             Arc::new(Function {
                 settings,
                 ..function.clone()
-            })
-        });
-        let signature = Signature {
-            name: hosted.name,
-            version: hosted.version,
-            parameters: hosted.parameters.into_iter().map(Into::into).collect(),
-            is_open: hosted.is_open,
+            }) as _
         };
-        (signature, constructor)
-    };
-    embed::methods(functions.into_iter().map(declared).collect(), false)
+        (self.signature.into(), Arc::new(with))
+    }
 }
 
 /// A Python function with its settings.
@@ -193,28 +175,6 @@ impl AnyMethod for Function {
                 }
                 Err(RecvTimeoutError::Disconnected) => return Err(Error::Interrupted),
             }
-        }
-    }
-}
-
-fn to_python<'py>(py: Python<'py>, value: &Value) -> PyResult<Bound<'py, PyAny>> {
-    let all = |items: &[Value]| -> PyResult<Vec<_>> {
-        items.iter().map(|item| to_python(py, item)).collect()
-    };
-    match value {
-        Value::Nothing => py.None().into_bound_py_any(py),
-        Value::Flag(flag) => flag.into_bound_py_any(py),
-        Value::Whole(whole) => whole.into_bound_py_any(py),
-        Value::Real(real) => real.into_bound_py_any(py),
-        Value::Text(text) => text.into_bound_py_any(py),
-        Value::List(items) => all(items)?.into_bound_py_any(py),
-        Value::Tuple(items) => PyTuple::new(py, all(items)?)?.into_bound_py_any(py),
-        Value::Map(entries) => {
-            let dict = PyDict::new(py);
-            for (key, value) in entries {
-                dict.set_item(key, to_python(py, value)?)?;
-            }
-            Ok(dict.into_any())
         }
     }
 }

@@ -1,21 +1,21 @@
 //! What an inversion may know, the built-in methods, and the scores.
 
 use std::ops::ControlFlow;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use diapir::inversion::{self, Event, Method, Metrics, Truth};
 use diapir::model::{Background, Point};
-use diapir::survey::Data;
 use diapir::{Complex64, embed};
 use numpy::{IntoPyArray, PyArray1, PyArrayMethods};
 use pyo3::prelude::*;
 
-use crate::density::{DensityArguments, sea_floor_of};
+use crate::density::sea_floor_of;
 use crate::errors::Fallible;
 use crate::journal::Journal;
 use crate::outcome::Outcome;
+use crate::parts::{Parts, Stated, unzipped};
 use crate::setup::{In, Out, Setup, worded};
-use crate::threads::run_interruptibly;
+use crate::threads::{lock, run_interruptibly, shared_pool};
 
 /// A start within this share of a linear one is linear; single precision rounds by less.
 const LINEARITY: f64 = 1e-6;
@@ -27,22 +27,12 @@ pub struct Problem {
     /// What is probably a mistake in the arrays that it was made of.
     #[pyo3(get)]
     warnings: Vec<String>,
+    /// The factorisations of the last prediction at stated frequencies, for a Jacobian there.
+    linearised: Mutex<Option<Linearised>>,
 }
 
-/// The constructor's arguments beyond the set-up.
-#[derive(FromPyObject)]
-#[pyo3(from_item_all)]
-struct Parts<'py> {
-    start: In<'py>,
-    frequencies: Vec<f64>,
-    observed: In<'py, Complex64>,
-    bands: Vec<Vec<f64>>,
-    weights: Option<In<'py>>,
-    salt_velocity: f64,
-    starting_salt: Option<In<'py, bool>>,
-    fit: String,
-    density: DensityArguments<'py>,
-}
+/// A Jacobian, with the velocity and the frequencies that it was made for.
+type Linearised = (Vec<f64>, Vec<f64>, inversion::Jacobian);
 
 impl From<inversion::Problem> for Problem {
     fn from(problem: inversion::Problem) -> Self {
@@ -50,39 +40,27 @@ impl From<inversion::Problem> for Problem {
             inner: Arc::new(problem),
             journal: Arc::default(),
             warnings: Vec::new(),
+            linearised: Mutex::default(),
         }
     }
 }
 
 #[pymethods]
 impl Problem {
+    /// What is done with a copy enters its `original`'s journal.
     #[new]
-    fn new(setup: &Setup, parts: Parts<'_>) -> Fallible<Self> {
-        let (grid, survey, start) = (setup.grid, setup.survey.clone(), parts.start.to_vec()?);
-        grid.check_velocity("start", &start)?;
-        embed::check_velocity("salt_velocity", parts.salt_velocity)?;
-        let (sources, receivers) = (survey.sources.len(), survey.channels());
-        let observed = Data::new(
-            parts.frequencies,
-            sources,
-            receivers,
-            parts.observed.to_vec()?,
-        )?;
-        let builder =
-            inversion::Problem::builder(grid, survey, observed, Background::Gridded(start))
-                .bands(parts.bands)
-                .salt_velocity(parts.salt_velocity)
-                .density(parts.density.rule()?)
-                .physics(setup.physics)
-                .fit(embed::parse("fit", &parts.fit)?)
-                .weights(parts.weights.map(|it| it.to_vec()).transpose()?)
-                .water_depth(parts.density.water_depth)
-                .sea_floor(parts.density.sea_floor()?)
-                .starting_salt(parts.starting_salt.map(|it| it.to_vec()).transpose()?);
+    fn new(setup: &Setup, parts: Parts<'_>, original: Option<&Self>) -> Fallible<Self> {
+        let (problem, warnings) = parts.build(setup, original.map(|it| &*it.inner))?;
         Ok(Self {
-            warnings: worded(builder.warnings()?),
-            ..builder.build()?.into()
+            warnings: worded(warnings),
+            journal: original.map_or_else(Arc::default, |it| Arc::clone(&it.journal)),
+            ..problem.into()
         })
+    }
+
+    #[getter]
+    fn stated<'py>(&self, py: Python<'py>) -> Fallible<Stated<'py>> {
+        Stated::of(py, &self.inner)
     }
 
     #[getter]
@@ -142,21 +120,12 @@ impl Problem {
         self.inner.salt_velocity
     }
 
-    /// What is done with the new problem enters this one's journal.
-    fn restarted(&self, start: Option<In<'_>>, salt: Option<In<'_, bool>>) -> Fallible<Self> {
-        let mut problem = inversion::Problem::clone(&self.inner);
-        if let Some(start) = start {
-            problem.grid.check_velocity("start", start.as_slice()?)?;
-            problem.background = Background::Gridded(start.to_vec()?);
-        }
-        if let Some(salt) = salt {
-            problem.starting_salt = Some(salt.to_vec()?);
-        }
-        Ok(Self {
-            inner: Arc::new(problem),
-            journal: Arc::clone(&self.journal),
-            warnings: Vec::new(),
-        })
+    fn bounds_within<'py>(&self, py: Python<'py>, bounds: (f64, f64)) -> (Out<'py>, Out<'py>) {
+        unzipped(py, &self.inner.bounds_within(bounds))
+    }
+
+    fn log(&self, frequencies: Vec<f64>, objective: f64) {
+        self.journal.log(&frequencies, objective);
     }
 
     /// What keeps the observed data from agreeing with the start's.
@@ -172,6 +141,18 @@ impl Problem {
         let data = run_interruptibly(py, move |_| Ok(problem.predict(&velocity)?))?;
         self.journal.count(data.frequencies().len() as u64);
         Ok(PyArray1::from_slice(py, data.values()))
+    }
+
+    fn predict_at<'py>(
+        &self,
+        velocity: In<'py>,
+        frequencies: Vec<f64>,
+    ) -> Fallible<Out<'py, Complex64>> {
+        let (py, velocity) = (velocity.py(), velocity.to_vec()?);
+        let jacobian = self.linearise(py, &velocity, &frequencies)?;
+        let data = PyArray1::from_slice(py, jacobian.predicted());
+        *lock(&self.linearised) = Some((velocity, frequencies, jacobian));
+        Ok(data)
     }
 
     /// `advance` is told the share done, and `warn` what is wrong before the first iteration.
@@ -232,6 +213,26 @@ impl Problem {
 }
 
 impl Problem {
+    /// The Jacobian that the last prediction left, if it is this one, and else a new one, which is charged.
+    pub fn linearise(
+        &self,
+        py: Python<'_>,
+        velocity: &[f64],
+        frequencies: &[f64],
+    ) -> Fallible<inversion::Jacobian> {
+        let last = lock(&self.linearised).take();
+        if let Some((.., jacobian)) = last.filter(|it| it.0 == velocity && it.1 == frequencies) {
+            return Ok(jacobian);
+        }
+        self.check_fits(frequencies)?;
+        let (pool, linearise) = (shared_pool(py)?, || {
+            inversion::Jacobian::new(&self.inner, velocity, frequencies)
+        });
+        let jacobian = py.detach(|| pool.install(linearise))?;
+        self.journal.count(frequencies.len() as u64);
+        Ok(jacobian)
+    }
+
     /// Checks the memory for a solver at these frequencies.
     pub fn check_fits(&self, frequencies: &[f64]) -> Fallible<()> {
         let bands = [frequencies.to_vec()];

@@ -29,7 +29,7 @@ pub enum Command {
     },
     /// Compute the runs that the store lacks, and write tables, arrays, figures and a report
     Run(Box<Run>),
-    /// Write each model's noise-free data to DIR/<model>/data.npy
+    /// Write each model's noise-free data to DIR/<model>/data.npy, and its `gathers` as SEG-Y
     Simulate {
         #[command(flatten)]
         study: Study,
@@ -63,6 +63,17 @@ pub enum Command {
         /// How many perturbed copies of each run to compute
         #[arg(long, default_value_t = 4, value_parser = clap::value_parser!(u64).range(1..=100))]
         repeats: u64,
+    },
+    /// Pack the experiment with its inputs, results and versions, for a co-author to rerun and check
+    Bundle {
+        #[command(flatten)]
+        study: Study,
+        /// The zip file to write
+        #[arg(long, value_name = "ZIP")]
+        to: PathBuf,
+        /// Further files to pack, such as the source of your own program
+        #[arg(long = "with", value_name = "FILE", num_args = 1..)]
+        others: Vec<PathBuf>,
     },
     /// Describe a model or a shot file, and draw it
     Info {

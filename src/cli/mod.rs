@@ -11,11 +11,20 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::process::ExitCode;
 
+use crate::bundle::Script;
 use crate::experiment::{Experiment, Methods, Options, Slurm};
 use clap::Parser;
 
 use self::arguments::{Budget, Command, Run, Selection, Study};
 use self::output::{Failure, Fallible, note};
+
+/// The interpreter that runs the program.
+pub struct Host {
+    /// What Slurm's jobs start.
+    pub launcher: Slurm,
+    /// What a bundle takes along.
+    pub script: Script,
+}
 
 /// The whole `diapir` program, with these `methods` of one's own beside the built-in ones. It reads
 /// the process's arguments.
@@ -23,15 +32,14 @@ pub fn main(methods: Methods) -> ExitCode {
     ExitCode::from(main_with(std::env::args_os(), &methods, None))
 }
 
-/// Runs a command `line`, and returns its exit status. Slurm's jobs start the `launcher` if there
-/// is one, and otherwise this program.
+/// Runs a command `line`, and returns its exit status. Without a `host`, the program is this process's own.
 pub(crate) fn main_with(
     line: impl IntoIterator<Item = OsString>,
     methods: &Methods,
-    launcher: Option<Slurm>,
+    host: Option<Host>,
 ) -> u8 {
     match Command::try_parse_from(line) {
-        Ok(command) => dispatch(command, methods, launcher).map_or_else(Failure::exit, |()| 0),
+        Ok(command) => dispatch(command, methods, host).map_or_else(Failure::exit, |()| 0),
         Err(help_or_error) => {
             let _ = help_or_error.print();
             2 * u8::from(help_or_error.use_stderr())
@@ -39,7 +47,8 @@ pub(crate) fn main_with(
     }
 }
 
-fn dispatch(command: Command, methods: &Methods, launcher: Option<Slurm>) -> Fallible {
+fn dispatch(command: Command, methods: &Methods, host: Option<Host>) -> Fallible {
+    let (launcher, script) = host.map(|it| (it.launcher, it.script)).unzip();
     match command {
         Command::New { file } => files::new(&file),
         Command::Info { file, out } => files::info(&file, out),
@@ -50,6 +59,9 @@ fn dispatch(command: Command, methods: &Methods, launcher: Option<Slurm>) -> Fal
         Command::Run(run) if run.cluster.slurm => cluster::submit(&run, methods, launcher),
         Command::Run(run) => run::run(&run, methods),
         Command::Simulate { study, budget } => run::simulate(&study, &budget, methods),
+        Command::Bundle { study, to, others } => {
+            run::bundle(&study, (&to, &others), methods, script.as_ref())
+        }
         Command::Collect(study) => run::merge(&study, &[], methods),
         Command::Merge { study, folders } => run::merge(&study, &folders, methods),
         Command::Tolerances {

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::bundle::{Bundle, Script};
 use crate::experiment::{Console, Methods, Options, Results};
 use crate::report;
 
@@ -142,4 +143,46 @@ pub fn tolerances(study: &Study, budget: &Budget, repeats: u64, methods: &Method
     perturbed.iter().try_for_each(require_finished)?;
     report::write_tolerances(&results, &perturbed, &options.out)?;
     say(options.out.join("tolerances.csv").display())
+}
+
+pub fn bundle(
+    study: &Study,
+    (zip, others): (&Path, &[PathBuf]),
+    methods: &Methods,
+    script: Option<&Script>,
+) -> Fallible {
+    if !zip
+        .extension()
+        .is_some_and(|it| it.eq_ignore_ascii_case("zip"))
+    {
+        return Err(Failure::BadInput(format!(
+            "`--to` takes a name that ends in .zip, but is {}",
+            zip.display()
+        )));
+    }
+    let (experiment, options) = (&study.load_runs(methods)?, &study.options());
+    let bundle = Bundle {
+        file: &study.file,
+        experiment,
+        methods,
+        options,
+        script,
+        others,
+    };
+    let results = bundle.write(zip)?;
+    if !results.unfinished.is_empty() {
+        note(format!(
+            "warning: {} lacks results, and so does the bundle: {}",
+            options.store.display(),
+            listing::states(&results, false)
+        ));
+    }
+    if let earlier @ 1.. = results.by_earlier_code().count() {
+        note(format!(
+            "warning: earlier code made {}, so a rerun may differ",
+            count(earlier, "result")
+        ));
+    }
+    note("BUNDLE.md in it has the command that reruns and checks it");
+    say(zip.display())
 }

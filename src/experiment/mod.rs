@@ -28,18 +28,21 @@ use std::sync::Arc;
 
 pub use self::cluster::shard::Shard;
 pub use self::cluster::slurm::{Slurm, Submission};
-pub(crate) use self::compute::DataMap;
+pub(crate) use self::compute::{DataMap, ShotInTime};
+pub(crate) use self::design::{ColourMap, Figures, Score};
 use self::design::{Design, select};
 pub use self::design::{Noise, Run, Setting};
 pub use self::error::Error;
 pub use self::execute::{Console, Observer, Options, Progress};
 pub use self::parse::Methods;
+pub(crate) use self::results::Interim;
 pub use self::results::{
     Details, Finished, Gather, Model, Results, State, Summary, TrueModel, Unfinished,
 };
 pub(crate) use self::store::write_atomically;
 pub use self::store::{InputFile, Provenance};
 pub use self::units::{Bytes, Seconds};
+use crate::helmholtz::Memo;
 #[doc(no_inline)]
 pub use crate::inputs;
 use crate::inversion::Problem;
@@ -64,10 +67,10 @@ impl Experiment {
 
     /// As [`load`](Self::load), for a file that may name these `methods` of one's own.
     pub fn load_with(path: impl AsRef<Path>, methods: &Methods) -> Result<Self, Error> {
-        let design = parse::read(path.as_ref(), methods)?;
+        let (design, runs) = parse::read(path.as_ref(), methods)?;
         Ok(Self {
             path: path.as_ref().to_owned(),
-            runs: design.runs(),
+            runs,
             design: Arc::new(design),
         })
     }
@@ -77,60 +80,96 @@ impl Experiment {
         &self.design.name
     }
 
-    /// The runs, model by model.
+    /// The runs, set-up by set-up and model by model.
     pub fn runs(&self) -> &[Run] {
         &self.runs
     }
 
     /// What is allowed but probably a mistake.
     pub fn warnings(&self) -> &[String] {
-        &self.design.warnings.all
+        &self.design.warnings
     }
 
-    /// The grid that all runs invert on.
+    /// The grid of [`problem`](Self::problem). Unless it is swept, all runs have it.
     pub fn grid(&self) -> &Grid {
-        &self.design.setup.grid
+        &self.first().setup.grid
     }
 
     /// The sources, receivers and wavelet. The data have the layout of [`problem`](Self::problem)'s.
     pub fn survey(&self) -> &Survey {
-        &self.design.survey
+        self.first().setup.listed_survey()
     }
 
-    /// The frequencies, band after band.
+    /// The frequencies of [`problem`](Self::problem), band after band.
     pub fn bands(&self) -> &[Vec<f64>] {
-        &self.design.setup.bands
+        &self.first().setup.bands
     }
 
-    /// Builds the model of this name, with the first of any values that it is assumed to have.
+    /// Builds the model of this name, with the first of any values that are swept.
     pub fn model(&self, name: &str) -> Result<Model, Error> {
-        self.design.model(name)?.source().model(self.grid())
+        self.design.model(name)
     }
 
     /// Builds what the first inversion among the runs is given. Without one, that is the problem of
     /// the first model, noise and refinement.
     pub fn problem(&self) -> Result<Problem, Error> {
-        let (design, (source, noise, refinement)) = (&self.design, self.first_case());
-        let (_, bytes) = compute::simulation_estimate(&design.setup, refinement);
+        let First {
+            setup,
+            source,
+            noise,
+            refinement,
+        } = self.first();
+        let (_, bytes) = compute::simulation_estimate(setup, refinement);
         Options::new("").check_fits("making the data", bytes)?;
-        compute::problem(&design.setup, source, refinement, noise)
+        compute::problem(setup, source, refinement, noise, &Memo::default())
     }
 
     /// The model that made the data of [`problem`](Self::problem).
     pub(crate) fn truth(&self) -> Result<TrueModel, Error> {
-        self.first_case().0.known_truth(self.grid())
+        self.first().source.known_truth(self.grid())
     }
 
-    fn first_case(&self) -> (&compute::ModelSource, Option<Noise>, usize) {
-        let (design, jobs) = (&self.design, || self.runs.iter().map(|run| &run.job));
-        if let Some(job) = jobs().find(|job| job.task.uses_data()) {
-            return (&job.source, job.noise, job.refinement);
-        }
-        let source = jobs()
-            .next()
-            .map_or(design.models[0].source(), |job| &job.source);
-        (source, design.noise[0], design.refinements[0])
+    /// The experiment file with those that it includes, and then the input files.
+    pub(crate) fn files(&self) -> (&[PathBuf], impl Iterator<Item = &Path>) {
+        let inputs = self.design.blocks.iter().flat_map(|block| {
+            let variants = block.models.iter().flat_map(|it| &it.variants);
+            block
+                .inputs
+                .iter()
+                .chain(variants.flat_map(|it| &it.inputs))
+        });
+        (&self.design.files, inputs.map(|it| &*it.path))
     }
+
+    fn first(&self) -> First<'_> {
+        let jobs = || self.runs.iter().map(|run| &run.job);
+        if let Some(job) = jobs().find(|job| job.task.uses_data()) {
+            return First {
+                setup: &job.setup,
+                source: &job.source,
+                noise: job.noise,
+                refinement: job.refinement,
+            };
+        }
+        let (block, model) = (&self.design.blocks[0], self.design.first());
+        let (setup, source) = jobs().next().map_or((&model.setup, &model.source), |job| {
+            (&job.setup, &job.source)
+        });
+        First {
+            setup,
+            source,
+            noise: block.noise[0].noise,
+            refinement: block.refinements[0],
+        }
+    }
+}
+
+/// What [`Experiment::problem`] is made of.
+struct First<'a> {
+    setup: &'a compute::Setup,
+    source: &'a compute::ModelSource,
+    noise: Option<Noise>,
+    refinement: usize,
 }
 
 /// Taking a part of it.
@@ -138,7 +177,13 @@ impl Experiment {
     /// Keeps the runs of these models (or families) and of these methods (by label, or else by
     /// kind). An empty list keeps all.
     pub fn select(&self, models: &[String], methods: &[String]) -> Result<Self, Error> {
-        let is_label = |name: &str| self.design.variants.iter().any(|it| it.label == name);
+        let is_label = |name: &str| {
+            self.design
+                .blocks
+                .iter()
+                .flat_map(|it| &it.variants)
+                .any(|it| it.label == name)
+        };
         let runs = select(&self.runs, "model", models, |run| {
             [Some(&run.model), run.family.as_ref()].map(|it| it.map(String::as_str))
         })?;
@@ -205,7 +250,8 @@ impl Experiment {
     }
 
     /// Writes each model's noise-free data to `<model>/data.npy` in the output folder, and calls
-    /// `written` with each path. Refinements after the first give `data-fine<k>.npy`.
+    /// `written` with each path. Refinements after the first give `data-fine<k>.npy`. With `gathers`,
+    /// `gathers.sgy` lies beside it. Cases and sweeps that change the data have a folder each in the model's.
     pub fn simulate(
         &self,
         options: &Options,

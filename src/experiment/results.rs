@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::design::Design;
 use super::store::Store;
-use super::{DataMap, Error, Provenance, Run};
+use super::{DataMap, Error, Figures, Provenance, Run, ShotInTime};
 use crate::inversion::{Metrics, Outcome, Stop, Warning};
 use crate::model::Grid;
 use crate::survey::Survey;
@@ -18,11 +18,11 @@ use crate::survey::Survey;
 pub struct Results {
     /// The experiment's name.
     pub name: String,
-    /// The grid that all runs invert on.
+    /// The grid that the runs invert on. Where it is swept, this is the first; see [`Run::grid`].
     pub grid: Grid,
-    /// The sources, receivers and wavelet.
+    /// The sources, receivers and wavelet, likewise.
     pub survey: Survey,
-    /// The frequencies, band after band.
+    /// The frequencies, band after band, likewise.
     pub bands: Vec<Vec<f64>>,
     /// The runs that have a result.
     pub finished: Vec<Finished>,
@@ -47,9 +47,9 @@ impl Results {
         }
         Self {
             name: design.name.clone(),
-            grid: design.setup.grid,
-            survey: design.survey.clone(),
-            bands: design.setup.bands.clone(),
+            grid: design.first().setup.grid,
+            survey: design.first().setup.listed_survey().clone(),
+            bands: design.first().setup.bands.clone(),
             finished,
             unfinished,
             design: Arc::clone(design),
@@ -73,9 +73,24 @@ impl Results {
         })
     }
 
-    /// Builds the model of this name, with the first of any values that it is assumed to have.
+    /// Builds the model of this name, with the first of any values that are swept.
     pub fn model(&self, name: &str) -> Result<Model, Error> {
-        self.design.model(name)?.source().model(&self.grid)
+        self.design.model(name)
+    }
+
+    /// The label that the other methods are compared with.
+    pub(crate) fn baseline(&self) -> Option<&str> {
+        self.design.baseline.as_deref()
+    }
+
+    pub(crate) fn figures(&self) -> &Figures {
+        &self.design.figures
+    }
+
+    /// The finished runs, and then the others.
+    pub(crate) fn runs(&self) -> impl Iterator<Item = (&Run, Option<&Summary>)> + Clone {
+        let finished = self.finished.iter().map(|it| (&it.run, Some(&it.summary)));
+        finished.chain(self.unfinished.iter().map(|it| (&it.run, None)))
     }
 }
 
@@ -126,6 +141,16 @@ pub struct Summary {
     pub stops: Vec<Stop>,
     /// Reasons to distrust the result.
     pub warnings: Vec<Warning>,
+    /// The scores after each band or stage, where the method shows its model there.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) interim: Vec<Interim>,
+}
+
+/// The scores that take no solve, if a run had ended after so many factorisations.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Interim {
+    pub evaluations: u64,
+    pub metrics: Metrics,
 }
 
 /// A run without a result.
@@ -174,6 +199,8 @@ pub struct Details {
     pub image: Option<Vec<f64>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) data_map: Option<DataMap>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) shot: Option<ShotInTime>,
 }
 
 /// One shot at one frequency, as observed and as the result predicts it.

@@ -56,10 +56,23 @@ pub(super) fn subject(run: &Run) -> &str {
 
 /// The method's label with its swept values.
 pub(super) fn variant(run: &Run) -> String {
-    listed([run.label.clone(), assignments(&run.swept)])
+    listed([run.label.clone(), listed(&run.worded)])
 }
 
-/// The noise level with the noise's other properties, except swept ones; empty for clean data.
+/// The same with only the sweeps of the method's own entry.
+pub(super) fn method(run: &Run) -> String {
+    listed([run.label.clone(), listed(&run.worded[..run.own_sweeps])])
+}
+
+/// The case, and the swept values that are not the method's own.
+pub(super) fn conditions(run: &Run) -> String {
+    listed([
+        run.case.clone().unwrap_or_default(),
+        listed(&run.worded[run.own_sweeps..]),
+    ])
+}
+
+/// The noise's strength and its other properties, except swept ones; empty for clean data.
 pub(super) fn noise(run: &Run) -> String {
     let Some(noise) = run.noise else {
         return String::new();
@@ -69,7 +82,15 @@ pub(super) fn noise(run: &Run) -> String {
     };
     let traits = noise.traits().into_iter().filter(is_shown);
     let traits = traits.map(|(name, value)| format!("{name} {value}"));
-    listed([format!("{} dB", noise.snr_db)].into_iter().chain(traits))
+    let is_swept = ["noise_snr_db", "noise_level"]
+        .iter()
+        .any(|it| swept_value(run, it).is_some());
+    listed(
+        (!is_swept)
+            .then(|| noise.strength())
+            .into_iter()
+            .chain(traits),
+    )
 }
 
 /// The refinement of the grid on which the data were simulated; empty for the inversion's own grid.
@@ -80,14 +101,19 @@ pub(super) fn refinement(run: &Run) -> String {
     }
 }
 
-/// A run's method, noise and refinement: all that distinguishes it except its model and its seed.
+/// A run's method, case, noise and refinement: all that distinguishes it except its model and its seed.
 pub(super) fn treatment(run: &Run) -> String {
-    listed([variant(run), noise(run), refinement(run)])
+    treatment_apart_from(run, &[])
 }
 
-/// The model and its data, whatever the seed.
-pub(super) fn case(run: &Run) -> String {
-    listed([run.model.clone(), noise(run), refinement(run)])
+/// The model, its data and what is assumed of them, whatever the seed.
+pub(super) fn problem(run: &Run) -> String {
+    listed([
+        run.model.clone(),
+        conditions(run),
+        noise(run),
+        refinement(run),
+    ])
 }
 
 /// The value of a swept setting in this run.
@@ -97,10 +123,72 @@ pub(super) fn swept_value<'a>(run: &'a Run, name: &str) -> Option<&'a str> {
 }
 
 /// The names of the settings that any of the runs sweeps.
-pub(super) fn swept_names<'a>(runs: impl IntoIterator<Item = &'a Run>) -> Vec<&'a str> {
+fn swept_names<'a>(runs: impl IntoIterator<Item = &'a Run>) -> Vec<&'a str> {
     distinct(
         runs.into_iter()
             .flat_map(|run| &run.swept)
             .map(|setting| setting.name.as_str()),
     )
+}
+
+/// What differs between runs by design: their case, or a swept value.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Variable<'a> {
+    Case,
+    Swept(&'a str),
+}
+
+impl<'a> Variable<'a> {
+    /// Those that any of the runs has.
+    pub fn all(runs: impl Iterator<Item = &'a Run> + Clone) -> Vec<Self> {
+        let case = runs
+            .clone()
+            .any(|run| run.case.is_some())
+            .then_some(Self::Case);
+        case.into_iter()
+            .chain(swept_names(runs).into_iter().map(Self::Swept))
+            .collect()
+    }
+
+    pub fn name(self) -> &'a str {
+        match self {
+            Self::Case => "case",
+            Self::Swept(name) => name,
+        }
+    }
+
+    /// Its heading in CSV files.
+    pub fn column(self) -> String {
+        match self {
+            Self::Case => "case".to_owned(),
+            Self::Swept(name) => format!("swept_{name}"),
+        }
+    }
+
+    pub fn value(self, run: &Run) -> Option<&str> {
+        match self {
+            Self::Case => run.case.as_deref(),
+            Self::Swept(name) => swept_value(run, name),
+        }
+    }
+}
+
+/// A run's treatment without these `variables`.
+pub(super) fn treatment_apart_from(run: &Run, variables: &[Variable<'_>]) -> String {
+    let swept = run
+        .swept
+        .iter()
+        .zip(&run.worded)
+        .filter(|it| !variables.contains(&Variable::Swept(&it.0.name)));
+    let case = run
+        .case
+        .clone()
+        .filter(|_| !variables.contains(&Variable::Case));
+    listed([
+        run.label.clone(),
+        listed(swept.map(|it| it.1)),
+        case.unwrap_or_default(),
+        noise(run),
+        refinement(run),
+    ])
 }

@@ -3,6 +3,7 @@
 //! Everything here is drawn from [`Results`]: nothing solves a wave equation.
 
 mod check;
+mod comparisons;
 mod error;
 mod figures;
 mod groups;
@@ -12,6 +13,7 @@ mod page;
 pub mod paper;
 mod plot;
 mod scores;
+mod statistics;
 mod summary;
 mod table;
 
@@ -34,7 +36,7 @@ const MAX_TERMINAL_ROWS: usize = 40;
 pub(crate) type Listing = (String, Vec<(String, String)>);
 
 /// Writes `summary.csv`, `scores.csv`, `tables.md`, `tables.tex`, `figures/` and `report.html`
-/// into `folder`. All but `report.html`, which holds timings, repeat byte for byte.
+/// into `folder`, and with a `baseline` also `comparisons.csv`. All but `report.html`, which holds timings, repeat byte for byte.
 pub fn write(results: &Results, folder: &Path) -> Result<(), Error> {
     write_listing(results, folder).map(drop)
 }
@@ -43,11 +45,16 @@ pub fn write(results: &Results, folder: &Path) -> Result<(), Error> {
 pub(crate) fn write_listing(results: &Results, folder: &Path) -> Result<Listing, Error> {
     summary::table(results).save_csv(&folder.join(summary::FILE))?;
     scores::with_ranges_apart(results).save_csv(&folder.join("scores.csv"))?;
+    if results.baseline().is_some() {
+        comparisons::exact(results).save_csv(&folder.join(comparisons::FILE))?;
+    }
     let tables = scores::tables(results, MAX_DOCUMENT_ROWS);
     table::save_documents(&results.name, &tables, folder)?;
 
     let render = |exhibit: &figures::Exhibit| {
-        let rendered = exhibit.figure.render()?;
+        let rendered = exhibit
+            .figure
+            .render_for(figures::print(results.figures()))?;
         rendered.save(&folder.join("figures").join(&exhibit.file))?;
         Ok(page::figure(exhibit, &rendered))
     };
@@ -69,7 +76,10 @@ pub(crate) fn write_listing(results: &Results, folder: &Path) -> Result<Listing,
 pub(crate) fn warnings(experiment: &Experiment) -> Vec<String> {
     let of_runs = experiment.runs().iter().flat_map(|run| {
         let values = run.swept.iter().map(|it| &it.value);
-        [&run.model, &run.label].into_iter().chain(values)
+        [&run.model, &run.label]
+            .into_iter()
+            .chain(&run.case)
+            .chain(values)
     });
     let mut names = of_runs.map(String::as_str).chain([experiment.name()]);
     let undrawable = names.find(|name| !name.chars().all(plot::can_draw)).map(|name| {

@@ -44,10 +44,18 @@ pub(super) fn html(results: &Results, tables: &[Table], figures: &[String]) -> S
 fn overview(results: &Results) -> String {
     let Results { grid, survey, .. } = results;
     let finished = results.finished.len();
+    let is_one_setup = results.runs().all(|(run, _)| {
+        (run.grid(), run.survey(), run.bands()) == (grid, survey, &results.bands[..])
+    });
     let bands: Vec<_> = results.bands.iter().map(listed).collect();
     format!(
-        "Runs finished: {finished} of {}. Grid: {} × {} nodes at {} m × {} m. Sources: {}. Receivers: {}. Bands (Hz): {}.",
+        "Runs finished: {finished} of {}. {}Grid: {} × {} nodes at {} m × {} m. Sources: {}. Receivers: {}. Bands (Hz): {}.",
         finished + results.unfinished.len(),
+        if is_one_setup {
+            ""
+        } else {
+            "The set-up varies, and this is the first. "
+        },
         grid.nx,
         grid.nz,
         grid.dx,
@@ -60,7 +68,7 @@ fn overview(results: &Results) -> String {
 
 fn settings(results: &Results) -> Table {
     let runs = results.finished.iter().map(|each| &each.run);
-    let rows = &grouped(runs, |run| groups::variant(run));
+    let rows = &grouped(runs, |run| groups::method(run));
     let mut table = Table::new(
         "Settings",
         "Every setting of each method, defaults included.",

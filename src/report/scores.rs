@@ -1,7 +1,9 @@
 //! The tables that people read: scores over seeds and models, and what went wrong.
 
+use super::comparisons;
 use super::groups::{self, grouped, listed};
 use super::numbers::Spread;
+use super::statistics::Mean;
 use super::summary::{ERF_SQUARED, IOU, Quantity, RRE, SCORES, WRONG_CELLS, warnings_of};
 use super::table::{Cell, Table};
 use crate::experiment::{Finished, Results};
@@ -16,6 +18,7 @@ pub(super) fn tables(results: &Results, most: usize) -> Vec<Table> {
         by_earlier_code(results),
         by_model(results),
         over_models(results),
+        comparisons::for_reading(results),
         warnings(results),
     ];
     let tables = tables.into_iter().filter(|table| table.row_count() > 0);
@@ -33,9 +36,13 @@ fn repeats(results: &Results) -> Vec<Group<'_>> {
 pub(super) fn by_model(results: &Results) -> Table {
     let rows = &repeats(results);
     let has_repeats = rows.iter().any(|runs| runs.len() > 1);
-    let mut caption = "ERF² is the result's misfit over the starting model's, and RRE its error in velocity \
-                       over the starting model's. IoU is the overlap of the found and the true salt."
-        .to_owned();
+    let mut caption =
+        "ERF² is the result's misfit over the starting model's, and RRE its error in velocity \
+                       over the starting model's."
+            .to_owned();
+    if rows.iter().any(|runs| IOU.spread(runs).is_some()) {
+        caption += " IoU is the overlap of the found and the true salt.";
+    }
     if has_repeats {
         caption += " Each cell has the median over noise seeds and random shapes, with the lowest and the highest.";
     }
@@ -56,7 +63,7 @@ pub(super) fn by_model(results: &Results) -> Table {
     table.without_empty_columns()
 }
 
-/// `scores.csv`: the rows of [`by_model`], with separate columns for median, minimum and maximum.
+/// `scores.csv`: the rows of [`by_model`], with separate columns for each statistic.
 pub(super) fn with_ranges_apart(results: &Results) -> Table {
     let rows = &repeats(results);
     let mut table = Table::default();
@@ -66,8 +73,21 @@ pub(super) fn with_ranges_apart(results: &Results) -> Table {
         groups::assignments(&runs[0].run.swept)
     });
     table.column("snr_db", rows, |runs| {
-        runs[0].run.noise.map(|noise| noise.snr_db)
+        runs[0].run.noise.and_then(|noise| noise.decibels())
     });
+    if rows
+        .iter()
+        .any(|runs| runs[0].run.noise.is_some_and(|it| it.level.is_some()))
+    {
+        table.column("noise_level", rows, |runs| {
+            runs[0].run.noise.and_then(|it| it.level)
+        });
+    }
+    if rows.iter().any(|runs| runs[0].run.case.is_some()) {
+        table.column("case", rows, |runs| {
+            runs[0].run.case.as_deref().unwrap_or_default()
+        });
+    }
     table.column("refinement", rows, |runs| {
         runs[0].run.refinement.to_string()
     });
@@ -81,6 +101,15 @@ pub(super) fn with_ranges_apart(results: &Results) -> Table {
         add("min", |spread| spread.low);
         add("max", |spread| spread.high);
     }
+    for quantity in SCORES {
+        let mean = |runs: &Group| Mean::of(&quantity.values(runs));
+        table.column(&format!("{}_mean", quantity.name), rows, |runs| {
+            mean(runs).map(|it| it.value)
+        });
+        table.column(&format!("{}_sd", quantity.name), rows, |runs| {
+            mean(runs).and_then(|it| it.deviation)
+        });
+    }
     table
 }
 
@@ -91,7 +120,7 @@ pub(super) fn over_models(results: &Results) -> Table {
     let rows: &Vec<Group> = &rows.filter(|runs| split_by_model(runs).len() > 1).collect();
     let mut table = Table::new(
         "Means over the models",
-        "Each model counts once, with its median over the noise seeds.",
+        "Each model counts once, with its median over the noise seeds. The standard deviation between models follows each mean.",
     );
     add_treatment(&mut table, rows);
     table.column("Models", rows, |runs| {
@@ -99,8 +128,7 @@ pub(super) fn over_models(results: &Results) -> Table {
     });
     for quantity in [ERF_SQUARED, RRE, IOU, WRONG_CELLS] {
         table.column(quantity.heading, rows, |runs| {
-            let medians = model_medians(runs, quantity);
-            (!medians.is_empty()).then(|| medians.iter().sum::<f64>() / medians.len() as f64)
+            Mean::of(&model_medians(runs, quantity)).map_or(Cell::Empty, Cell::Mean)
         });
     }
     table.column("Lowest IoU", rows, |runs| {
@@ -122,6 +150,11 @@ fn model_medians(runs: &Group, quantity: Quantity) -> Vec<f64> {
 
 fn add_treatment(table: &mut Table, rows: &[Group]) {
     table.column("Method", rows, |runs| groups::variant(&runs[0].run));
+    if rows.iter().any(|runs| runs[0].run.case.is_some()) {
+        table.column("Case", rows, |runs| {
+            runs[0].run.case.as_deref().unwrap_or_default()
+        });
+    }
     let data = |runs: &Group| {
         listed([
             groups::noise(&runs[0].run),

@@ -1,6 +1,6 @@
 //! `summary.csv`: a row for each run, and the quantities in its columns.
 
-use super::groups::{listed, swept_names, swept_value};
+use super::groups::{Variable, listed};
 use super::numbers::Spread;
 use super::table::Table;
 use crate::experiment::{Finished, Results, Run, Summary};
@@ -32,7 +32,14 @@ impl Quantity {
 
     /// The spread over those of the runs that have the quantity.
     pub fn spread(&self, runs: &[&Finished]) -> Option<Spread> {
-        Spread::of(runs.iter().filter_map(|run| (self.value)(&run.summary)))
+        Spread::of(self.values(runs))
+    }
+
+    /// Its values in those of the runs that have it.
+    pub fn values(&self, runs: &[&Finished]) -> Vec<f64> {
+        runs.iter()
+            .filter_map(|run| (self.value)(&run.summary))
+            .collect()
     }
 
     /// Every quantity, in the order of the columns.
@@ -41,13 +48,17 @@ impl Quantity {
     }
 }
 
-const ERF: Quantity = Quantity::new("erf", "ERF", |run| run.metrics.erf);
+pub(super) const ERF: Quantity = Quantity::new("erf", "ERF", |run| run.metrics.erf);
 pub(super) const ERF_SQUARED: Quantity =
     Quantity::new("erf_squared", "ERF²", |run| run.metrics.erf_squared);
 pub(super) const RRE: Quantity = Quantity::new("rre", "RRE", |run| run.metrics.rre);
 pub(super) const IOU: Quantity = Quantity::new("iou", "IoU", |run| run.metrics.iou);
 pub(super) const WRONG_CELLS: Quantity = Quantity::new("wrong_cells", "Wrong cells", |run| {
     run.metrics.wrong_cells.map(|count| count as f64)
+});
+
+pub(super) const EVALUATIONS: Quantity = Quantity::new("evaluations", "Evaluations", |run| {
+    Some(run.evaluations as f64)
 });
 
 /// What tables show.
@@ -63,9 +74,7 @@ pub(super) const SCORES: [Quantity; 8] = [
     Quantity::new("salt_velocity", "Salt velocity (m/s)", |run| {
         run.salt_velocity
     }),
-    Quantity::new("evaluations", "Evaluations", |run| {
-        Some(run.evaluations as f64)
-    }),
+    EVALUATIONS,
 ];
 
 /// Numbers from a run's first iterations, before rounding is amplified. The drift check holds these
@@ -117,15 +126,23 @@ pub(super) fn table(results: &Results) -> Table {
     table.column("model", rows, |row| &*row.run.model);
     table.column("method", rows, |row| &*row.run.label);
     table.column("snr_db", rows, |row| {
-        row.run.noise.map(|noise| noise.snr_db)
+        row.run.noise.and_then(|noise| noise.decibels())
     });
+    if rows
+        .iter()
+        .any(|row| row.run.noise.is_some_and(|it| it.level.is_some()))
+    {
+        table.column("noise_level", rows, |row| {
+            row.run.noise.and_then(|it| it.level)
+        });
+    }
     table.column("seed", rows, |row| {
         listed(row.run.noise.map(|noise| noise.seed))
     });
     table.column("refinement", rows, |row| row.run.refinement.to_string());
-    for name in swept_names(rows.iter().map(|row| row.run)) {
-        table.column(&format!("swept_{name}"), rows, |row| {
-            swept_value(row.run, name).unwrap_or_default()
+    for variable in Variable::all(rows.iter().map(|row| row.run)) {
+        table.column(&variable.column(), rows, |row| {
+            variable.value(row.run).unwrap_or_default()
         });
     }
     for quantity in Quantity::all() {

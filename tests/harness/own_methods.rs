@@ -3,7 +3,9 @@
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 
 use diapir::experiment::{Experiment, Options, Results, State};
-use diapir::inversion::{Error, History, InversionMethod, Outcome, Pls, Schedule, Stop, Warning};
+use diapir::inversion::{
+    Checkpoint, Error, History, InversionMethod, Outcome, Pls, Problem, Schedule, Stop, Warning,
+};
 use diapir::model::{Background, Grid, Shape};
 use diapir::{Invalid, Methods, report};
 use serde::{Deserialize, Serialize};
@@ -131,6 +133,10 @@ impl InversionMethod for Flattened {
         ));
         self.pls.invert(schedule)
     }
+
+    fn interim(&self, problem: &Problem, checkpoint: &Checkpoint) -> Option<Outcome> {
+        self.pls.interim(problem, checkpoint)
+    }
 }
 
 fn methods() -> Methods {
@@ -209,7 +215,7 @@ fn refusals_name_the_cause_and_point_at_it() {
         ("settings: ()", "`name` is missing", "Custom"),
         (
             r#"name: "scale", factor: 1"#,
-            "(known: name, settings, label)",
+            "(known: name, settings, label, fit, weights)",
             "factor",
         ),
         (

@@ -7,6 +7,8 @@ mod cylinder;
 mod density;
 mod field;
 mod jacobian;
+mod known;
+mod losses;
 mod methods;
 mod newton;
 #[path = "../support/paper.rs"]

@@ -9,7 +9,7 @@ use diapir::model::{Background, Shape};
 use crate::paper;
 use crate::small::{Case, GRID, method};
 
-const BRIEF_METHODS: &[&str] = &[
+pub const BRIEF_METHODS: &[&str] = &[
     "Fwi(iterations: 3)",
     "Pls(iterations: 3)",
     "JointPls(iterations: 3)",

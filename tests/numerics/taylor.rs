@@ -9,7 +9,7 @@ use crate::relative_error;
 use crate::small::{Case, GRID};
 
 /// f(m + t p) − f(m) − t g · p must fall as t², which it does only if g is right.
-fn assert_second_order(problem: &Problem) {
+pub fn assert_second_order(problem: &Problem) {
     let mut misfit = Misfit::new(problem, &problem.bands[0]).unwrap();
     let mut m = squared_slowness(&problem.background.velocity(&GRID));
     // Halfway to salt, a density that follows the velocity changes fastest.
@@ -92,7 +92,7 @@ fn the_gradient_is_exact_for_every_misfit() {
 }
 
 /// The data with `change` applied to each value, given its index.
-fn changed(data: &Data, change: impl Fn(usize, Complex64) -> Complex64) -> Data {
+pub fn changed(data: &Data, change: impl Fn(usize, Complex64) -> Complex64) -> Data {
     let [_, sources, receivers] = data.shape();
     let values = data
         .values()

@@ -61,6 +61,7 @@ fn the_summary_has_exact_numbers_and_is_empty_where_a_column_does_not_apply() {
         figures(&study),
         [
             "convergence",
+            "cost",
             "data-fit",
             "data-panels",
             "differences",

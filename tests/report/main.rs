@@ -3,6 +3,7 @@
 mod check;
 mod files;
 mod paper;
+mod print;
 
 use std::collections::HashMap;
 use std::fs;

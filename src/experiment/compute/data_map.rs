@@ -1,4 +1,4 @@
-//! One frequency's data for all sources and receivers, small enough to store with every run.
+//! An array of observed and predicted data, small enough to store with every run.
 
 use serde::{Deserialize, Serialize};
 
@@ -13,7 +13,7 @@ const STEPS: f64 = 200.0;
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct DataMap {
     pub frequency: f64,
-    /// The numbers of sources and of receivers, in the survey and as kept.
+    /// The numbers of rows and of columns, in all and as kept. Those of a frequency are sources and receivers.
     pub survey: [usize; 2],
     pub shape: [usize; 2],
     /// The real parts of the observed and the predicted value, unless the trace is masked.
@@ -24,12 +24,7 @@ impl DataMap {
     /// At the highest frequency.
     pub fn of(problem: &Problem, predicted: &Data) -> Self {
         let [frequencies, sources, receivers] = problem.observed.shape();
-        let shape = [sources.min(MOST_KEPT[0]), receivers.min(MOST_KEPT[1])];
-        let pair = |cell: usize| {
-            let (source, receiver) = (
-                cell / shape[1] * sources / shape[0],
-                cell % shape[1] * receivers / shape[1],
-            );
+        let pair = |source: usize, receiver: usize| {
             let at = ((frequencies - 1) * sources + source) * receivers + receiver;
             let is_live = problem
                 .weights
@@ -37,14 +32,36 @@ impl DataMap {
                 .is_none_or(|weights| weights[at] > 0.0);
             is_live.then(|| (problem.observed.values()[at].re, predicted.values()[at].re))
         };
-        let pairs = Vec::from_iter((0..shape[0] * shape[1]).map(pair));
+        Self::sampled(
+            problem.observed.frequencies()[frequencies - 1],
+            [sources, receivers],
+            MOST_KEPT,
+            pair,
+        )
+    }
+
+    /// At `most` so many of the rows and columns of an array, whose observed and predicted values `pair` gives.
+    pub(super) fn sampled(
+        frequency: f64,
+        [rows, columns]: [usize; 2],
+        most: [usize; 2],
+        pair: impl Fn(usize, usize) -> Option<(f64, f64)>,
+    ) -> Self {
+        let shape = [rows.min(most[0]), columns.min(most[1])];
+        let cell = |cell: usize| {
+            pair(
+                cell / shape[1] * rows / shape[0],
+                cell % shape[1] * columns / shape[1],
+            )
+        };
+        let pairs = Vec::from_iter((0..shape[0] * shape[1]).map(cell));
         let mut sizes = Vec::from_iter(pairs.iter().flatten().map(|pair| pair.0.abs()));
         sizes.sort_by(f64::total_cmp);
         let unit = sizes.get(sizes.len() * 9 / 10).copied().unwrap_or(1.0);
         let steps = |value: f64| (value / unit * STEPS).round() as i16;
         Self {
-            frequency: problem.observed.frequencies()[frequencies - 1],
-            survey: [sources, receivers],
+            frequency,
+            survey: [rows, columns],
             shape,
             values: Vec::from_iter(
                 pairs

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use crate::inversion::any_method::AnyMethod;
-use crate::inversion::{Checkpoint, Error, Event, Outcome, Problem};
+use crate::inversion::{Checkpoint, Error, Event, Outcome, Problem, Warning};
 
 /// Warns of what cannot work, and then inverts all the same. Simulated data agree with the problem,
 /// so the data are compared with the start's only if they were recorded.
@@ -25,7 +25,10 @@ pub(crate) fn invert(
     }
     let mut outcome = method.solve_from(problem, from, observer)?;
     // A Python method may hand on the outcome of a built-in method, which has them already.
-    outcome.warnings.retain(|it| !warnings.contains(it));
+    outcome
+        .warnings
+        .retain(|it| !warnings.contains(it) && !matches!(it, Warning::AgainstKnown { .. }));
+    outcome.warnings.extend(problem.contradiction(&outcome));
     outcome.warnings.splice(..0, warnings);
     Ok(outcome)
 }

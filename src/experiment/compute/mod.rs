@@ -2,6 +2,7 @@
 
 // What an experiment file states.
 mod assumed;
+mod known;
 mod model;
 mod setup;
 mod task;
@@ -11,14 +12,18 @@ mod data_map;
 mod invert;
 mod job;
 mod problem;
+mod shot;
 mod summary;
 
 pub(super) use assumed::Assumed;
 pub(crate) use data_map::DataMap;
 pub(crate) use invert::invert;
 pub(super) use job::Job;
+pub(super) use known::KnownSource;
 pub(super) use model::{ModelSource, TruthSource};
 pub(super) use problem::{problem, simulate};
-pub(super) use setup::{Positions, Recorded, Setup, Weighting, frequencies};
+pub(super) use setup::{OwnLoss, Positions, Recorded, Setup, StatedFit, Weighting, frequencies};
+pub(crate) use shot::ShotInTime;
+pub(super) use shot::shoot;
 pub(crate) use task::Task;
 pub(super) use task::{reading_estimate, simulation_estimate};

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
-use super::{Assumed, Setup};
+use super::{Assumed, KnownSource};
 use crate::experiment::{Error, Model, TrueModel};
 use crate::inputs::{
     self, BackgroundSource, DensitySource, Input, Quantity, ShapeSource, VelocityModel,
@@ -24,6 +24,8 @@ pub(crate) struct ModelSource {
     pub density: Option<DensitySource>,
     #[serde(skip_serializing_if = "Assumed::is_nothing")]
     pub assumed: Assumed,
+    #[serde(skip_serializing_if = "KnownSource::is_nothing")]
+    pub known: KnownSource,
 }
 
 #[derive(Debug, Clone, Serialize)]
@@ -73,6 +75,17 @@ impl ModelSource {
         })
     }
 
+    /// False if the file says that the model has no salt.
+    pub fn may_hold_salt(&self) -> bool {
+        !matches!(&self.truth, TruthSource::Gridded(model) if model.salt_above == f64::INFINITY)
+    }
+
+    /// Whether results are scored for their salt against this `truth`. An empty shape is a test for false
+    /// salt, but the fast layers of a gridded model without salt would pass for it.
+    pub fn scores_salt(&self, truth: &TrueModel) -> bool {
+        !matches!(self.truth, TruthSource::Gridded(_)) || truth.salt.contains(&true)
+    }
+
     pub fn starting_salt(&self, grid: &Grid) -> Result<Option<Vec<bool>>, Error> {
         Ok(self.start.as_ref().map(|it| it.mask(grid)).transpose()?)
     }
@@ -106,8 +119,13 @@ impl ModelSource {
         self.truth(grid)?.ok_or_else(missing)
     }
 
-    /// The density that makes the data on `grid`, unless it is constant.
-    pub fn true_density(&self, setup: &Setup, grid: &Grid) -> Result<Option<Vec<f64>>, Error> {
+    /// The density that makes the data on `grid`, unless it is constant. The water is as the experiment states it.
+    pub fn true_density(
+        &self,
+        grid: &Grid,
+        sea_floor: &SeaFloor,
+        water_depth: f64,
+    ) -> Result<Option<Vec<f64>>, Error> {
         let Some(source) = &self.density else {
             return Ok(None);
         };
@@ -120,9 +138,9 @@ impl ModelSource {
         // `sea_floor` tells inversions of the water, and a gridded truth has its own.
         let wet = || match &self.truth {
             TruthSource::Body(_) => {
-                (setup.sea_floor).wet(grid, setup.water_depth, |it| self.stated_background(it))
+                sea_floor.wet(grid, water_depth, |it| self.stated_background(it))
             }
-            _ => SeaFloor::FromBackground.wet(grid, setup.water_depth, |it| {
+            _ => SeaFloor::FromBackground.wet(grid, water_depth, |it| {
                 Ok(Background::Gridded(parts(it)?.0))
             }),
         };
@@ -162,6 +180,7 @@ impl ModelSource {
         let densities = self.density.iter().chain(&self.assumed.density);
         warnings.extend(densities.flat_map(DensitySource::warnings));
         warnings.extend(self.start.iter().flat_map(ShapeSource::warnings));
+        warnings.extend(self.known.warnings());
         warnings
     }
 
@@ -175,6 +194,7 @@ impl ModelSource {
         paths.extend(self.start.iter_mut().flat_map(Input::paths_mut));
         paths.extend(self.density.iter_mut().flat_map(Input::paths_mut));
         paths.extend(self.assumed.paths_mut());
+        paths.extend(self.known.paths_mut());
         paths
     }
 }

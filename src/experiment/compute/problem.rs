@@ -2,7 +2,7 @@
 
 use super::{ModelSource, Setup};
 use crate::experiment::{Error, Noise};
-use crate::helmholtz;
+use crate::helmholtz::Memo;
 use crate::inversion::Problem;
 use crate::survey::Data;
 
@@ -12,28 +12,42 @@ pub(crate) fn problem(
     source: &ModelSource,
     refinement: usize,
     noises: impl IntoIterator<Item = Noise>,
+    memo: &Memo,
 ) -> Result<Problem, Error> {
     let (grid, background) = (&setup.grid, source.background(&setup.grid)?);
     let mut observed = match &setup.recorded {
         Some(recorded) => recorded.data.clone(),
-        None => simulate(setup, source, refinement)?,
+        None => simulate(setup, source, refinement, memo)?,
     };
     for noise in noises {
-        observed = observed.with_noise(&setup.survey, (noise.snr_db, noise.colour), noise.seed)?;
+        let Noise {
+            snr_db,
+            level,
+            seed,
+            colour,
+        } = noise;
+        observed = match level {
+            Some(level) => observed.with_noise_at_level(&setup.survey, (level, colour), seed)?,
+            None => observed.with_noise(&setup.survey, (snr_db, colour), seed)?,
+        };
     }
     let mut survey = setup.survey.clone();
     survey.wavelet = source.assumed.wavelet.unwrap_or(survey.wavelet);
-    Problem::builder(*grid, survey, observed, background)
+    let mut problem = Problem::builder(*grid, survey, observed, background)
         .bands(setup.bands.clone())
         .salt_velocity(source.assumed_velocity())
         .density(source.assumed_density(grid)?)
         .physics(source.assumed.physics(setup.physics))
-        .fit(setup.fit)
+        .fit(setup.fit.fit)
         .weights(setup.weights())
         .water_depth(setup.water_depth)
         .sea_floor(setup.sea_floor.clone())
         .starting_salt(source.starting_salt(grid)?)
-        .build_from(|finer| source.background(finer))
+        .known(source.known.load(grid)?)
+        .may_hold_salt(source.may_hold_salt())
+        .build_from(|finer| source.background(finer))?;
+    problem.own_loss = setup.fit.own_loss.as_ref().map(|it| it.loss.clone());
+    Ok(problem)
 }
 
 /// The true model's noise-free data, from a grid `refinement` times finer than the experiment's.
@@ -41,12 +55,13 @@ pub(crate) fn simulate(
     setup: &Setup,
     source: &ModelSource,
     refinement: usize,
+    memo: &Memo,
 ) -> Result<Data, Error> {
     let grid = setup.grid.refined(refinement);
     let velocity = source.known_truth(&grid)?.velocity;
     let (survey, frequencies) = (&setup.survey, setup.frequencies());
-    let density = source.true_density(setup, &grid)?;
-    Ok(helmholtz::simulate_with_density(
+    let density = source.true_density(&grid, &setup.sea_floor, setup.water_depth)?;
+    Ok(memo.simulate(
         &grid,
         (&velocity, density.as_deref()),
         survey,

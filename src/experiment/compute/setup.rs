@@ -1,11 +1,17 @@
-//! What all runs of an experiment share: the grid, the survey, the physics and the misfit.
+//! What the runs of one set-up share: the grid, the survey, the physics and the misfit.
+
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
 
-use crate::helmholtz::Physics;
+use super::ModelSource;
+use crate::experiment::Error;
+use crate::helmholtz::{Gathers, Physics};
 use crate::invalid::{self, Invalid};
+use crate::inversion::any_method::AnyLoss;
 use crate::inversion::{Fit, Screening};
-use crate::model::{Grid, Point, SeaFloor};
+use crate::model::{Grid, Point, SeaFloor, depth_at, floor_points};
 use crate::survey::{Data, Streamer, Survey};
 
 #[derive(Debug, Clone)]
@@ -14,14 +20,45 @@ pub(crate) struct Setup {
     pub survey: Survey,
     pub bands: Vec<Vec<f64>>,
     pub physics: Physics,
-    pub fit: Fit,
+    pub fit: StatedFit,
     pub water_depth: f64,
     pub sea_floor: SeaFloor,
     pub weighting: Weighting,
     /// Data from a file, in place of simulated data.
-    pub recorded: Option<Recorded>,
+    pub recorded: Option<Arc<Recorded>>,
     /// This set-up at the image's frequencies, if the image has its own.
     pub imaging: Option<Box<Setup>>,
+    pub gathers: Option<Gathers>,
+    /// The receivers' height, if they follow the sea floor. Their depths hold only [for a model](Self::over).
+    pub above_floor: Option<f64>,
+    /// The survey as the library shows it, if that is not the one that runs invert. That of recorded shots
+    /// lists their places as a fixed spread, as programs expect.
+    pub listed: Option<Survey>,
+}
+
+/// A fit as a file states it.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct StatedFit {
+    pub fit: Fit,
+    pub own_loss: Option<OwnLoss>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct OwnLoss {
+    pub loss: Arc<dyn AnyLoss>,
+    /// Its name, its settings and its version.
+    pub identity: Value,
+}
+
+impl StatedFit {
+    /// What stands for it in a run's key.
+    pub fn identity(&self) -> Value {
+        let mut identity = json!(self.fit);
+        if let Some(own) = &self.own_loss {
+            identity["loss"] = own.identity.clone();
+        }
+        identity
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -32,6 +69,45 @@ pub(crate) struct Recorded {
 }
 
 impl Setup {
+    /// The set-up after a `change`, which applies to its image too.
+    pub fn changed(&self, change: impl Fn(&mut Self)) -> Self {
+        let mut setup = self.clone();
+        change(&mut setup);
+        setup.imaging.iter_mut().for_each(|it| change(it));
+        setup
+    }
+
+    /// The set-up with its receivers on the sea floor of this `model`, if they follow it. That is the floor
+    /// which inversions are told, but for what is assumed.
+    pub fn over(self: &Arc<Self>, model: &ModelSource) -> Result<Arc<Self>, Error> {
+        let (Some(height), grid) = (self.above_floor, &self.grid) else {
+            return Ok(Arc::clone(self));
+        };
+        let wet = (self.sea_floor).wet(grid, self.water_depth, |it| model.stated_background(it))?;
+        let floor = floor_points(grid, &wet);
+        let receivers = Vec::from_iter(
+            self.survey
+                .receivers
+                .iter()
+                .map(|&(x, _)| (x, depth_at(&floor, x) - height)),
+        );
+        if let Some((x, z)) = receivers.iter().find(|it| it.1 <= 0.0) {
+            let cause = format!(
+                "follow the sea floor, but at x = {x} m the water is {} m deep, and their `height` is {height} m; \
+                 state `sea_floor` or `water_depth` if the background shows no water",
+                z + height
+            );
+            return Err(Invalid::new("receivers", cause).into());
+        }
+        Ok(Arc::new(
+            self.changed(|it| it.survey.receivers.clone_from(&receivers)),
+        ))
+    }
+
+    pub fn listed_survey(&self) -> &Survey {
+        self.listed.as_ref().unwrap_or(&self.survey)
+    }
+
     pub fn frequencies(&self) -> Vec<f64> {
         frequencies(&self.bands)
     }
@@ -53,11 +129,16 @@ impl Setup {
 
     /// The weights by offset times those that came with recorded data. Dead channels have none.
     pub fn weights(&self) -> Option<Vec<f64>> {
+        self.weights_by(self.weighting)
+    }
+
+    /// The same under another `weighting`.
+    pub fn weights_by(&self, weighting: Weighting) -> Option<Vec<f64>> {
         let recorded = self.recorded.as_ref().and_then(|it| it.weights.as_ref());
-        if self.weighting == Weighting::default() && !self.survey.is_moving() {
+        if weighting == Weighting::default() && !self.survey.is_moving() {
             return recorded.cloned();
         }
-        let by_offset: Vec<f64> = self.weighting.of_traces(&self.survey).collect();
+        let by_offset: Vec<f64> = weighting.of_traces(&self.survey).collect();
         let mut weights = by_offset.repeat(self.frequencies().len());
         for (weight, factor) in weights.iter_mut().zip(recorded.into_iter().flatten()) {
             *weight *= factor;
@@ -125,13 +206,38 @@ pub(crate) enum Positions {
     Points(Vec<Point>),
     /// Towed behind each source.
     Streamer(Streamer),
+    /// Evenly spaced along x from `first`, and `height` above the sea floor.
+    SeaFloor {
+        first: f64,
+        step: f64,
+        count: usize,
+        #[serde(default)]
+        height: f64,
+    },
 }
 
 impl Positions {
-    pub fn points(&self) -> Result<Vec<Point>, Invalid> {
+    pub fn above_floor(&self) -> Option<f64> {
+        match *self {
+            Self::SeaFloor { height, .. } => Some(height),
+            _ => None,
+        }
+    }
+
+    /// Those on the sea floor get the bottom of the `grid`, until a model says where the floor is.
+    pub fn points(&self, grid: &Grid) -> Result<Vec<Point>, Invalid> {
         let ((x, z), step, count, direction) = match *self {
             Self::Line { first, step, count } => (first, step, count, (1.0, 0.0)),
             Self::Well { first, step, count } => (first, step, count, (0.0, 1.0)),
+            Self::SeaFloor {
+                first,
+                step,
+                count,
+                height,
+            } => {
+                invalid::within("height", height, 0.0, grid.depth())?;
+                ((first, grid.depth()), step, count, (1.0, 0.0))
+            }
             Self::Points(ref points) => return Ok(points.clone()),
             Self::Streamer(_) => {
                 return Err(Invalid::new(

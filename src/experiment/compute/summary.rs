@@ -6,11 +6,7 @@ use crate::inversion::{Metrics, Misfit, Outcome, Problem};
 use crate::model::squared_slowness;
 use crate::survey::Data;
 
-pub(super) fn summarise(
-    outcome: &Outcome,
-    metrics: Metrics,
-    gradient_norm: Option<f64>,
-) -> Summary {
+pub(super) fn summarise(outcome: &Outcome, metrics: Metrics) -> Summary {
     let bands = || outcome.bands.iter();
     let first_band = bands().take(1).flat_map(|band| &band.misfits);
     Summary {
@@ -20,9 +16,9 @@ pub(super) fn summarise(
         evaluations: outcome.evaluations,
         iterations: bands().map(|it| it.misfits.len().saturating_sub(1)).sum(),
         first_misfits: first_band.take(4).copied().collect(),
-        gradient_norm,
         stops: bands().map(|band| band.stop).collect(),
         warnings: outcome.warnings.clone(),
+        ..Summary::default()
     }
 }
 

@@ -4,9 +4,11 @@ use std::sync::Arc;
 
 use super::Setup;
 use crate::Invalid;
+use crate::helmholtz::Gathers;
 use crate::inversion::any_method::AnyMethod;
 use crate::inversion::{Estimate, ShapeFit, Workload};
 use crate::model::{Background, Grid};
+use crate::survey::Survey;
 
 /// The time in double precision throughout, over that of a usual run.
 const DOUBLE_PRECISION: f64 = 1.7;
@@ -47,7 +49,7 @@ impl Task {
                 let (seconds, bytes) = simulation_estimate(setup, refinement);
                 // Whatever a method says, plans need a time that is a number.
                 let effort = setup.physics.effort();
-                let precision = if setup.fit.double_precision {
+                let precision = if setup.fit.fit.double_precision {
                     DOUBLE_PRECISION
                 } else {
                     1.0
@@ -72,9 +74,24 @@ pub(crate) fn simulation_estimate(setup: &Setup, refinement: usize) -> (f64, u64
     // An image of its own takes its data, and then a gradient.
     let of_image = (setup.imaging.as_ref()).map(|it| simulation_estimate(it, refinement));
     let (more, bytes) = of_image.unwrap_or_default();
+    // One shot in time is made in the true model, and in the result.
+    let of_shot = |gathers: Gathers| {
+        let (whole, frequencies) = (&setup.survey, [gathers.frequencies()]);
+        let receivers = whole.receivers.iter().take(whole.channels()).copied();
+        let survey = Survey::new(
+            whole.sources[..1].to_vec(),
+            receivers.collect(),
+            whole.wavelet,
+        );
+        [grid, setup.grid].map(|it| Workload::new(&it, &survey, &frequencies).simulation())
+    };
+    let shots = setup.gathers.into_iter().flat_map(of_shot);
+    let (seconds, held) = shots.fold((own.seconds, own.bytes), |(seconds, held), it| {
+        (seconds + it.seconds, held.max(it.bytes))
+    });
     (
-        own.seconds * effort as f64 + 2.0 * more,
-        own.bytes.saturating_mul(effort as u64).max(bytes),
+        seconds * effort as f64 + 2.0 * more,
+        held.saturating_mul(effort as u64).max(bytes),
     )
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::Run;
+use super::{Run, Setting};
 use crate::experiment::store::{Code, Recipe};
 
 /// Leaves room in the usual 255 bytes for the number that tells equal names apart.
@@ -16,14 +16,15 @@ impl Folders {
     /// `A_pls_kappa-0.2_10dB_seed1_fine2`, without the parts that do not apply.
     pub fn for_run(&mut self, run: &Run) -> String {
         let mut parts = vec![slug(&run.model), slug(&run.label)];
-        for setting in &run.swept {
-            let value = setting.value.strip_suffix(".0").unwrap_or(&setting.value);
-            parts.push(format!("{}-{}", setting.name, slug(value)));
-        }
-        parts.extend(
-            run.noise
-                .map(|it| format!("{}dB_seed{}", it.snr_db, it.seed)),
-        );
+        // The strength of the noise has a place of its own.
+        let swept = run.swept.iter().enumerate().filter(|(index, it)| {
+            *index < run.own_sweeps || !["noise_snr_db", "noise_level"].contains(&&*it.name)
+        });
+        parts.extend(conditions(run.case.as_deref(), swept.map(|it| it.1)));
+        parts.extend(run.noise.map(|it| match it.level {
+            Some(level) => format!("level{level:?}_seed{}", it.seed),
+            None => format!("{}dB_seed{}", it.snr_db, it.seed),
+        }));
         if run.refinement > 1 {
             parts.push(format!("fine{}", run.refinement));
         }
@@ -57,6 +58,18 @@ impl Folders {
         }
         name
     }
+}
+
+/// The parts of a name for a `case` and for `swept` values. The keys of a map in a file may be any text.
+pub(crate) fn conditions<'a>(
+    case: Option<&str>,
+    swept: impl Iterator<Item = &'a Setting>,
+) -> Vec<String> {
+    let part = |Setting { name, value }: &Setting| {
+        let name = name.replace(|it: char| !it.is_alphanumeric() && it != '_', "-");
+        format!("{name}-{}", slug(value.strip_suffix(".0").unwrap_or(value)))
+    };
+    case.map(slug).into_iter().chain(swept.map(part)).collect()
 }
 
 /// Letters and digits of any script, with a dash for each stretch of anything else.

@@ -4,7 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::experiment::compute::Job;
 use crate::experiment::store::{HashedFile, Recipe};
-use crate::survey::Colour;
+use crate::experiment::{Error, Model};
+use crate::model::Grid;
+use crate::survey::{Colour, Survey};
 
 /// One run of an experiment.
 #[derive(Debug, Clone)]
@@ -22,9 +24,16 @@ pub struct Run {
     pub kind: &'static str,
     /// Every setting of the method, defaults included.
     pub settings: Vec<Setting>,
-    /// The settings that are swept, with this run's values. Those of a model's `assumed` begin with
-    /// `assumed_`, and those in which the kinds of noise differ with `noise_`.
+    /// The values that are swept, with this run's. Each has the name of its path, such as
+    /// `survey_receivers_count`; that of a method's or a model's starts within its entry. Those in which the
+    /// kinds of noise differ count too.
     pub swept: Vec<Setting>,
+    /// How many of those, from the first, are the method's own.
+    pub(crate) own_sweeps: usize,
+    /// Each swept value as titles and tables word it, such as `Longest offset = 2000 m`.
+    pub(crate) worded: Vec<String>,
+    /// The label of its entry in `cases`.
+    pub case: Option<String>,
     /// The noise in the data.
     pub noise: Option<Noise>,
     /// How many times finer than the inversion's grid the grid was that made the data.
@@ -49,6 +58,32 @@ pub struct Run {
 }
 
 impl Run {
+    /// The grid that it inverts on, and that its arrays have.
+    pub fn grid(&self) -> &Grid {
+        &self.job.setup.grid
+    }
+
+    pub(crate) fn survey(&self) -> &Survey {
+        self.job.setup.listed_survey()
+    }
+
+    pub(crate) fn bands(&self) -> &[Vec<f64>] {
+        &self.job.setup.bands
+    }
+
+    pub(crate) fn lowest_frequency(&self) -> f64 {
+        self.bands()
+            .iter()
+            .flatten()
+            .copied()
+            .fold(f64::INFINITY, f64::min)
+    }
+
+    /// Its start and its truth.
+    pub(crate) fn build_model(&self) -> Result<Model, Error> {
+        self.job.source.model(self.grid())
+    }
+
     /// What progress lines call it.
     pub(crate) fn title(&self) -> String {
         match &self.experiment {
@@ -83,8 +118,8 @@ impl Run {
     }
 }
 
-/// A setting of a method.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+/// A setting of a method, or a value that is swept.
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Setting {
     /// The field's name.
@@ -94,11 +129,15 @@ pub struct Setting {
 }
 
 /// The noise in a run's data.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Noise {
-    /// The signal-to-noise ratio in decibels.
+    /// The signal-to-noise ratio in decibels. It is NaN for noise that has a `level`.
+    #[serde(default = "not_a_number", skip_serializing_if = "is_nan")]
     pub snr_db: f64,
+    /// The root mean square of each datum's noise, if that is stated in the place of `snr_db`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub level: Option<f64>,
     /// The generator's seed.
     pub seed: u64,
     /// What sets it apart from white noise.
@@ -110,11 +149,37 @@ fn is_white(colour: &Colour) -> bool {
     *colour == Colour::default()
 }
 
+fn not_a_number() -> f64 {
+    f64::NAN
+}
+
+fn is_nan(value: &f64) -> bool {
+    value.is_nan()
+}
+
+impl PartialEq for Noise {
+    fn eq(&self, other: &Self) -> bool {
+        let parts = |it: &Self| (it.decibels(), it.level, it.seed, it.colour);
+        parts(self) == parts(other)
+    }
+}
+
 impl Noise {
+    pub(crate) fn decibels(&self) -> Option<f64> {
+        self.level.is_none().then_some(self.snr_db)
+    }
+
+    /// Such as `10 dB`, or `level 0.002`.
+    pub(crate) fn strength(&self) -> String {
+        self.level
+            .map_or(format!("{} dB", self.snr_db), |it| format!("level {it:?}"))
+    }
+
     pub(crate) fn white(snr_db: f64, seed: u64) -> Self {
         let colour = Colour::default();
         Self {
             snr_db,
+            level: None,
             seed,
             colour,
         }

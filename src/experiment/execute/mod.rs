@@ -25,6 +25,11 @@ pub(super) use self::simulate::write_data;
 use self::worker::Worker;
 use super::store::Lookup;
 use super::{Error, Experiment, Finished, Results, Run, State, Unfinished};
+use crate::helmholtz::Memo;
+
+/// The responses that runs share take at most this part of the spare memory, and this many bytes.
+const MEMO_PART: u64 = 16;
+const MOST_MEMO_BYTES: u64 = 256 << 20;
 
 type RunState = Result<Finished, Unfinished>;
 
@@ -55,12 +60,21 @@ pub(super) fn run(
 
     let items = pending.iter().enumerate().map(item).collect();
     let budget = experiments.iter().map(|it| it.1.memory_budget()).max();
-    queue::drain(items, budget.unwrap_or(0), |place| {
+    let budget = budget.unwrap_or(0);
+    // The memo gets only what the largest run leaves, and a lone run has nothing to share.
+    let spare = budget.saturating_sub(pending.iter().map(|run| run.bytes).max().unwrap_or(0));
+    let shared = if pending.len() > 1 {
+        (spare / MEMO_PART).min(MOST_MEMO_BYTES)
+    } else {
+        0
+    };
+    let memo = Memo::within(shared as usize);
+    queue::drain(items, budget - shared, |place| {
         let (runs, (index, run)) = open[place];
         if observer.wants_to_stop() {
             return Attempt::Settled;
         }
-        let Some(state) = attempt(&runs.worker, run) else {
+        let Some(state) = attempt(&runs.worker, run, &memo) else {
             return Attempt::Busy;
         };
         // The queue hands out each index until it is settled, so the cell is empty.
@@ -133,8 +147,8 @@ fn item((index, run): (usize, &&Run)) -> Item {
 }
 
 /// Tries a run and tells the observer; `None` if it is to be tried again later.
-fn attempt(worker: &Worker<'_>, run: &Run) -> Option<RunState> {
-    match worker.attempt(run) {
+fn attempt(worker: &Worker<'_>, run: &Run, memo: &Memo) -> Option<RunState> {
+    match worker.attempt(run, memo) {
         Ok(None) => {
             worker.observer.observe(Progress::Waiting(run));
             None

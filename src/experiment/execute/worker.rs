@@ -9,6 +9,7 @@ use super::export::RunFolder;
 use super::{Observer, Options, Progress, machine};
 use crate::experiment::store::{Entry, Found, Record, Store, StoredCheckpoint};
 use crate::experiment::{Details, Error, Experiment, Finished, Provenance, Run};
+use crate::helmholtz::Memo;
 use crate::inversion::Event;
 
 pub(super) struct Worker<'a> {
@@ -52,7 +53,7 @@ impl<'a> Worker<'a> {
     }
 
     /// `None` while another process has the run.
-    pub fn attempt(&self, run: &Run) -> Result<Option<Finished>, Error> {
+    pub fn attempt(&self, run: &Run, memo: &Memo) -> Result<Option<Finished>, Error> {
         let entry = self.store.entry(&run.key);
         let Some(_claim) = entry.claim()? else {
             return Ok(None);
@@ -67,7 +68,9 @@ impl<'a> Worker<'a> {
         };
         self.observer.observe(Progress::Started(run, &reason));
 
-        let computed = catch_unwind(AssertUnwindSafe(|| self.compute(run, &entry, checkpoint)));
+        let computed = catch_unwind(AssertUnwindSafe(|| {
+            self.compute(run, &entry, checkpoint, memo)
+        }));
         let crashed = |panic: Box<dyn Any + Send>| Err(crash(run, &*panic));
         let (record, details) = computed.unwrap_or_else(crashed).inspect_err(|error| {
             if !self.observer.wants_to_stop() {
@@ -110,17 +113,20 @@ impl<'a> Worker<'a> {
         run: &Run,
         entry: &Entry<'_>,
         checkpoint: Option<StoredCheckpoint>,
+        memo: &Memo,
     ) -> Result<(Record, Details), Error> {
-        let (from, earlier) = checkpoint.map(|it| (it.state, it.seconds)).unzip();
+        let (from, earlier) = checkpoint
+            .map(|it| ((it.state, it.interim), it.seconds))
+            .unzip();
         let start = Instant::now();
         let seconds = || earlier.unwrap_or(0.0) + start.elapsed().as_secs_f64();
 
-        let loaded = run.job.load()?;
+        let loaded = run.job.load(memo)?;
         run.model_inputs
             .iter()
             .try_for_each(|it| it.check_unchanged())?;
         let mut saved = Ok(());
-        let solved = loaded.solve(from, &mut |event| {
+        let solved = loaded.solve(from, &mut |event, interim| {
             match event {
                 Event::Iteration { done, .. } => {
                     self.observer.observe(Progress::Advanced(run, done))
@@ -131,6 +137,7 @@ impl<'a> Worker<'a> {
                         state: state.clone(),
                         seconds: seconds(),
                         code: Some(run.recipe.code()),
+                        interim: interim.to_vec(),
                     });
                 }
                 _ => {}

@@ -1,11 +1,9 @@
-//! A model's `assumed` field, any of whose values may be a `Sweep`.
+//! A model's `assumed` field.
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::fragment::{Field, Fragment, check_keys};
-use super::lists::{Seen, check_count};
-use super::methods::sweep_values;
 use super::settings::spelt;
 use crate::experiment::compute::Assumed;
 use crate::experiment::{Error, Setting};
@@ -20,38 +18,19 @@ const FIELDS: &[&str] = &[
     "point_sources",
 ];
 
-/// One combination of values, and those of them that are swept.
-pub(super) type Assumption = (Assumed, Vec<Setting>);
-
-/// Every combination; the last field changes fastest.
-pub(super) fn read(place: Option<&Fragment>) -> Result<Vec<Assumption>, Error> {
+/// What is assumed, and each value of it as a sweep would be named and spelt.
+pub(super) fn read(place: Option<&Fragment>) -> Result<(Assumed, Vec<Setting>), Error> {
     let fields = place.map_or(Ok(Vec::new()), |it| it.fields(""))?;
     check_keys(&fields, FIELDS)?;
-    let mut all = vec![Assumption::default()];
-    for Field { key, value } in &fields {
-        let is_swept = value.split_name().0.text() == "Sweep";
-        let values = match is_swept {
-            true => sweep_values(value)?,
-            false => vec![value.clone()],
-        };
-        check_count(all.len().saturating_mul(values.len()), value)?;
-        let mut combined = Vec::new();
-        for earlier in &all {
-            let mut seen = Seen::default();
-            for one in &values {
-                let (mut assumed, mut swept) = earlier.clone();
-                let value = set(&mut assumed, key.text(), one)?;
-                seen.add(value.clone(), one, || {
-                    format!("`Sweep` gives {value} twice")
-                })?;
-                let name = format!("assumed_{}", key.text());
-                swept.extend(is_swept.then_some(Setting { name, value }));
-                combined.push((assumed, swept));
-            }
-        }
-        all = combined;
-    }
-    Ok(all)
+    let mut assumed = Assumed::default();
+    let setting = |Field { key, value }: &Field| {
+        Ok(Setting {
+            name: format!("assumed_{}", key.text()),
+            value: set(&mut assumed, key.text(), value)?,
+        })
+    };
+    let settings = fields.iter().map(setting).collect::<Result<_, Error>>()?;
+    Ok((assumed, settings))
 }
 
 /// Sets a field, and returns its value in one spelling.

@@ -8,6 +8,9 @@ use std::path::{Path, PathBuf};
 use serde::de::DeserializeOwned;
 
 use super::fragment::{Field, Fragment, check_keys};
+use super::lists::{Seen, filled, read_name};
+use super::sweep::{self, Choice, SETUPS};
+use crate::experiment::design::Swept;
 use crate::experiment::{Bytes, Error};
 use crate::formats::text;
 
@@ -16,10 +19,18 @@ const VERSION: u32 = 1;
 const MAX_FILE_BYTES: u64 = 16 << 20;
 const MAX_INCLUDE_DEPTH: usize = 32;
 
-const FIELDS: &[&str] = &[
+/// The fields that hold for the whole experiment.
+const FIXED: [&str; 7] = [
     "version",
     "name",
     "include",
+    "cases",
+    "baseline",
+    "figures",
+    "export_segy",
+];
+/// The fields that all runs of one set-up share. A sweep in them makes several set-ups.
+const SET_UP: [&str; 12] = [
     "grid",
     "survey",
     "bands",
@@ -29,19 +40,23 @@ const FIELDS: &[&str] = &[
     "sea_floor",
     "weights",
     "observed",
-    "models",
-    "pick",
-    "density",
-    "assumed",
-    "noise",
     "refinement",
-    "methods",
     "image",
-    "export_segy",
+    "gathers",
 ];
+/// The other fields that a case may state. A sweep in them concerns only its own entry.
+const LISTS: [&str; 6] = ["models", "pick", "density", "assumed", "noise", "methods"];
+
+/// The document with one case's fields, and one value for each sweep of its set-up.
+pub(super) struct Conditions {
+    pub document: Document,
+    pub case: Option<String>,
+    pub swept: Vec<Swept>,
+}
 
 /// The fields of an experiment, still as text. `models` add up over the files; of any other field
 /// the last one counts, and a file comes after those that it includes.
+#[derive(Clone)]
 pub(super) struct Document {
     path: PathBuf,
     fields: HashMap<String, Fragment>,
@@ -62,6 +77,74 @@ impl Document {
         };
         document.add_file(path, &Error::Input)?;
         Ok(document)
+    }
+
+    /// Its own file, and those that it includes.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.closed
+    }
+
+    /// Each case, with each combination of the sweeps of its set-up.
+    pub fn conditions(&self) -> Result<Vec<Conditions>, Error> {
+        let Some(list) = self.get("cases") else {
+            return self.swept(None);
+        };
+        let (mut all, mut labels) = (Vec::new(), Seen::default());
+        for entry in filled(list, "cases")? {
+            sweep::refuse_of_entry(&entry)?;
+            let fields = entry.fields("")?;
+            if let Some(Field { key, .. }) = fields.iter().find(|it| FIXED.contains(&it.key.text()))
+            {
+                return Err(key.error(format!(
+                    "`{}` holds for the whole experiment, so a case cannot change it",
+                    key.text()
+                )));
+            }
+            check_keys(&fields, &[&["label"][..], &SET_UP, &LISTS].concat())?;
+            let place = Field::value_of(&fields, "label")
+                .ok_or_else(|| entry.error("the field `label` is missing"))?;
+            let label = read_name(place)?;
+            labels.add(label.clone(), place, || {
+                format!("two cases have the label `{label}`")
+            })?;
+            let mut document = self.clone();
+            if Field::value_of(&fields, "models").is_some() {
+                document.models.clear();
+            }
+            document.take(fields)?;
+            all.extend(document.swept(Some(label))?);
+            if all.len() > SETUPS.most {
+                return Err(entry.error(format!(
+                    "with this case there are over {} set-ups, which is the limit",
+                    SETUPS.most
+                )));
+            }
+        }
+        Ok(all)
+    }
+
+    fn swept(&self, case: Option<String>) -> Result<Vec<Conditions>, Error> {
+        let whole_noise = self
+            .get("noise")
+            .filter(|it| sweep::is_sweep(it))
+            .map(|it| ("noise", it));
+        let stated = SET_UP
+            .into_iter()
+            .filter_map(|key| Some((key, self.get(key)?)));
+        let stated = Vec::from_iter(stated.chain(whole_noise));
+        let choices = sweep::expand(&stated, SETUPS)?;
+        sweep::check_distinct(&choices)?;
+        let conditions = |choice: Choice| {
+            let mut document = self.clone();
+            let keys = stated.iter().map(|it| it.0.to_owned());
+            document.fields.extend(keys.zip(choice.values));
+            Conditions {
+                document,
+                case: case.clone(),
+                swept: choice.swept,
+            }
+        };
+        Ok(choices.into_iter().map(conditions).collect())
     }
 
     pub fn get(&self, key: &str) -> Option<&Fragment> {
@@ -100,7 +183,13 @@ impl Document {
             .map_err(|cause| refuse(format!("cannot read {}: {cause}", path.display())))?;
         let fields = Fragment::whole(path, text).fields("Experiment")?;
         check_version(&fields)?;
-        check_keys(&fields, FIELDS)?;
+        check_keys(&fields, &[&FIXED[..], &SET_UP, &LISTS].concat())?;
+        for Field { key, value } in fields
+            .iter()
+            .filter(|it| FIXED.contains(&it.key.text()) && it.key.text() != "cases")
+        {
+            sweep::refuse(value, &format!("`{}`", key.text()))?;
+        }
 
         self.open.push(identity);
         for entry in Field::value_of(&fields, "include").map_or(Ok(Vec::new()), Fragment::items)? {
@@ -108,8 +197,16 @@ impl Document {
             self.add_file(&included, &|message| entry.error(message))?;
         }
         self.closed.extend(self.open.pop());
+        self.take(fields)
+    }
 
+    fn take(&mut self, fields: Vec<Field>) -> Result<(), Error> {
         for Field { key, value } in fields {
+            match key.text() {
+                "models" | "methods" | "cases" => sweep::refuse_of_entry(&value)?,
+                "pick" => sweep::refuse(&value, "`pick`")?,
+                _ => {}
+            }
             if key.text() == "models" {
                 self.models.extend(value.items()?);
             }
@@ -139,6 +236,7 @@ fn check_version(fields: &[Field]) -> Result<(), Error> {
     let Some(field) = Field::value_of(fields, "version") else {
         return Ok(());
     };
+    sweep::refuse(field, "`version`")?;
     match field.parse()? {
         1..=VERSION => Ok(()),
         0 => Err(field.error("`version` starts at 1")),
@@ -149,7 +247,7 @@ fn check_version(fields: &[Field]) -> Result<(), Error> {
     }
 }
 
-fn read_text(path: &Path) -> io::Result<String> {
+pub(super) fn read_text(path: &Path) -> io::Result<String> {
     let (file, mut bytes) = (File::open(path)?, Vec::new());
     (&file).take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;
     if bytes.len() as u64 > MAX_FILE_BYTES {

@@ -1,8 +1,10 @@
 //! The input files that an entry names.
 
-use std::path::PathBuf;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
 
-use super::fragment::Fragment;
+use super::document::read_text;
+use super::fragment::{Field, Fragment};
 use crate::experiment::Error;
 use crate::experiment::store::HashedFile;
 use crate::inputs::files_behind;
@@ -36,4 +38,35 @@ pub(super) fn keep_names_only(paths: Vec<&mut PathBuf>) {
     for path in paths {
         *path = path.file_name().unwrap_or_default().into();
     }
+}
+
+/// A path in an experiment file.
+pub(crate) struct NamedPath {
+    /// The bytes of its quoted text.
+    pub range: Range<usize>,
+    pub path: PathBuf,
+}
+
+/// An experiment file's text, and all in it that may be a path, in the order of the text.
+pub(crate) fn named_paths(file: &Path) -> Result<(String, Vec<NamedPath>), Error> {
+    fn add(value: &Fragment, may_be_path: bool, found: &mut Vec<NamedPath>) {
+        let parts = value.parts();
+        if let (true, [], Ok(path)) = (may_be_path, &parts[..], value.parse()) {
+            found.push(NamedPath {
+                range: value.range(),
+                path,
+            });
+        }
+        for (key, part) in parts {
+            let is_path = |key: String| ["include", "path", "weights"].contains(&&*key);
+            add(&part, key.map_or(may_be_path, is_path), found);
+        }
+    }
+
+    let text = read_text(file).map_err(Error::io("read", file))?;
+    let mut found = Vec::new();
+    for Field { key, value } in Fragment::whole(file, text.clone()).fields("Experiment")? {
+        add(&value, key.text() == "include", &mut found);
+    }
+    Ok((text, found))
 }

@@ -1,5 +1,6 @@
 //! Pieces of RON text that remember where they stand, so that any error can show its line.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -8,7 +9,7 @@ use std::sync::Arc;
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use ron::extensions::Extensions;
 use ron::value::RawValue;
-use serde::de::{DeserializeOwned, DeserializeSeed, Deserializer, MapAccess, Visitor};
+use serde::de::{DeserializeOwned, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 
 use super::explain::explain;
 use crate::Invalid;
@@ -36,6 +37,9 @@ struct Source {
 pub(super) struct Fragment {
     source: Arc<Source>,
     range: Range<usize>,
+    /// A stretch around this one with its sweeps resolved, and where that starts. It is as long as the
+    /// file's own text, so that every place in it is a place in the file.
+    resolved: Option<(usize, Arc<str>)>,
 }
 
 /// `key: value`.
@@ -57,11 +61,45 @@ impl Fragment {
     pub fn whole(path: &Path, text: String) -> Self {
         let (path, range) = (path.to_owned(), 0..text.len());
         let source = Arc::new(Source { path, text });
-        Self { source, range }
+        Self {
+            source,
+            range,
+            resolved: None,
+        }
     }
 
     pub fn text(&self) -> &str {
-        &self.source.text[self.range.clone()]
+        match &self.resolved {
+            Some((start, text)) => &text[self.range.start - start..self.range.end - start],
+            None => &self.source.text[self.range.clone()],
+        }
+    }
+
+    /// Its bytes in its file.
+    pub fn range(&self) -> Range<usize> {
+        self.range.clone()
+    }
+
+    /// The fragment with each outer part of a pair blanked out, but for the inner part that lies within it.
+    pub fn keeping<'a>(
+        &self,
+        pairs: impl IntoIterator<Item = (&'a Fragment, &'a Fragment)>,
+    ) -> Fragment {
+        let mut text = self.text().to_owned();
+        let own = |part: &Fragment| {
+            part.range.start - self.range.start..part.range.end - self.range.start
+        };
+        for (outer, inner) in pairs {
+            if outer.range == self.range {
+                return inner.clone();
+            }
+            text.replace_range(own(outer), &" ".repeat(outer.range.len()));
+            text.replace_range(own(inner), inner.text());
+        }
+        Fragment {
+            resolved: Some((self.range.start, text.into())),
+            ..self.clone()
+        }
     }
 
     /// The folder that paths in this fragment are relative to.
@@ -95,12 +133,53 @@ impl Fragment {
         Ok(self.read(AnyStruct(name))?.into_iter().map(field).collect())
     }
 
+    /// The items of a tuple of any length.
+    pub fn tuple_items(&self) -> Result<Vec<Fragment>, Error> {
+        Ok(self
+            .read(AnyTuple)?
+            .into_iter()
+            .map(|it| self.locate_value(it))
+            .collect())
+    }
+
+    /// The entries of `{"key": value, ..}`, in the file's order.
+    pub fn entries(&self) -> Result<Vec<(String, Fragment)>, Error> {
+        let entries: BTreeMap<String, &RawValue> = self.read(std::marker::PhantomData)?;
+        let mut entries = Vec::from_iter(
+            entries
+                .into_iter()
+                .map(|(key, it)| (key, self.locate_value(it))),
+        );
+        entries.sort_by_key(|(_, value)| value.range.start);
+        Ok(entries)
+    }
+
+    /// What its brackets hold, whatever their kind, with the keys if there are any. A plain value has no
+    /// parts, and nor has one that does not parse.
+    pub fn parts(&self) -> Vec<(Option<String>, Fragment)> {
+        let (_, body) = self.split_name();
+        let unnamed = |items: Vec<Fragment>| Vec::from_iter(items.into_iter().map(|it| (None, it)));
+        let named = |Field { key, value }| (Some(key.text().to_owned()), value);
+        let parts = match body.text().chars().next_back() {
+            Some(']') => body.items().map(unnamed),
+            Some('}') => body
+                .entries()
+                .map(|all| all.into_iter().map(|(key, it)| (Some(key), it)).collect()),
+            Some(')') => (body
+                .fields("")
+                .map(|all| all.into_iter().map(named).collect()))
+            .or_else(|_| body.tuple_items().map(unnamed)),
+            _ => Ok(Vec::new()),
+        };
+        parts.unwrap_or_default()
+    }
+
     /// The value of the first field of this name, however deep, or else the fragment itself.
     pub fn narrow(&self, key: &str) -> Fragment {
         self.find(key).unwrap_or_else(|| self.clone())
     }
 
-    fn find(&self, key: &str) -> Option<Fragment> {
+    pub fn find(&self, key: &str) -> Option<Fragment> {
         let (_, body) = self.split_name();
         let fields = body.text().contains(key).then(|| body.fields(""))?.ok()?;
         let own = fields.iter().find(|field| field.key.text() == key);
@@ -115,7 +194,10 @@ impl Fragment {
 
     /// The message, followed by the file, the line and the line's text.
     pub fn error(&self, message: impl fmt::Display) -> Error {
-        let first_line = self.text().lines().next().unwrap_or("");
+        let first_line = self.source.text[self.range.clone()]
+            .lines()
+            .next()
+            .unwrap_or("");
         let span = self.range.start..self.range.start + first_line.len();
         let path = self.source.path.display().to_string();
         let snippet = Snippet::source(&self.source.text)
@@ -129,14 +211,18 @@ impl Fragment {
     pub fn read<'a, S: DeserializeSeed<'a>>(&'a self, seed: S) -> Result<S::Value, Error> {
         dialect().from_str_seed(self.text(), seed).map_err(|error| {
             let (span, message) = explain(&error, self.text());
-            self.slice(span).error(message)
+            // A blank may stand for a part of one of the file's characters.
+            let is_whole = |at: &usize| self.source.text.is_char_boundary(self.range.start + at);
+            let [start, end] =
+                [span.start, span.end].map(|at| (0..=at).rfind(is_whole).unwrap_or(0));
+            self.slice(start..end).error(message)
         })
     }
 
     fn slice(&self, range: Range<usize>) -> Fragment {
         Fragment {
-            source: Arc::clone(&self.source),
             range: self.range.start + range.start..self.range.start + range.end,
+            ..self.clone()
         }
     }
 
@@ -186,5 +272,28 @@ impl<'a> Visitor<'a> for AnyStruct {
 
     fn visit_map<A: MapAccess<'a>>(self, mut map: A) -> Result<Self::Value, A::Error> {
         std::iter::from_fn(|| map.next_entry().transpose()).collect()
+    }
+}
+
+/// Reads a tuple of any length, and leaves its items as text.
+struct AnyTuple;
+
+impl<'a> DeserializeSeed<'a> for AnyTuple {
+    type Value = Vec<&'a RawValue>;
+
+    fn deserialize<D: Deserializer<'a>>(self, deserializer: D) -> Result<Self::Value, D::Error> {
+        deserializer.deserialize_tuple(0, self)
+    }
+}
+
+impl<'a> Visitor<'a> for AnyTuple {
+    type Value = Vec<&'a RawValue>;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("values in round brackets")
+    }
+
+    fn visit_seq<A: SeqAccess<'a>>(self, mut items: A) -> Result<Self::Value, A::Error> {
+        std::iter::from_fn(|| items.next_element().transpose()).collect()
     }
 }

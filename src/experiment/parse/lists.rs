@@ -53,6 +53,14 @@ pub(super) fn filled(list: &Fragment, key: &str) -> Result<Vec<Fragment>, Error>
     }
 }
 
+/// The same, where a single value may stand for a list of it, as one of a `Sweep` does.
+pub(super) fn one_or_more(value: &Fragment, key: &str) -> Result<Vec<Fragment>, Error> {
+    match value.text().starts_with('[') {
+        true => filled(value, key),
+        false => Ok(vec![value.clone()]),
+    }
+}
+
 /// The `seeds` field of `entry`: `[1, 2, 3]` or `Range(first: 1, count: 3)`.
 pub(super) fn read_seeds(entry: &Fragment) -> Result<Vec<u64>, Error> {
     #[derive(Deserialize)]
@@ -107,5 +115,5 @@ pub(super) fn read_refinement(list: &Fragment, grid: &Grid) -> Result<Vec<usize>
         seen.add(factor, item, || format!("`refinement` has {factor} twice"))?;
         Ok(factor)
     };
-    filled(list, "refinement")?.iter().map(read).collect()
+    one_or_more(list, "refinement")?.iter().map(read).collect()
 }

@@ -2,30 +2,33 @@
 
 use std::sync::Arc;
 
-use super::assumed::{self, Assumption};
 use super::document::Document;
-use super::files;
 use super::fragment::{Field, Fragment, check_keys};
+use super::inspect::{Places, inspect};
 use super::lists::{Seen, check_count, filled, read_name, read_seeds};
-use super::setup::check_wavelet;
-use crate::experiment::compute::{Assumed, ModelSource, Setup, TruthSource};
-use crate::experiment::design::{Case, NamedModel};
+use super::sweep::{self, Choice, RUNS};
+use super::{assumed, files, known};
+use crate::experiment::Error;
+use crate::experiment::compute::{ModelSource, Setup, TruthSource};
+use crate::experiment::design::{ModelVariant, NamedModel, Swept};
 use crate::experiment::error::unknown;
 use crate::experiment::store::Recipe;
-use crate::experiment::{Error, Setting};
 use crate::inputs::{Input as _, ShapeSource};
 use crate::invalid;
 use crate::model::Background;
 
 /// The fields that every kind of model has.
-const COMMON: [&str; 6] = [
+const COMMON: [&str; 7] = [
     "name",
     "background",
     "velocity",
     "start",
     "density",
     "assumed",
+    "known",
 ];
+/// Those of them that the experiment may state for all models.
+const SHARED: [&str; 2] = ["density", "assumed"];
 /// Each kind, with the field that gives its truth.
 const KINDS: [(&str, Option<&str>); 5] = [
     ("Salt", Some("shape")),
@@ -36,17 +39,20 @@ const KINDS: [(&str, Option<&str>); 5] = [
 ];
 const SALT_VELOCITY: f64 = 4500.0;
 
-/// The models of one entry, which differ in their truth alone.
+/// The models of one entry, which differ in their seed alone.
 struct Group {
-    place: Fragment,
-    /// Where its `density` and `assumed` stand, which may be the experiment's.
-    density: Fragment,
-    assumed: Fragment,
     family: Option<String>,
-    /// With no truth yet, and nothing assumed.
+    /// Each one's name, and its seed if it is one of a family.
+    members: Vec<(String, Option<u64>)>,
+    /// One for each combination of swept values.
+    statements: Vec<Statement>,
+}
+
+/// An entry without its sweeps.
+struct Statement {
+    places: Places,
     source: ModelSource,
-    assumptions: Vec<Assumption>,
-    members: Vec<(String, TruthSource)>,
+    swept: Vec<Swept>,
 }
 
 #[derive(Default)]
@@ -56,7 +62,7 @@ pub(super) struct Models {
     pub backgrounds: Vec<Background>,
 }
 
-pub(super) fn read(document: &Document, setup: &Setup) -> Result<Models, Error> {
+pub(super) fn read(document: &Document, setup: &Arc<Setup>) -> Result<Models, Error> {
     let (mut groups, mut names, mut count) = (Vec::new(), Seen::default(), 0);
     for place in &document.models {
         let group = read_group(place, document)?;
@@ -66,7 +72,7 @@ pub(super) fn read(document: &Document, setup: &Setup) -> Result<Models, Error> 
                 format!("two models have the name `{name}`")
             })?;
         }
-        count += group.members.len() * group.assumptions.len();
+        count += group.members.len() * group.statements.len();
         check_count(count, place)?;
         groups.push(group);
     }
@@ -78,12 +84,13 @@ pub(super) fn read(document: &Document, setup: &Setup) -> Result<Models, Error> 
     }
     let mut models = Models::default();
     for group in groups.iter().filter(|group| !group.members.is_empty()) {
-        models.add(group, setup)?;
+        models.add(group, setup, document)?;
     }
     Ok(models)
 }
 
 fn read_group(place: &Fragment, document: &Document) -> Result<Group, Error> {
+    sweep::refuse_of_entry(place)?;
     let (kind, body) = place.split_name();
     let Some(&(_, own)) = KINDS.iter().find(|it| it.0 == kind.text()) else {
         return Err(match kind.text() {
@@ -93,59 +100,95 @@ fn read_group(place: &Fragment, document: &Document) -> Result<Group, Error> {
     };
     let fields = body.fields("")?;
     check_keys(&fields, &Vec::from_iter(COMMON.into_iter().chain(own)))?;
-    let given = |key| Field::value_of(&fields, key);
-    let required =
-        |key| given(key).ok_or_else(|| place.error(format!("the field `{key}` is missing")));
+    let name = read_name(required(&fields, "name", place)?)?;
+    let (family, members) = match own {
+        Some("seeds") => {
+            let seeds = read_seeds(required(&fields, "seeds", place)?)?.into_iter();
+            (
+                Some(name.clone()),
+                seeds
+                    .map(|seed| (format!("{name}-{seed}"), Some(seed)))
+                    .collect(),
+            )
+        }
+        _ => (None, vec![(name, None)]),
+    };
 
-    let name = read_name(required("name")?)?;
-    let one = |truth| (None, vec![(name.clone(), truth)]);
-    let family = |truth: fn(u64) -> TruthSource| {
-        let member = |seed| (format!("{name}-{seed}"), truth(seed));
-        let members = read_seeds(required("seeds")?)?
-            .into_iter()
-            .map(member)
-            .collect();
-        Ok::<_, Error>((Some(name.clone()), members))
+    let unstated = SHARED
+        .into_iter()
+        .filter(|key| Field::value_of(&fields, key).is_none());
+    let shared = unstated.filter_map(|key| Some((key, document.get(key)?)));
+    let values = Vec::from_iter([("", place)].into_iter().chain(shared));
+    let keys = Vec::from_iter(values.iter().map(|it| it.0));
+    let mut choices = sweep::expand(&values, RUNS)?;
+    let statements = choices
+        .iter_mut()
+        .map(|it| read_statement(it, &keys))
+        .collect::<Result<_, _>>()?;
+    sweep::check_distinct(&choices)?;
+    Ok(Group {
+        family,
+        members,
+        statements,
+    })
+}
+
+fn required<'a>(fields: &'a [Field], key: &str, entry: &Fragment) -> Result<&'a Fragment, Error> {
+    Field::value_of(fields, key).ok_or_else(|| entry.error(format!("the field `{key}` is missing")))
+}
+
+/// The choice's values are the entry, and then the experiment's fields with these `keys`.
+fn read_statement(choice: &mut Choice, keys: &[&str]) -> Result<Statement, Error> {
+    let values = choice.values.clone();
+    let (place, (kind, body)) = (&values[0], values[0].split_name());
+    let fields = body.fields("")?;
+    let given = |key| Field::value_of(&fields, key);
+    let required = |key| required(&fields, key, place);
+    let shared = |key| Some(&values[keys.iter().position(|it| *it == key)?]);
+    let [density, assumed] = SHARED.map(|key| given(key).or(shared(key)));
+
+    let truth = match kind.text() {
+        "Salt" => TruthSource::Body(required("shape")?.parse()?),
+        "Gridded" => TruthSource::Gridded(required("model")?.parse()?),
+        "RandomSalt" => TruthSource::Body(ShapeSource::Random(0)),
+        "RandomSection" => TruthSource::Section(0),
+        _ => TruthSource::Unknown,
     };
-    let (family, members) = match kind.text() {
-        "Salt" => one(TruthSource::Body(required("shape")?.parse()?)),
-        "Gridded" => one(TruthSource::Gridded(required("model")?.parse()?)),
-        "RandomSalt" => family(|seed| TruthSource::Body(ShapeSource::Random(seed)))?,
-        "RandomSection" => family(TruthSource::Section)?,
-        _ => one(TruthSource::Unknown),
-    };
-    let [density, assumed] = ["density", "assumed"].map(|key| given(key).or(document.get(key)));
+    let (assumptions, spellings) = assumed::read(assumed)?;
+    choice.respell(&spellings);
     let mut source = ModelSource {
         background: match kind.text() {
             "RandomSection" => given("background").map_or(Ok(None), Fragment::parse)?,
             _ => Some(required("background")?.parse()?),
         },
         salt_velocity: given("velocity").map_or(Ok(SALT_VELOCITY), Fragment::parse)?,
-        truth: TruthSource::Unknown,
+        truth,
         start: given("start").map_or(Ok(None), Fragment::parse)?,
         density: density.map_or(Ok(None), Fragment::parse)?,
-        assumed: Assumed::default(),
+        assumed: assumptions,
+        known: given("known")
+            .map(known::read)
+            .transpose()?
+            .unwrap_or_default(),
     };
     invalid::velocity("velocity", source.salt_velocity).map_err(|it| place.blame(it))?;
-    let mut assumptions = assumed::read(assumed)?;
-    let [density, assumed] = [density, assumed].map(|it| it.unwrap_or(place).clone());
-    if let (None, Some(shared)) = (given("density"), &mut source.density) {
-        files::anchor(shared.paths_mut(), &density);
+    if let (Some(place), Some(density)) = (shared("density"), &mut source.density) {
+        files::anchor(density.paths_mut(), place);
     }
-    for (shared, _) in assumptions
-        .iter_mut()
-        .filter(|_| given("assumed").is_none())
-    {
-        files::anchor(shared.paths_mut(), &assumed);
+    if let Some(place) = shared("assumed") {
+        files::anchor(source.assumed.paths_mut(), place);
     }
-    Ok(Group {
-        place: place.clone(),
-        density,
-        assumed,
-        family,
+    let [density, assumed, known] =
+        [density, assumed, given("known")].map(|it| it.unwrap_or(place).clone());
+    Ok(Statement {
+        places: Places {
+            entry: place.clone(),
+            density,
+            assumed,
+            known,
+        },
         source,
-        assumptions,
-        members,
+        swept: choice.swept.clone(),
     })
 }
 
@@ -176,132 +219,65 @@ fn pick(groups: &mut [Group], list: &Fragment) -> Result<(), Error> {
 }
 
 impl Models {
-    fn add(&mut self, group: &Group, setup: &Setup) -> Result<(), Error> {
-        // Any seed gives a usable shape, so the first member speaks for a family.
-        let mut warnings = vec![Vec::new(); group.assumptions.len()];
-        for (index, (name, truth)) in group.members.iter().enumerate() {
-            let mut source = ModelSource {
-                truth: truth.clone(),
-                ..group.source.clone()
-            };
-            if index == 0 {
-                let mut stated = source.clone();
-                files::resolve(stated.paths_mut(), &group.place)?;
-                warnings.fill(inspect(name, &stated, group, setup)?);
-            }
-            let mut cases = Vec::new();
-            for ((assumed, swept), warnings) in group.assumptions.iter().zip(&mut warnings) {
-                source.assumed = assumed.clone();
-                let mut case = case(source.clone(), swept.clone(), &group.place)?;
+    fn add(&mut self, group: &Group, setup: &Arc<Setup>, document: &Document) -> Result<(), Error> {
+        let mut warnings = vec![Vec::new(); group.statements.len()];
+        for (index, (name, seed)) in group.members.iter().enumerate() {
+            let mut variants = Vec::new();
+            for (statement, warnings) in group.statements.iter().zip(&mut warnings) {
+                let mut variant = statement.variant(*seed, setup)?;
+                // Any seed gives a usable shape, so the first member speaks for a family.
                 if index == 0 {
-                    self.inspect_assumed(&case.source, group, setup)?;
-                    warnings.extend(case.source.warnings());
+                    let name = group.family.as_ref().unwrap_or(name);
+                    let background;
+                    (background, *warnings) =
+                        inspect(name, &variant.source, &statement.places, setup)?;
+                    if !self.backgrounds.contains(&background) {
+                        self.backgrounds.push(background);
+                    }
                 }
-                case.warnings.clone_from(warnings);
-                cases.push(case);
+                // But each has water of its own.
+                if !variant.source.known.is_nothing() {
+                    known::inspect(&variant.source, setup, &statement.places.known)?;
+                }
+                let refuse =
+                    |cause| document.error_at("survey", format!("for model `{name}`, {cause}"));
+                variant.setup = setup.over(&variant.source).map_err(refuse)?;
+                variant.warnings.clone_from(warnings);
+                variants.push(variant);
             }
             let (name, family) = (name.clone(), group.family.clone());
             self.all.push(NamedModel {
                 name,
                 family,
-                cases,
+                variants,
             });
         }
         Ok(())
     }
+}
 
-    /// Checks what inversions are told.
-    fn inspect_assumed(
-        &mut self,
-        source: &ModelSource,
-        group: &Group,
-        setup: &Setup,
-    ) -> Result<(), Error> {
-        let (assumed, place) = (&source.assumed, &group.assumed);
-        let background = source.background(&setup.grid);
-        let background = background.map_err(|it| place.narrow("background").error(it))?;
-        (source.assumed_density(&setup.grid)).map_err(|it| match assumed.density {
-            Some(_) => place.narrow("density").error(it),
-            None => group.density.error(it),
-        })?;
-        for setup in [setup].into_iter().chain(setup.imaging.as_deref()) {
-            invalid::velocity("velocity", source.assumed_velocity())
-                .and(
-                    assumed
-                        .wavelet
-                        .map_or(Ok(()), |it| check_wavelet(it, setup)),
-                )
-                .and(
-                    assumed
-                        .physics(setup.physics)
-                        .validate(&setup.grid, &setup.survey),
-                )
-                .map_err(|it| place.blame(it))?;
+impl Statement {
+    /// The model of this `seed`, with its files found and hashed.
+    fn variant(&self, seed: Option<u64>, setup: &Arc<Setup>) -> Result<ModelVariant, Error> {
+        let mut source = self.source.clone();
+        if let (
+            Some(seed),
+            TruthSource::Section(own) | TruthSource::Body(ShapeSource::Random(own)),
+        ) = (seed, &mut source.truth)
+        {
+            *own = seed;
         }
-        if !self.backgrounds.contains(&background) {
-            self.backgrounds.push(background);
-        }
-        Ok(())
+        let inputs = files::resolve(source.paths_mut(), &self.places.entry)?;
+        let mut portable = source.clone();
+        files::keep_names_only(portable.paths_mut());
+        let recipe = Recipe::default().with("model", &portable);
+        Ok(ModelVariant {
+            source: Arc::new(source),
+            setup: Arc::clone(setup),
+            recipe: recipe.with_inputs("model files", &inputs),
+            inputs,
+            swept: self.swept.clone(),
+            warnings: Vec::new(),
+        })
     }
-}
-
-/// Loads the model once, so that a bad one is refused before any solve. Returns its warnings.
-fn inspect(
-    name: &str,
-    source: &ModelSource,
-    group: &Group,
-    setup: &Setup,
-) -> Result<Vec<String>, Error> {
-    let (grid, place) = (&setup.grid, &group.place);
-    let at = |key, error| place.narrow(key).error(error);
-    let background = source.background(grid).map_err(|it| at("background", it))?;
-    let truth = source.truth(grid).map_err(|it| at("shape", it))?;
-    let start = source.starting_salt(grid).map_err(|it| at("start", it))?;
-    if start.is_some_and(|salt| !salt.contains(&true)) {
-        return Err(place
-            .narrow("start")
-            .error("`start` has no salt on the grid"));
-    }
-    if truth.is_none() && setup.recorded.is_none() {
-        return Err(place.error("an `Unknown` model needs the field `observed` for its data"));
-    }
-    if truth.is_some() {
-        source
-            .true_density(setup, grid)
-            .map_err(|it| group.density.error(it))?;
-    }
-
-    let has_salt = truth.as_ref().is_none_or(|it| it.salt.contains(&true));
-    let meant_empty = matches!(&source.truth,
-            TruthSource::Body(ShapeSource::Polygons(polygons)) if polygons.is_empty());
-    let empty =
-        (!has_salt && !meant_empty).then(|| format!("model `{name}` has no salt on the grid"));
-    let velocities = background.velocity(grid).into_iter();
-    let velocities = velocities.chain(truth.into_iter().flat_map(|it| it.velocity));
-    let slowest = velocities.fold(source.salt_velocity, f64::min);
-    Ok(empty
-        .into_iter()
-        .chain(sampling_warning(name, slowest, setup))
-        .collect())
-}
-
-fn case(mut source: ModelSource, swept: Vec<Setting>, place: &Fragment) -> Result<Case, Error> {
-    let inputs = files::resolve(source.paths_mut(), place)?;
-    let mut portable = source.clone();
-    files::keep_names_only(portable.paths_mut());
-    let recipe = Recipe::default().with("model", &portable);
-    Ok(Case {
-        source: Arc::new(source),
-        recipe: recipe.with_inputs("model files", &inputs),
-        inputs,
-        swept,
-        warnings: Vec::new(),
-    })
-}
-
-fn sampling_warning(name: &str, slowest: f64, setup: &Setup) -> Option<String> {
-    let of_image = setup.imaging.iter().flat_map(|it| it.frequencies());
-    let frequencies = Vec::from_iter(of_image.chain(setup.frequencies()));
-    let warning = setup.checked_at(&frequencies).sampling(slowest)?;
-    Some(format!("for model `{name}`, {warning}"))
 }

@@ -4,8 +4,10 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 
 use super::fragment::Fragment;
-use super::lists::{Seen, check_count, filled, read_seeds};
-use crate::experiment::{Error, Noise};
+use super::lists::{Seen, check_count, one_or_more, read_seeds};
+use super::sweep::{self, RUNS};
+use crate::experiment::design::NoiseVariant;
+use crate::experiment::{Error, Noise, Setting};
 use crate::invalid;
 use crate::survey::Colour;
 
@@ -18,7 +20,8 @@ use crate::survey::Colour;
 enum NoiseSpec {
     Clean,
     White {
-        snr_db: f64,
+        snr_db: Option<f64>,
+        level: Option<f64>,
         seeds: IgnoredAny,
         #[serde(default)]
         outliers: f64,
@@ -27,7 +30,8 @@ enum NoiseSpec {
     },
     #[serde(alias = "Colored")]
     Coloured {
-        snr_db: f64,
+        snr_db: Option<f64>,
+        level: Option<f64>,
         seeds: IgnoredAny,
         #[serde(default)]
         slope: f64,
@@ -40,67 +44,110 @@ enum NoiseSpec {
     },
 }
 
-impl NoiseSpec {
-    /// The signal-to-noise ratio, and then the values of [`Noise::traits`].
-    fn numbers(&self) -> Option<[f64; 5]> {
-        let numbers = match *self {
-            Self::Clean => return None,
-            Self::White {
-                snr_db,
-                outliers,
-                dead,
-                ..
-            } => [snr_db, 0.0, 0.0, outliers, dead],
-            Self::Coloured {
-                snr_db,
-                slope,
-                correlation,
-                outliers,
-                dead,
-                ..
-            } => [snr_db, slope, correlation, outliers, dead],
-        };
-        // Adding zero turns −0 into 0.
-        Some(numbers.map(|number| number + 0.0))
-    }
-}
-
-/// An item for each seed.
-pub(super) fn read(list: &Fragment) -> Result<Vec<Option<Noise>>, Error> {
+/// An item for each seed of each combination of swept values.
+pub(super) fn read(list: &Fragment) -> Result<Vec<NoiseVariant>, Error> {
     let (mut all, mut seen) = (Vec::new(), Seen::default());
-    for entry in filled(list, "noise")? {
-        let Some(numbers) = entry.parse::<NoiseSpec>()?.numbers() else {
-            seen.add(None, &entry, || "`noise` has `Clean` twice".into())?;
-            all.push(None);
-            continue;
-        };
-        let (snr_db, mut colour) = (numbers[0], Colour::default());
-        [
-            _,
-            colour.slope,
-            colour.correlation,
-            colour.outliers,
-            colour.dead,
-        ] = numbers;
-        let valid = invalid::within("snr_db", snr_db, -100.0, 400.0).and(colour.validate());
-        valid.map_err(|it| entry.blame(it))?;
-        for seed in read_seeds(&entry)? {
-            seen.add(Some((numbers.map(f64::to_bits), seed)), &entry, || {
-                format!("`noise` has seed {seed} at {snr_db} dB twice")
-            })?;
-            all.push(Some(Noise {
-                snr_db,
-                seed,
-                colour,
-            }));
+    for entry in one_or_more(list, "noise")? {
+        sweep::refuse_of_entry(&entry)?;
+        let choices = sweep::expand(&[("noise", &entry)], RUNS)?;
+        sweep::check_distinct(&choices)?;
+        for choice in choices {
+            let (entry, swept) = (
+                &choice.values[0],
+                Vec::from_iter(choice.swept.into_iter().map(|it| it.setting)),
+            );
+            let Some(noise) = read_entry(entry)? else {
+                seen.add(None, entry, || "`noise` has `Clean` twice".into())?;
+                all.push(NoiseVariant::default());
+                continue;
+            };
+            for seed in read_seeds(entry)? {
+                let noise = Noise { seed, ..noise };
+                seen.add(Some(format!("{noise:?}")), entry, || {
+                    format!("`noise` has seed {seed} at {} twice", noise.strength())
+                })?;
+                all.push(NoiseVariant {
+                    noise: Some(noise),
+                    swept: swept.clone(),
+                });
+            }
+            check_count(all.len(), entry)?;
         }
-        check_count(all.len(), &entry)?;
     }
+    add_differences(&mut all);
     Ok(all)
 }
 
-/// For each of [`Noise::traits`], whether it is not the same in all of these.
-pub(super) fn varying_traits(noise: &[Option<Noise>]) -> [bool; 4] {
-    let all = Vec::from_iter(noise.iter().flatten().map(Noise::traits));
-    std::array::from_fn(|index| all.iter().any(|it| it[index] != all[0][index]))
+/// The noise but for its seed; `None` for clean data.
+fn read_entry(entry: &Fragment) -> Result<Option<Noise>, Error> {
+    let (snr_db, level, traits) = match entry.parse()? {
+        NoiseSpec::Clean => return Ok(None),
+        NoiseSpec::White {
+            snr_db,
+            level,
+            outliers,
+            dead,
+            ..
+        } => (snr_db, level, [0.0, 0.0, outliers, dead]),
+        NoiseSpec::Coloured {
+            snr_db,
+            level,
+            slope,
+            correlation,
+            outliers,
+            dead,
+            ..
+        } => (snr_db, level, [slope, correlation, outliers, dead]),
+    };
+    let mut colour = Colour::default();
+    // Adding zero turns −0 into 0.
+    [
+        colour.slope,
+        colour.correlation,
+        colour.outliers,
+        colour.dead,
+    ] = traits.map(|it| it + 0.0);
+    let valid = match (snr_db, level) {
+        (Some(snr_db), None) => invalid::within("snr_db", snr_db, -100.0, 400.0),
+        (None, Some(level)) => invalid::require((1e-100..=1e100).contains(&level), "level", || {
+            format!("must lie between 1e-100 and 1e100, but is {level:?}")
+        }),
+        (None, None) => {
+            return Err(entry.error("the field `snr_db` is missing; give it, or else `level`"));
+        }
+        (Some(_), Some(_)) => {
+            return Err(entry
+                .narrow("level")
+                .error("`level` takes the place of `snr_db`; give one of the two"));
+        }
+    };
+    valid.and(colour.validate()).map_err(|it| entry.blame(it))?;
+    let snr_db = snr_db.map_or(f64::NAN, |it| it + 0.0);
+    Ok(Some(Noise {
+        snr_db,
+        level,
+        seed: 0,
+        colour,
+    }))
+}
+
+/// Entries that differ in a trait count as a sweep of it.
+fn add_differences(all: &mut [NoiseVariant]) {
+    let traits = Vec::from_iter(all.iter().filter_map(|it| Some(it.noise?.traits())));
+    let varies = |index: usize| traits.iter().any(|it| it[index] != traits[0][index]);
+    let varying =
+        Vec::from_iter((0..traits.first().map_or(0, |it| it.len())).filter(|&it| varies(it)));
+    for NoiseVariant { noise, swept } in all {
+        for (name, value) in noise
+            .iter()
+            .flat_map(|noise| varying.iter().map(|&it| noise.traits()[it]))
+        {
+            let name = format!("noise_{name}");
+            swept.retain(|it| it.name != name);
+            swept.push(Setting {
+                name,
+                value: format!("{value:?}"),
+            });
+        }
+    }
 }

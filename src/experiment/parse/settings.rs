@@ -1,15 +1,11 @@
 //! A method's settings, from and to the values that an experiment file gives them.
 //!
-//! Each value is parsed where it stands and handed to its field, so a sweep substitutes values, and
-//! an error points at the one at fault.
+//! Each value is parsed where it stands and handed to its field, so an error points at the one at fault.
 
-use std::collections::BTreeMap;
 use std::fmt::Display;
-use std::marker::PhantomData;
 use std::path::Path;
 
 use ron::ser::PrettyConfig;
-use ron::value::RawValue;
 use serde::Serialize;
 use serde::de::value::{MapAccessDeserializer, StrDeserializer};
 use serde::de::{self, DeserializeOwned, DeserializeSeed, MapAccess};
@@ -66,7 +62,7 @@ pub(super) fn from_struct(settings: &impl Serialize) -> Result<Vec<Assignment>, 
 }
 
 /// A value on one line, as a file would spell it.
-pub(super) fn spelt(value: &impl Serialize) -> Result<String, String> {
+pub(crate) fn spelt(value: &impl Serialize) -> Result<String, String> {
     let one_line = PrettyConfig::new()
         .compact_arrays(true)
         .compact_maps(true)
@@ -79,11 +75,7 @@ fn fields_in(text: String) -> Result<Vec<Assignment>, Error> {
     let (_, body) = Fragment::whole(Path::new("the defaults"), text).split_name();
     // A struct that flattens another into itself is written as a map.
     if body.text().starts_with('{') {
-        let map: BTreeMap<String, &RawValue> = body.read(PhantomData)?;
-        let assignment = |(name, value)| (name, body.locate_value(value));
-        let mut fields: Vec<Assignment> = map.into_iter().map(assignment).collect();
-        fields.sort_by_key(|(_, value)| value.text().as_ptr());
-        return Ok(fields);
+        return body.entries();
     }
     let assignment = |Field { key, value }| (key.text().to_owned(), value);
     Ok(body.fields("")?.into_iter().map(assignment).collect())

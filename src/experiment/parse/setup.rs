@@ -1,18 +1,20 @@
-//! The fields that all runs share.
+//! The fields that all runs of one set-up share.
+
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use super::document::Document;
-use super::files;
 use super::fragment::Fragment;
 use super::lists::{Seen, filled};
-use crate::experiment::compute::{Positions, Recorded, Setup, Weighting, frequencies};
+use super::registry::Methods;
+use super::{files, fit};
+use crate::experiment::compute::{Positions, Recorded, Setup, StatedFit, Weighting, frequencies};
 use crate::experiment::store::{HashedFile, Recipe};
 use crate::experiment::{Bytes, Error};
 use crate::helmholtz::{Cost, Physics};
 use crate::inputs::{self, Input as _, Recording};
 use crate::invalid;
-use crate::inversion::Fit;
 use crate::model::Grid;
 use crate::survey::{Survey, Wavelet};
 
@@ -21,8 +23,6 @@ const MAX_DATA_VALUES: usize = 1_000_000_000;
 
 pub(super) struct Shared {
     pub setup: Setup,
-    /// See [`Design::survey`](crate::experiment::design::Design::survey).
-    pub survey: Survey,
     /// What counts only for runs that use data.
     pub recipe: Recipe,
     pub inputs: Vec<HashedFile>,
@@ -38,7 +38,7 @@ struct SurveySpec {
     wavelet: Wavelet,
 }
 
-pub(super) fn read(document: &Document) -> Result<Shared, Error> {
+pub(super) fn read(document: &Document, own: &Methods) -> Result<Shared, Error> {
     let grid = read_grid(document.required("grid")?)?;
     let bands = read_bands(document.required("bands")?)?;
     let recording: Option<Recording> = document.parse_or_default("observed")?;
@@ -50,23 +50,31 @@ pub(super) fn read(document: &Document) -> Result<Shared, Error> {
         survey,
         bands,
         physics: document.parse_or_default::<Physics>("physics")?,
-        fit: document.parse_or_default::<Fit>("fit")?,
+        fit: document
+            .get("fit")
+            .map_or(Ok(StatedFit::default()), |it| fit::read(it, own))?,
         water_depth: document.parse_or_default("water_depth")?,
         sea_floor: document.parse_or_default("sea_floor")?,
         weighting: document.parse_or_default::<Weighting>("weights")?,
         recorded: None,
         imaging: None,
+        gathers: document.parse_or_default("gathers")?,
+        above_floor: entry
+            .as_ref()
+            .filter(|_| needs_positions)
+            .and_then(|it| it.receivers.as_ref()?.above_floor()),
+        listed: None,
     };
     let recipe = Recipe::default()
         .with("survey", &entry)
         .with("bands", &setup.bands)
         .with("physics", &setup.physics)
-        .with("fit", &setup.fit)
+        .with("fit", &setup.fit.identity())
         .with("water_depth", &setup.water_depth)
         .with("weights", &setup.weighting)
-        .with_unless_default("sea_floor", &setup.sea_floor);
+        .with_unless_default("sea_floor", &setup.sea_floor)
+        .with_unless_default("gathers", &setup.gathers);
     let mut shared = Shared {
-        survey: setup.survey.clone(),
         setup,
         recipe,
         inputs: Vec::new(),
@@ -75,6 +83,7 @@ pub(super) fn read(document: &Document) -> Result<Shared, Error> {
     let image = document.get("image").map(read_image).transpose()?;
     let mut imaging = image.map(|frequencies| Setup {
         bands: vec![frequencies],
+        gathers: None,
         ..shared.setup.clone()
     });
     if let Some(recording) = recording {
@@ -158,7 +167,12 @@ fn read_survey(
     let place = document.required("survey")?;
     let entry: SurveySpec = place.parse()?;
     let points = |key, positions: &Option<Positions>| match positions {
-        Some(positions) => positions.points().map_err(|it| place.narrow(key).blame(it)),
+        Some(Positions::SeaFloor { .. }) if key == "sources" => {
+            Err(place.narrow(key).error("`SeaFloor` is for `receivers`"))
+        }
+        Some(positions) => positions
+            .points(grid)
+            .map_err(|it| place.narrow(key).blame(it)),
         None if needs_positions => Err(place.error(format!("the field `{key}` is missing"))),
         None => Ok(Vec::new()),
     };
@@ -202,7 +216,7 @@ fn with_recording(
             wavelet,
             ..
         } = shared.setup.survey.clone();
-        shared.survey = Survey::new(sources, receivers, wavelet);
+        shared.setup.listed = Some(Survey::new(sources, receivers, wavelet));
     }
     if let Some(imaging) = imaging {
         let mut recording = recording.clone();
@@ -226,7 +240,7 @@ fn record(setup: &mut Setup, recording: &Recording) -> Result<Vec<String>, input
     let (data, weights) = (observed.data, observed.weights);
     setup.survey = observed.survey;
     setup.physics.damping = observed.damping;
-    setup.recorded = Some(Recorded { data, weights });
+    setup.recorded = Some(Arc::new(Recorded { data, weights }));
     Ok(observed.warnings)
 }
 
@@ -249,7 +263,7 @@ fn validate(setup: &Setup, document: &Document) -> Result<(), Error> {
     at("survey", survey.validate(grid))?;
     at("survey", check_wavelet(survey.wavelet, setup))?;
     at("physics", setup.physics.validate(grid, survey))?;
-    at("fit", setup.fit.validate())?;
+    at("gathers", setup.gathers.map_or(Ok(()), |it| it.validate()))?;
     at("weights", setup.weighting.validate(survey))?;
     at("sea_floor", setup.sea_floor.validate(grid))?;
     let water = invalid::within("water_depth", setup.water_depth, 0.0, grid.depth());

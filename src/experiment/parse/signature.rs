@@ -1,17 +1,14 @@
-//! The settings of a method that has no Rust type to declare them, as a Python function has none.
+//! The settings of a method or a loss that has no Rust type to declare them, as a Python function has none.
 
 use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
 use serde::Serialize;
 
-use crate::inversion::any_method::AnyMethod;
+/// Makes the method or the loss that has these settings.
+pub type Constructor<T> = Arc<dyn Fn(Vec<(String, Value)>) -> T + Send + Sync + RefUnwindSafe>;
 
-/// Makes the method that has these settings.
-pub type Constructor =
-    Arc<dyn Fn(Vec<(String, Value)>) -> Arc<dyn AnyMethod> + Send + Sync + RefUnwindSafe>;
-
-/// What the parser must know of such a method.
+/// What the parser must know of such a function.
 #[derive(Debug, Clone, Default)]
 pub struct Signature {
     /// Its name in `Custom(name: ..)`.

@@ -1,12 +1,6 @@
 //! Settings whose types no Rust struct gives: those of a [`Signature`].
 
-use std::collections::BTreeMap;
-use std::fmt;
-use std::marker::PhantomData;
 use std::path::Path;
-
-use ron::value::RawValue;
-use serde::de::{DeserializeSeed, Deserializer, SeqAccess, Visitor};
 
 use super::fragment::{Field, Fragment};
 use super::settings::Assignment;
@@ -53,24 +47,18 @@ fn read(place: &Fragment) -> Result<Value, Error> {
                 let named = |Field { key, value }| (key.text().to_owned(), value);
                 map(fields.into_iter().map(named))?
             }
-            _ => Value::Tuple(all(tuple_items(place)?)?),
+            _ => Value::Tuple(all(place.tuple_items()?)?),
         },
-        _ if starts(&["{"]) => {
-            let entries: BTreeMap<String, &RawValue> = place.read(PhantomData)?;
-            let mut entries = Vec::from_iter(entries);
-            entries.sort_by_key(|(_, value)| value.get_ron().as_ptr());
-            map((entries.into_iter()).map(|(key, value)| (key, place.locate_value(value))))?
-        }
+        _ if starts(&["{"]) => map(place.entries()?.into_iter())?,
         _ if starts(&["\"", "r\"", "r#"]) => Value::Text(place.parse()?),
         _ if starts(&["'"]) => return Err(place.error("write text in double quotes")),
         "None" => Value::Nothing,
-        "Some" => match &tuple_items(&body)?[..] {
+        "Some" => match &body.tuple_items()?[..] {
             [inner] => read(inner)?,
             _ => return Err(place.error("`Some` takes one value")),
         },
         "true" | "false" => Value::Flag(place.parse()?),
         "True" | "False" => return Err(place.error("write `true` or `false`, in lower case")),
-        "Sweep" => return Err(place.error("`Sweep` takes the place of a setting's whole value")),
         word if word.starts_with(char::is_alphabetic) && !["inf", "NaN"].contains(&word) => {
             return Err(place.error(format!("`{word}` is no value; write text in double quotes")));
         }
@@ -85,34 +73,6 @@ fn read(place: &Fragment) -> Result<Value, Error> {
 fn map(entries: impl Iterator<Item = (String, Fragment)>) -> Result<Value, Error> {
     let entries = entries.map(|(key, value)| Ok((key, read(&value)?)));
     entries.collect::<Result<_, _>>().map(Value::Map)
-}
-
-fn tuple_items(place: &Fragment) -> Result<Vec<Fragment>, Error> {
-    let items = place.read(AnyTuple)?.into_iter();
-    Ok(items.map(|it| place.locate_value(it)).collect())
-}
-
-/// Reads a tuple of any length, and leaves its items as text.
-struct AnyTuple;
-
-impl<'a> DeserializeSeed<'a> for AnyTuple {
-    type Value = Vec<&'a RawValue>;
-
-    fn deserialize<D: Deserializer<'a>>(self, deserializer: D) -> Result<Self::Value, D::Error> {
-        deserializer.deserialize_tuple(0, self)
-    }
-}
-
-impl<'a> Visitor<'a> for AnyTuple {
-    type Value = Vec<&'a RawValue>;
-
-    fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str("values in round brackets")
-    }
-
-    fn visit_seq<A: SeqAccess<'a>>(self, mut items: A) -> Result<Self::Value, A::Error> {
-        std::iter::from_fn(|| items.next_element().transpose()).collect()
-    }
 }
 
 /// A value in one spelling, whichever the file had.

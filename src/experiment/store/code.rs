@@ -40,13 +40,15 @@ impl Code {
     }
 
     /// This version of a method of the program's own, with all of this build, since it may call any
-    /// built-in method. A long version is hashed.
+    /// built-in method.
     pub fn of_own_method(version: &str) -> Self {
-        let version = match version.len() {
-            ..=LONGEST_VERSION => version.to_owned(),
-            _ => blake3::hash(version.replace("\r\n", "\n").as_bytes()).to_hex()[..32].to_owned(),
-        };
-        Self(json!([NUMERICS, *DRAW, version]))
+        Self(json!([NUMERICS, *DRAW, shortened(version)]))
+    }
+
+    /// This version of a loss of the program's own. It is a part of a run's settings, so it holds nothing of
+    /// this build.
+    pub fn of_own_loss(version: &str) -> Self {
+        Self(json!(shortened(version)))
     }
 
     /// How this code differs from `earlier` code, in words.
@@ -75,5 +77,13 @@ impl Code {
             true => earlier.clone(),
             false => Self(json!({"begun by": earlier, "finished by": self})),
         }
+    }
+}
+
+/// A long version is hashed.
+fn shortened(version: &str) -> String {
+    match version.len() {
+        ..=LONGEST_VERSION => version.to_owned(),
+        _ => blake3::hash(version.replace("\r\n", "\n").as_bytes()).to_hex()[..32].to_owned(),
     }
 }

@@ -28,7 +28,7 @@ pub use self::provenance::{InputFile, Provenance};
 pub(crate) use self::recipe::{HashedFile, Recipe};
 pub(crate) use self::record::Record;
 pub(crate) use self::sealed::Found;
-use super::{Details, Error, State};
+use super::{Details, Error, Interim, State};
 use crate::inversion::Checkpoint;
 
 /// Written last, so it marks a finished run.
@@ -51,6 +51,9 @@ pub(crate) struct StoredCheckpoint {
     /// The code that computed it, which release 0.1.0 did not state.
     #[serde(default)]
     pub code: Option<Code>,
+    /// The scores on the way here.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub interim: Vec<Interim>,
 }
 
 #[derive(Debug, Clone)]

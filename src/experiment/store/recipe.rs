@@ -127,6 +127,14 @@ impl Recipe {
         self
     }
 
+    /// The recipe with another `value` for the part of this name, in the same place.
+    pub fn replacing(mut self, name: &str, value: &impl Serialize) -> Self {
+        for part in self.0.iter_mut().filter(|part| part.name == name) {
+            *part = Part::new(name, value);
+        }
+        self
+    }
+
     /// For a setting that came after the first release, whose runs must keep their keys.
     pub fn with_unless_default<T: Serialize + Default + PartialEq>(
         self,

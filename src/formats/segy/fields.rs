@@ -46,9 +46,11 @@ impl Fields<'_> {
 pub(super) mod file {
     use super::Field;
 
+    pub const ENSEMBLE_TRACES: Field = Field(3213, 2);
     pub const INTERVAL: Field = Field(3217, 2);
     pub const SAMPLES: Field = Field(3221, 2);
     pub const FORMAT: Field = Field(3225, 2);
+    pub const SORTING: Field = Field(3229, 2);
     pub const MEASUREMENT_SYSTEM: Field = Field(3255, 2);
     pub const POLARITY: Field = Field(3257, 2);
     pub const EXTENDED_SAMPLES: Field = Field(3269, 4);
@@ -70,8 +72,11 @@ pub(super) mod trace {
 
     pub const NUMBER_IN_LINE: Field = Field(1, 4);
     pub const NUMBER_IN_FILE: Field = Field(5, 4);
+    pub const FIELD_RECORD: Field = Field(9, 4);
+    pub const CHANNEL: Field = Field(13, 4);
     pub const ENSEMBLE: Field = Field(21, 4);
     pub const KIND: Field = Field(29, 2);
+    pub const OFFSET: Field = Field(37, 4);
     pub const RECEIVER_ELEVATION: Field = Field(41, 4);
     pub const SURFACE_ELEVATION: Field = Field(45, 4);
     pub const SOURCE_DEPTH: Field = Field(49, 4);

@@ -1,4 +1,4 @@
-//! SEG-Y, revisions 0 to 2, and Seismic Unix: traces streamed in, and models out.
+//! SEG-Y, revisions 0 to 2, and Seismic Unix: traces streamed in, and models and shots out.
 
 mod ebcdic;
 mod fields;
@@ -7,6 +7,7 @@ mod header;
 mod layout;
 mod reader;
 mod section;
+mod shots;
 mod trace;
 mod writer;
 
@@ -18,6 +19,7 @@ pub use trace::{Station, Trace};
 pub use writer::model_to_bytes;
 
 pub(crate) use section::read_section;
+pub(crate) use shots::shots_to_bytes;
 
 use super::{Array, Error};
 

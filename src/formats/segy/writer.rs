@@ -1,4 +1,4 @@
-//! Models as depth sections.
+//! Models as depth sections, and what all files that we write share.
 
 use super::ebcdic;
 use super::fields::{FILE_HEADER_BYTES, Field, TRACE_HEADER_BYTES, file, trace};
@@ -17,8 +17,7 @@ pub fn model_to_bytes(grid: &Grid, velocity: &[f64]) -> Result<Vec<u8>, Error> {
         .validate()
         .and_then(|()| grid.check_covers("velocity", velocity));
     checked.map_err(|invalid| Error::Content(invalid.to_string()))?;
-    let fits = |&divisor: &i64| grid.width() * divisor as f64 <= f64::from(i32::MAX);
-    let divisor = [1000, 100, 10].into_iter().find(fits).unwrap_or(1);
+    let divisor = divisor(grid.width())?;
     let (exact, unit) = match (grid.dz * 1e9).round() / 1e6 {
         millimetres @ ..32_767.5 => (millimetres, "millimetres"),
         _ => (grid.dz, "metres"),
@@ -26,24 +25,12 @@ pub fn model_to_bytes(grid: &Grid, velocity: &[f64]) -> Result<Vec<u8>, Error> {
     let interval = exact.round() as i64;
     let revision = if exact == interval as f64 { 1 } else { 2 };
     ensure!(
-        fits(&divisor) && interval <= 0x7fff,
+        interval <= 0x7fff,
         "the grid is too large for SEG-Y's header fields"
     );
 
-    let mut bytes: Vec<u8> = ebcdic::encode(&text_header(grid, unit, revision)).collect();
-    bytes.resize(FILE_HEADER_BYTES, 0);
     let samples = grid.nz as i64;
-    fill(
-        &mut bytes,
-        &[
-            (file::INTERVAL, interval),
-            (file::SAMPLES, samples),
-            (file::FORMAT, 5),
-            (file::MEASUREMENT_SYSTEM, 1),
-            (file::REVISION, revision << 8),
-            (file::FIXED_LENGTH, 1),
-        ],
-    );
+    let mut bytes = file_header(&description(grid, unit), revision, (samples, interval));
     if revision == 2 {
         let exact = (file::EXTENDED_INTERVAL, exact.to_bits().cast_signed());
         fill(&mut bytes, &[exact, (file::BYTE_ORDER, 0x0102_0304)]);
@@ -60,6 +47,46 @@ pub fn model_to_bytes(grid: &Grid, velocity: &[f64]) -> Result<Vec<u8>, Error> {
         bytes.extend(column.flat_map(|&value| (value as f32).to_be_bytes()));
     }
     Ok(bytes)
+}
+
+/// The greatest power of ten by which a `length` can be multiplied in a header, up to millimetres.
+pub(super) fn divisor(length: f64) -> Result<i64, Error> {
+    let fits = |&divisor: &i64| length * divisor as f64 <= f64::from(i32::MAX);
+    let too_large = || Error::Content("the grid is too large for SEG-Y's header fields".into());
+    [1000, 100, 10, 1]
+        .into_iter()
+        .find(fits)
+        .ok_or_else(too_large)
+}
+
+/// The headers of a file of IEEE floats, with these `lines` of text.
+pub(super) fn file_header(
+    lines: &[String],
+    revision: i64,
+    (samples, interval): (i64, i64),
+) -> Vec<u8> {
+    let line = |number: usize| match number {
+        39 if revision == 2 => "SEG-Y_REV2.0",
+        39 => "SEG Y REV1",
+        40 => "END TEXTUAL HEADER",
+        _ => lines.get(number - 1).map_or("", String::as_str),
+    };
+    let text =
+        String::from_iter((1..=40).map(|number| format!("C{number:2} {:76.76}", line(number))));
+    let mut bytes = Vec::from_iter(ebcdic::encode(&text));
+    bytes.resize(FILE_HEADER_BYTES, 0);
+    fill(
+        &mut bytes,
+        &[
+            (file::INTERVAL, interval),
+            (file::SAMPLES, samples),
+            (file::FORMAT, 5),
+            (file::MEASUREMENT_SYSTEM, 1),
+            (file::REVISION, revision << 8),
+            (file::FIXED_LENGTH, 1),
+        ],
+    );
+    bytes
 }
 
 fn trace_header(number: i64, x: i64, divisor: i64) -> [u8; TRACE_HEADER_BYTES] {
@@ -89,7 +116,7 @@ fn trace_header(number: i64, x: i64, divisor: i64) -> [u8; TRACE_HEADER_BYTES] {
     header
 }
 
-fn fill(header: &mut [u8], values: &[(Field, i64)]) {
+pub(super) fn fill(header: &mut [u8], values: &[(Field, i64)]) {
     for (field, value) in values {
         let place = &mut header[field.range()];
         place.copy_from_slice(&value.to_be_bytes()[8 - place.len()..]);
@@ -110,22 +137,15 @@ pub(super) fn spacing_in(text: &[String]) -> Option<[f64; 2]> {
     Some([last_number(1)?, last_number(2)?])
 }
 
-fn text_header(grid: &Grid, interval_unit: &str, revision: i64) -> String {
-    let line = |number| match number {
-        1 => SIGNATURE.into(),
-        2 => format!("{} traces from x = 0, dx = {} m", grid.nx, grid.dx),
-        3 => format!(
+fn description(grid: &Grid, interval_unit: &str) -> [String; 5] {
+    [
+        SIGNATURE.into(),
+        format!("{} traces from x = 0, dx = {} m", grid.nx, grid.dx),
+        format!(
             "{} samples from z = 0 downwards, dz = {} m",
             grid.nz, grid.dz
         ),
-        4 => format!("The sample interval is dz in {interval_unit}"),
-        5 => "CDP X: bytes 181-184. Inline: 189-192. Crossline: 193-196".into(),
-        39 if revision == 2 => "SEG-Y_REV2.0".into(),
-        39 => "SEG Y REV1".into(),
-        40 => "END TEXTUAL HEADER".into(),
-        _ => String::new(),
-    };
-    (1..=40)
-        .map(|number| format!("C{number:2} {:76.76}", line(number)))
-        .collect()
+        format!("The sample interval is dz in {interval_unit}"),
+        "CDP X: bytes 181-184. Inline: 189-192. Crossline: 193-196".into(),
+    ]
 }

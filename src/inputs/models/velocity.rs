@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 
 use super::GridFile;
 use crate::inputs::{Error, Input, in_file};
@@ -16,13 +16,35 @@ use crate::{formats, invalid};
 pub struct VelocityModel {
     /// The velocities.
     pub file: GridFile,
-    /// Whatever is faster than this is salt. By default 4000 m/s.
-    #[serde(default = "VelocityModel::usual_threshold")]
+    /// Whatever is faster than this is salt. By default 4000 m/s. For a model without salt it is infinite,
+    /// which a file spells `None`.
+    #[serde(
+        default = "VelocityModel::usual_threshold",
+        deserialize_with = "threshold"
+    )]
     pub salt_above: f64,
     /// Whether to give the salt one velocity and a one-step edge after resampling. By default the
     /// nodes that an edge crosses take velocities in between.
     #[serde(default)]
     pub sharp: bool,
+}
+
+/// A number, or `None` for infinity.
+fn threshold<'a, D: Deserializer<'a>>(from: D) -> Result<f64, D::Error> {
+    #[derive(Deserialize)]
+    #[serde(
+        untagged,
+        expecting = "expected a velocity, or `None` for a model without salt"
+    )]
+    enum Threshold {
+        Stated(f64),
+        Optional(Option<f64>),
+    }
+
+    Ok(match Threshold::deserialize(from)? {
+        Threshold::Stated(velocity) => velocity,
+        Threshold::Optional(velocity) => velocity.unwrap_or(f64::INFINITY),
+    })
 }
 
 /// A [`VelocityModel`] on the experiment's grid.
@@ -78,7 +100,9 @@ impl VelocityModel {
 
     pub(super) fn section(&self, grid: &Grid) -> Result<Section, Error> {
         grid.validate()?;
-        invalid::velocity("salt_above", self.salt_above)?;
+        if self.salt_above != f64::INFINITY {
+            invalid::velocity("salt_above", self.salt_above)?;
+        }
         self.file.velocity(grid)
     }
 

@@ -9,13 +9,17 @@
 //! | `solver`, `slot`, `cost` | Frequencies in batches, within a memory budget |
 //! | `stretched` | The same on fewer rows than the model has |
 //! | `machine` | The kernels that this processor has |
+//! | `memo` | Responses that several runs need |
+//! | `gathers` | Traces in time |
 
 mod blocks;
 mod cost;
 mod discretise;
 mod frontal;
+mod gathers;
 mod kernels;
 mod machine;
+mod memo;
 mod physics;
 mod slot;
 mod solver;
@@ -35,7 +39,11 @@ pub(crate) use discretise::parameters::Parameters;
 pub(crate) use discretise::stations::Mixture;
 pub use discretise::system::LinearSystem;
 pub(crate) use frontal::plan::Plan;
+#[doc(hidden)]
+pub use gathers::Gathers;
 pub(crate) use machine::operations_per_second;
+#[doc(hidden)]
+pub use memo::Memo;
 pub use physics::Physics;
 pub(crate) use solver::{Solver, Wanted};
 
@@ -77,18 +85,33 @@ pub fn simulate_with_density(
     physics: &Physics,
     frequencies: &[f64],
 ) -> Result<Data, Invalid> {
-    let plan = checked_plan(grid, velocity, survey, physics, frequencies)?;
-    let (m, buoyancy) = (
-        &model::squared_slowness(velocity),
-        &checked_buoyancy(grid, density)?,
-    );
-    let responses = Solver::responses(&plan, frequencies, Medium { m, buoyancy });
-    let values = std::iter::zip(responses, frequencies).flat_map(|(response, &frequency)| {
-        let weight = survey.wavelet.damped_weight(frequency, physics.damping);
-        response.into_iter().map(move |value| value * weight)
-    });
-    let (sources, channels) = (survey.sources.len(), survey.channels());
-    Data::new(frequencies.to_vec(), sources, channels, values.collect())
+    Memo::default().simulate(grid, (velocity, density), survey, physics, frequencies)
+}
+
+impl Memo {
+    /// [`simulate_with_density`], unless it has the responses already.
+    pub fn simulate(
+        &self,
+        grid: &Grid,
+        (velocity, density): (&[f64], Option<&[f64]>),
+        survey: &Survey,
+        physics: &Physics,
+        frequencies: &[f64],
+    ) -> Result<Data, Invalid> {
+        check(grid, velocity, survey, physics, frequencies)?;
+        let (m, buoyancy) = (
+            &model::squared_slowness(velocity),
+            &checked_buoyancy(grid, density)?,
+        );
+        let responses =
+            self.responses(grid, survey, physics, frequencies, Medium { m, buoyancy })?;
+        let values = std::iter::zip(responses, frequencies).flat_map(|(response, &frequency)| {
+            let weight = survey.wavelet.damped_weight(frequency, physics.damping);
+            response.into_iter().map(move |value| value * weight)
+        });
+        let (sources, channels) = (survey.sources.len(), survey.channels());
+        Data::new(frequencies.to_vec(), sources, channels, values.collect())
+    }
 }
 
 /// The pressure of each source on every node, of the shape (frequency, source, node): what
@@ -143,13 +166,23 @@ pub(crate) fn checked_plan(
     physics: &Physics,
     frequencies: &[f64],
 ) -> Result<Arc<Plan>, Invalid> {
+    check(grid, velocity, survey, physics, frequencies)?;
+    Ok(Arc::new(Plan::new(grid, survey, physics)?))
+}
+
+fn check(
+    grid: &Grid,
+    velocity: &[f64],
+    survey: &Survey,
+    physics: &Physics,
+    frequencies: &[f64],
+) -> Result<(), Invalid> {
     physics.validate_with(grid, survey)?;
     grid.check_velocity("velocity", velocity)?;
     invalid::require(!frequencies.is_empty(), "frequencies", || {
         "must not be empty".into()
     })?;
-    for &frequency in frequencies {
-        invalid::positive("frequencies", frequency)?;
-    }
-    Ok(Arc::new(Plan::new(grid, survey, physics)?))
+    frequencies
+        .iter()
+        .try_for_each(|&it| invalid::positive("frequencies", it))
 }

@@ -145,6 +145,7 @@ impl Problem {
             .into_iter()
             .zip(MOST_RATIOS)
             .find_map(|(ratio, most)| Some((ratio?, most)));
+        let first = first.filter(|_| !self.fit.loss.ignores_scale());
         if let Some((ratio, _)) = first.filter(|(ratio, most)| ratio.max(ratio.recip()) > *most) {
             warnings.push(Warning::Amplitudes { ratio });
         }

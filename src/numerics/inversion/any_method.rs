@@ -1,9 +1,10 @@
-//! The one form in which the harness holds a method: built in, from another crate, or from Python.
+//! The one form in which the harness holds a method or a loss: built in, from another crate, or from Python.
 
 use std::fmt::Debug;
 use std::ops::ControlFlow;
 use std::panic::RefUnwindSafe;
 
+pub use super::loss::AnyLoss;
 pub use super::method::checked_outcome;
 use super::{Checkpoint, Error, Estimate, Event, InversionMethod, Outcome, Problem, Workload};
 use crate::invalid::Invalid;
@@ -26,6 +27,10 @@ pub trait AnyMethod: Debug + Send + Sync + RefUnwindSafe {
         from: Option<Checkpoint>,
         observer: &mut dyn FnMut(Event<'_>) -> ControlFlow<()>,
     ) -> Result<Outcome, Error>;
+
+    fn interim(&self, _: &Problem, _: &Checkpoint) -> Option<Outcome> {
+        None
+    }
 
     /// Whether its runs must wait for those of all other such methods, as they share an interpreter.
     fn takes_turns(&self) -> bool {
@@ -57,5 +62,9 @@ impl<M: InversionMethod> AnyMethod for M {
         observer: &mut dyn FnMut(Event<'_>) -> ControlFlow<()>,
     ) -> Result<Outcome, Error> {
         InversionMethod::solve_from(self, problem, from, observer)
+    }
+
+    fn interim(&self, problem: &Problem, checkpoint: &Checkpoint) -> Option<Outcome> {
+        InversionMethod::interim(self, problem, checkpoint)
     }
 }

@@ -1,7 +1,7 @@
 //! From what a user states to a checked [`Problem`]. Experiment files, Rust and Python all come
 //! this way, so that the same statements give the same problem.
 
-use super::{Fit, Problem, Screening, Warning};
+use super::{Fit, Known, Problem, Screening, Warning};
 use crate::helmholtz::Physics;
 use crate::invalid::Invalid;
 use crate::model::{Background, DensityRule, Grid, SeaFloor};
@@ -76,6 +76,18 @@ impl ProblemBuilder {
     /// For each node, whether a level set starts with salt there.
     pub fn starting_salt(mut self, salt: impl Into<Option<Vec<bool>>>) -> Self {
         self.problem.starting_salt = salt.into();
+        self
+    }
+
+    /// What no method may change.
+    pub fn known(mut self, known: Known) -> Self {
+        self.problem.known = known;
+        self
+    }
+
+    /// Whether fast rock may be salt.
+    pub fn may_hold_salt(mut self, may: bool) -> Self {
+        self.problem.may_hold_salt = may;
         self
     }
 

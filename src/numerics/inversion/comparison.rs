@@ -8,12 +8,13 @@ use std::ops::Range;
 
 use num_complex::Complex64;
 
+use super::loss::{self, Expansion};
 use super::{Loss, Problem};
 
 /// Rounds of reweighting in which a robust source estimate must settle.
 const REWEIGHTINGS: usize = 200;
 
-/// A response beside its data, seen as a weighted least-squares fit: a robust loss counts as a
+/// A response beside its data, seen as a weighted least-squares fit: any other loss counts as a
 /// further weight on each trace.
 pub(super) struct Match {
     /// G.
@@ -36,7 +37,7 @@ pub(super) struct Comparison<'a> {
     pub frequency: f64,
     observed: &'a [Complex64],
     weights: Option<Cow<'a, [f64]>>,
-    channels: usize,
+    pub channels: usize,
     loss: Loss,
     /// The median size of the weighted data, the unit of the loss's scale.
     unit: f64,
@@ -55,14 +56,18 @@ impl<'a> Comparison<'a> {
             observed,
             weights: problem.weights_at(index),
             channels: problem.survey.channels(),
-            loss: problem.fit.loss,
+            // A loss of one's own is applied to the whole band, by the misfit.
+            loss: problem
+                .own_loss
+                .as_ref()
+                .map_or(problem.fit.loss, |_| Loss::LeastSquares),
             unit: 1.0,
             known_source: (!problem.fit.has_unknown_source()).then(|| {
                 (problem.survey.wavelet).damped_weight(frequency, problem.physics.damping)
             }),
             is_source_per_shot: problem.fit.source_per_shot,
         };
-        if comparison.loss != Loss::LeastSquares {
+        if comparison.loss.is_robust() {
             let sizes = comparison
                 .data()
                 .map(|(weight, datum)| weight * datum.norm());
@@ -78,6 +83,10 @@ impl<'a> Comparison<'a> {
         let mut weights = Vec::from_iter(self.data().map(|(weight, _)| factor * weight));
         left_out.iter().for_each(|&trace| weights[trace] = 0.0);
         (self.weights, self.unit) = (Some(weights.into()), factor * self.unit);
+    }
+
+    pub fn traces(&self) -> usize {
+        self.observed.len()
     }
 
     /// Each trace's weight w and datum d.
@@ -101,17 +110,54 @@ impl<'a> Comparison<'a> {
         })
     }
 
-    /// The misfit of an all-zero response.
+    /// w d.
+    pub fn weighted_observed(&self) -> Vec<Complex64> {
+        self.data().map(|(weight, datum)| weight * datum).collect()
+    }
+
+    /// w s G.
+    pub fn weighted_predicted(
+        &self,
+        response: &[Complex64],
+        sources: &[Complex64],
+    ) -> Vec<Complex64> {
+        let pairs = response.iter().zip(self.data_with(sources));
+        pairs
+            .map(|(value, (source, weight, _))| weight * (source * value))
+            .collect()
+    }
+
+    /// A relative loss around the weighted `predicted` data.
+    fn expanded(&self, predicted: &[Complex64]) -> Expansion {
+        let weights = Vec::from_iter(self.data().map(|(weight, _)| weight));
+        loss::expand(
+            self.loss,
+            [predicted, &self.weighted_observed()],
+            &weights,
+            self.channels,
+        )
+    }
+
+    /// The misfit of an all-zero response, or what [stands for it](loss::unit).
     pub fn of_zero_data(&self) -> f64 {
+        if self.loss.is_relative() {
+            let observed = self.weighted_observed();
+            return loss::unit(&self.expanded(&observed).curvatures, &observed);
+        }
         self.data()
             .map(|(weight, datum)| self.penalty((weight * datum).norm_sqr()).0)
             .sum()
     }
 
     /// The misfit of a response, which becomes the C of df = Re Σ C dG. An estimated source
-    /// minimises the misfit, so its own change adds nothing to df.
+    /// minimises a loss of the residual, so its own change then adds nothing to df.
     pub fn differentiate(&self, response: &mut [Complex64]) -> f64 {
         let sources = self.sources(response);
+        if self.loss.is_relative() {
+            let expansion = self.expanded(&self.weighted_predicted(response, &sources));
+            self.pull_back(response, &sources, &expansion.adjoint);
+            return expansion.value;
+        }
         let mut misfit = 0.0;
         for (value, (source, weight, datum)) in response.iter_mut().zip(self.data_with(&sources)) {
             let residual = weight * (source * *value - datum);
@@ -122,8 +168,73 @@ impl<'a> Comparison<'a> {
         misfit
     }
 
+    /// Turns a response into the C of df = Re Σ C dG, from a loss's `adjoint` a in w s G.
+    ///
+    /// An estimated source is the least-squares one, s = Σ w² Ḡ d / E with E = Σ w² |G|². It does not minimise
+    /// this loss, so its change adds Re β ds, with β = Σ ā w G.
+    pub fn pull_back(
+        &self,
+        response: &mut [Complex64],
+        sources: &[Complex64],
+        adjoint: &[Complex64],
+    ) {
+        let shared = if self.is_source_per_shot {
+            self.channels
+        } else {
+            response.len()
+        };
+        for (part, values) in response.chunks_mut(shared).enumerate() {
+            let traces = part * shared..(part + 1) * shared;
+            let source = sources[traces.start / self.channels];
+            let terms = || self.data_of(traces.clone()).zip(&adjoint[traces.clone()]);
+            let (mut beta, mut energy) = (Complex64::ZERO, 0.0);
+            if self.known_source.is_none() {
+                for (value, ((weight, _), adjoint)) in values.iter().zip(terms()) {
+                    beta += adjoint.conj() * weight * value;
+                    energy += (weight * value).norm_sqr();
+                }
+            }
+            let beta = if energy > 0.0 { beta / energy } else { beta };
+            for (value, ((weight, datum), adjoint)) in values.iter_mut().zip(terms()) {
+                let through_source =
+                    (beta * datum).conj() - 2.0 * (beta * source).re * value.conj();
+                *value = weight * adjoint.conj() * source + weight * weight * through_source;
+            }
+        }
+    }
+
+    /// The weighted least-squares fit that has the gradient and the curvature of this `expansion`.
+    pub fn matched_to(
+        &self,
+        response: &[Complex64],
+        sources: Vec<Complex64>,
+        expansion: &Expansion,
+    ) -> Match {
+        let strengths = Vec::from_iter(sources.iter().map(|source| source.norm()));
+        let traces = self.data().enumerate().map(|(trace, (weight, _))| {
+            match expansion.curvatures[trace].sqrt() {
+                0.0 => (Complex64::ZERO, 0.0),
+                root => (
+                    expansion.adjoint[trace] / root,
+                    root * weight * strengths[trace / self.channels],
+                ),
+            }
+        });
+        let (residual, weights) = traces.unzip();
+        Match {
+            response: response.to_vec(),
+            residual,
+            weights,
+            sources,
+        }
+    }
+
     pub fn matched(&self, response: &[Complex64]) -> Match {
         let sources = self.sources(response);
+        if self.loss.is_relative() {
+            let expansion = self.expanded(&self.weighted_predicted(response, &sources));
+            return self.matched_to(response, sources, &expansion);
+        }
         let strengths = Vec::from_iter(sources.iter().map(|source| source.norm()));
         let traces = response
             .iter()
@@ -160,7 +271,7 @@ impl<'a> Comparison<'a> {
 
     fn best_source(&self, response: &[Complex64], traces: Range<usize>) -> Complex64 {
         let mut source = self.weighted_fit(response, traces.clone(), |_, _| 1.0);
-        for _ in (0..REWEIGHTINGS).take_while(|_| self.loss != Loss::LeastSquares) {
+        for _ in (0..REWEIGHTINGS).take_while(|_| self.loss.is_robust()) {
             let previous = source;
             source = self.weighted_fit(response, traces.clone(), |value, datum| {
                 self.penalty((previous * value - datum).norm_sqr()).1
@@ -194,13 +305,12 @@ impl<'a> Comparison<'a> {
     }
 
     /// ρ(r) and ρ′(r) / r, from r².
-    pub fn penalty(&self, squared: f64) -> (f64, f64) {
+    fn penalty(&self, squared: f64) -> (f64, f64) {
         match self.loss {
             Loss::Huber { scale } if squared > (scale * self.unit).powi(2) => {
                 let (size, bend) = (squared.sqrt(), scale * self.unit);
                 (bend * (size - 0.5 * bend), bend / size)
             }
-            Loss::LeastSquares | Loss::Huber { .. } => (0.5 * squared, 1.0),
             Loss::StudentT { scale } => {
                 let spread = (scale * self.unit).powi(2);
                 (
@@ -208,6 +318,7 @@ impl<'a> Comparison<'a> {
                     spread / (spread + squared),
                 )
             }
+            _ => (0.5 * squared, 1.0),
         }
     }
 }

@@ -3,7 +3,7 @@
 //! A level set says where the salt is. For any other model, a node turns from sediment to salt as its
 //! velocity goes from a quarter to three quarters of the way from the start's to the salt's.
 
-use super::Problem;
+use super::{Outcome, Problem};
 use crate::helmholtz::{Parameters, buoyancy};
 
 /// The least contrast with the salt that the start is taken to have, as a share of its velocity.
@@ -56,7 +56,8 @@ impl Problem {
                 .abs()
                 .max(LEAST_CONTRAST * self.salt_velocity)
                 .copysign(gap);
-            let t = (2.0 * (velocity - start) / gap - 0.5).clamp(0.0, 1.0);
+            let t =
+                (2.0 * (velocity - start) / gap - 0.5).clamp(0.0, f64::from(self.may_hold_salt));
             let (share, rise) = (t * t * (3.0 - 2.0 * t), 12.0 * t * (1.0 - t) / gap);
             let local = self.density.at(node, velocity, share);
             // dv/dm = −v³ / 2, and ln b falls as ln ρ rises.
@@ -65,6 +66,17 @@ impl Problem {
         };
         let (buoyancy, slopes) = m.iter().zip(start).enumerate().map(at).unzip();
         Following { buoyancy, slopes }
+    }
+
+    /// The density of a result, unless it is constant.
+    #[doc(hidden)]
+    pub fn density_of(&self, outcome: &Outcome) -> Option<Vec<f64>> {
+        let salt = outcome.found_salt(&self.background.velocity(&self.grid), self.salt_velocity);
+        let shares = Vec::from_iter(
+            salt.into_iter()
+                .map(|it| f64::from(it && self.may_hold_salt)),
+        );
+        self.density.of(&outcome.velocity, &shares)
     }
 
     /// The buoyancy of a model with a sharp edge to its `salt`; empty if the density is constant.

@@ -22,8 +22,9 @@ pub struct Fit {
     pub double_precision: bool,
 }
 
-/// The penalty ρ on a residual of size r. Scales are multiples of the median size of the weighted
-/// observed data at each frequency, so they do not depend on the data's units.
+/// The penalty ρ on a predicted value p beside the observed d, whose residual has the size r. Scales are
+/// multiples of the median size of the weighted observed data at each frequency, so they do not depend
+/// on the data's units. [`LossFunction`](super::LossFunction) is for a loss of one's own.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
@@ -41,6 +42,32 @@ pub enum Loss {
         /// s, the residual of greatest influence.
         scale: f64,
     },
+    /// ρ = ½ arg(p / d)², which is blind to amplitudes.
+    Phase,
+    /// ρ = ½ |ln(p / d)|², in which weak traces count as much as strong ones.
+    Logarithmic,
+    /// ρ = 1 − Re ⟨p, d⟩ / (‖p‖ ‖d‖) for each shot and frequency, which is blind to their strengths.
+    #[serde(alias = "NormalizedCorrelation")]
+    NormalisedCorrelation,
+}
+
+impl Loss {
+    /// Whether it compares the ratio of the data, and not their difference.
+    pub(super) fn is_relative(self) -> bool {
+        matches!(
+            self,
+            Self::Phase | Self::Logarithmic | Self::NormalisedCorrelation
+        )
+    }
+
+    /// Whether it gives large residuals less than their square.
+    pub(super) fn is_robust(self) -> bool {
+        matches!(self, Self::Huber { .. } | Self::StudentT { .. })
+    }
+
+    pub(super) fn ignores_scale(self) -> bool {
+        matches!(self, Self::Phase | Self::NormalisedCorrelation)
+    }
 }
 
 impl Fit {
@@ -51,10 +78,10 @@ impl Fit {
     /// Checks the loss's scale.
     pub fn validate(&self) -> Result<(), Invalid> {
         match self.loss {
-            Loss::LeastSquares => Ok(()),
             Loss::Huber { scale } | Loss::StudentT { scale } => {
                 invalid::within("scale", scale, 1e-6, 1e6)
             }
+            _ => Ok(()),
         }
     }
 }

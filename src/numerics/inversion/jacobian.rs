@@ -1,12 +1,11 @@
 //! The derivative J of the predicted data with respect to the squared slowness, and its adjoint.
 
-use std::sync::OnceLock;
-
 use num_complex::Complex64;
 
 use super::Problem;
 use super::comparison::Comparison;
 use super::density::Following;
+use super::misfit::each_response;
 use crate::helmholtz::{self, Medium, Solver, Wanted};
 use crate::invalid::{self, Invalid};
 use crate::model::squared_slowness;
@@ -22,6 +21,7 @@ pub struct Jacobian {
     density: Following,
     /// Each shot's strength at each frequency.
     strengths: Vec<Vec<Complex64>>,
+    predicted: Vec<Complex64>,
     channels: usize,
     traces: usize,
 }
@@ -41,32 +41,35 @@ impl Jacobian {
         let indices: Vec<usize> = indices.collect::<Result<_, _>>()?;
 
         let (mut solver, m) = (Solver::new(&plan, frequencies), squared_slowness(velocity));
-        let strengths = vec![OnceLock::new(); frequencies.len()];
-        let keep = |index: usize, response: &mut [Complex64]| {
-            strengths[index]
-                .get_or_init(|| Comparison::new(problem, indices[index]).sources(response));
-            0.0
-        };
         let density = problem.following(&m);
-        solver.evaluate(
-            Medium {
-                m: &m,
-                buoyancy: &density.buoyancy,
-            },
-            &keep,
-            None,
-        );
+        let medium = Medium {
+            m: &m,
+            buoyancy: &density.buoyancy,
+        };
+        let read = |index: usize, response: &[Complex64]| {
+            let strengths = Comparison::new(problem, indices[index]).sources(response);
+            let shots = response.chunks(survey.channels()).zip(&strengths);
+            let data = Vec::from_iter(
+                shots.flat_map(|(shot, it)| shot.iter().map(move |value| value * it)),
+            );
+            (strengths, data)
+        };
+        let (strengths, predicted): (_, Vec<_>) =
+            each_response(&mut solver, medium, read).into_iter().unzip();
         Ok(Self {
             solver,
             m,
             density,
+            strengths,
+            predicted: predicted.concat(),
             channels: survey.channels(),
-            strengths: strengths
-                .into_iter()
-                .filter_map(OnceLock::into_inner)
-                .collect(),
             traces: survey.traces(),
         })
+    }
+
+    /// The data that it is linearised around, which cost nothing more.
+    pub fn predicted(&self) -> &[Complex64] {
+        &self.predicted
     }
 
     /// J dm: the data that a `change` of m scatters once.

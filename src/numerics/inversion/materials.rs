@@ -12,8 +12,8 @@ pub(super) struct Materials {
     /// The sediment's velocity at each node.
     pub sediment: Vec<f64>,
     pub salt_velocity: f64,
-    /// Whether each node is water, and so never salt.
-    pub water: Vec<bool>,
+    /// Whether each node must be salt or must not, whatever the level set has there.
+    pub settled: Vec<Option<bool>>,
     pub density: Density,
 }
 
@@ -48,20 +48,24 @@ impl Blend {
 }
 
 impl Materials {
-    pub fn new(sediment: Vec<f64>, salt_velocity: f64, water: Vec<bool>) -> Self {
+    pub fn new(sediment: Vec<f64>, salt_velocity: f64, settled: Vec<Option<bool>>) -> Self {
         Self {
             sediment,
             salt_velocity,
-            water,
+            settled,
             density: Density::Constant,
         }
     }
 
-    /// A problem's salt and water, in this `sediment`.
+    /// A problem's salt and what it knows, in this `sediment`.
     pub fn of(problem: &Problem, sediment: Vec<f64>) -> Self {
         Self {
             density: problem.density.clone(),
-            ..Self::new(sediment, problem.salt_velocity, problem.water())
+            ..Self::new(
+                problem.bounded(sediment),
+                problem.salt_velocity,
+                problem.settled(),
+            )
         }
     }
 
@@ -86,10 +90,9 @@ impl Materials {
     pub fn blend(&self, phi: &[f64], heaviside: Heaviside, epsilon: f64, out: &mut Blend) {
         let salt = 1.0 / (self.salt_velocity * self.salt_velocity);
         for (node, (&phi, v)) in phi.iter().zip(&self.sediment).enumerate() {
-            let (step, slope) = if self.water[node] {
-                (0.0, 0.0)
-            } else {
-                heaviside.step(phi, epsilon)
+            let (step, slope) = match self.settled[node] {
+                Some(is_salt) => (f64::from(is_salt), 0.0),
+                None => heaviside.step(phi, epsilon),
             };
             let sediment = 1.0 / (v * v);
             out.m[node] = (1.0 - step) * sediment + step * salt;
@@ -117,19 +120,19 @@ impl Materials {
     pub fn mask(&self, phi: &[f64]) -> Vec<bool> {
         phi.iter()
             .enumerate()
-            .map(|(node, phi)| !self.water[node] && *phi >= 0.0)
+            .map(|(node, phi)| self.settled[node].unwrap_or(*phi >= 0.0))
             .collect()
     }
 
     /// The result of a run that ended with the level set `phi`.
     pub fn outcome(&self, mut phi: Vec<f64>, state: Checkpoint) -> Outcome {
         let mask = self.mask(&phi);
-        for (phi, _) in phi
-            .iter_mut()
-            .zip(&self.water)
-            .filter(|(_, is_water)| **is_water)
-        {
-            *phi = -phi.abs().max(f64::MIN_POSITIVE);
+        for (phi, settled) in phi.iter_mut().zip(&self.settled) {
+            *phi = match settled {
+                Some(true) => phi.abs(),
+                Some(false) => -phi.abs().max(f64::MIN_POSITIVE),
+                None => *phi,
+            };
         }
         Outcome {
             level_set: Some(phi),

@@ -46,6 +46,12 @@ pub trait InversionMethod:
     /// Inverts the schedule's problem, which is valid, as are the settings.
     fn invert(&self, schedule: Schedule<'_>) -> Result<Outcome, Error>;
 
+    /// The result if the run ended at this `checkpoint`. The report plots its scores against their cost;
+    /// by default it has only the final ones.
+    fn interim(&self, _problem: &Problem, _checkpoint: &Checkpoint) -> Option<Outcome> {
+        None
+    }
+
     /// Checks the problem and the settings, inverts, and checks the outcome.
     fn solve(&self, problem: &Problem) -> Result<Outcome, Error> {
         self.solve_from(problem, None, &mut |_| ControlFlow::Continue(()))

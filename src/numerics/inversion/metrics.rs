@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::comparison::Comparison;
 use super::{Outcome, Problem, Warning};
+use crate::helmholtz::Memo;
 use crate::invalid::Invalid;
 use crate::survey::Data;
 
@@ -47,15 +48,17 @@ impl Metrics {
             problem,
             (outcome, &problem.predict_outcome(outcome)?),
             truth,
+            &Memo::default(),
         )
     }
 
-    /// The same, where the outcome's data are at hand.
+    /// The same, where the outcome's data are at hand, and the `memo` may have the start's and the truth's.
     #[doc(hidden)]
     pub fn with_prediction(
         problem: &Problem,
         (outcome, predicted): (&Outcome, &Data),
         truth: Option<Truth<'_>>,
+        memo: &Memo,
     ) -> Result<Self, Invalid> {
         let squared_residual = |predicted: &Data| -> f64 {
             let at = |index: usize| {
@@ -66,7 +69,7 @@ impl Metrics {
             (0..predicted.shape()[0]).flat_map(at).sum()
         };
         let background = problem.background.velocity(&problem.grid);
-        let at_start = squared_residual(&problem.predict(&background)?);
+        let at_start = squared_residual(&problem.predict_with(&background, None, memo)?);
         // Data that the background explains to rounding leave nothing to reduce.
         let at_start = if at_start > 1e-20 * problem.observed.norm().powi(2) {
             at_start
@@ -77,7 +80,7 @@ impl Metrics {
         let mut metrics = Self::default();
         if let Some(truth) = truth {
             metrics = Self::of_model(outcome, truth, &background, problem.salt_velocity);
-            let predicted = problem.predict_with(truth.velocity, Some(truth.salt))?;
+            let predicted = problem.predict_with(truth.velocity, Some(truth.salt), memo)?;
             metrics.erf_squared_achievable = ratio(squared_residual(&predicted), at_start);
         }
         Ok(Self {
@@ -115,19 +118,7 @@ impl Metrics {
                 .sum::<f64>()
                 .sqrt()
         };
-        let found: Vec<bool> = match outcome.salt() {
-            Some(salt) => salt,
-            None => {
-                let is_salt =
-                    |(v, sediment): (&f64, &f64)| (v - salt_velocity).abs() < (v - sediment).abs();
-                outcome
-                    .velocity
-                    .iter()
-                    .zip(background)
-                    .map(is_salt)
-                    .collect()
-            }
-        };
+        let found = outcome.found_salt(background, salt_velocity);
         let count = |rule: fn(bool, bool) -> bool| {
             found
                 .iter()

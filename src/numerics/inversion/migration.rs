@@ -11,10 +11,10 @@
 //!   migration by inverse scattering theory", Geophys. Prospect. 49(5).
 
 use super::noise::mask_outliers;
-use super::{Misfit, Outcome, Problem, misfit};
+use super::{Loss, Misfit, Outcome, Problem, misfit};
 use crate::helmholtz::{Medium, Wanted};
 use crate::invalid::Invalid;
-use crate::model::{blurred, squared_slowness};
+use crate::model::{Grid, blurred, mix, squared_slowness};
 
 /// The length over which the model is smoothed, in wavelengths at the mean frequency.
 const SMOOTHING: f64 = 0.2;
@@ -24,6 +24,8 @@ const HIGH_PASS: f64 = 0.2;
 const LEAST_ILLUMINATION: f64 = 0.05;
 /// The power of the illumination that is divided out. All of it would let noise dominate where it is weak.
 const EVENNESS: f64 = 0.75;
+/// The illumination is smooth, so it is computed at this many points a wavelength, if the grid has more.
+const ILLUMINATED_POINTS: f64 = 12.0;
 /// The frequencies that are migrated together.
 const BATCH: usize = 4;
 
@@ -31,9 +33,14 @@ impl Problem {
     /// The image of the observed data, at all their frequencies, in the model of an `outcome`.
     ///
     /// It is positive where the velocity is higher than around, zero in the water and on the edges, and
-    /// scaled so that
-    /// its root mean square is 1. Each frequency counts alike, whatever the wavelet.
+    /// scaled so that its root mean square is 1. Each frequency counts alike, whatever the wavelet.
     pub fn migrate(&self, outcome: &Outcome) -> Result<Vec<f64>, Invalid> {
+        // An image is made of the residual, which other losses do not send back.
+        if self.own_loss.is_some() || self.fit.loss.is_relative() {
+            let mut plain = self.clone();
+            (plain.own_loss, plain.fit.loss) = (None, Loss::LeastSquares);
+            return plain.migrate(outcome);
+        }
         let (grid, plan, water) = (&self.grid, misfit::plan(self)?, self.water());
         outcome.validate(grid)?;
         let frequencies = self.observed.frequencies();
@@ -42,6 +49,8 @@ impl Problem {
         let (m, buoyancy) = &self.smoothed(outcome, SMOOTHING * wavelength);
         let model = Medium { m, buoyancy };
 
+        let subgrid = Subgrid::new(grid, wavelength / ILLUMINATED_POINTS);
+        let nodes = subgrid.nodes(grid);
         let [mut image, mut illumination] = std::array::from_fn(|_| vec![0.0; grid.nodes()]);
         for batch in frequencies.chunks(BATCH) {
             // A band whose data are all zero or masked has nothing to show.
@@ -51,7 +60,8 @@ impl Problem {
             mask_outliers(&mut misfit, model);
             misfit.level_frequencies();
             let (_, slopes) = misfit.gradient_in(model, Wanted::EVERYWHERE);
-            for (node, lit) in misfit.illumination(model).into_iter().enumerate() {
+            let sampled = misfit.illumination_at(model, &nodes);
+            for (node, lit) in subgrid.interpolated(grid, &sampled).enumerate() {
                 image[node] += slopes.m[node] * m[node];
                 illumination[node] += lit * m[node] * m[node];
             }
@@ -100,5 +110,50 @@ impl Problem {
             squared_slowness(&velocity),
             self.buoyancy_with(&self.background.velocity(grid), &no_salt),
         )
+    }
+}
+
+/// Every so many of a grid's columns and rows, and the last.
+struct Subgrid {
+    across: Vec<usize>,
+    down: Vec<usize>,
+}
+
+impl Subgrid {
+    fn new(grid: &Grid, spacing: f64) -> Self {
+        let every = |count: usize, step: f64| {
+            let stride = ((spacing / step) as usize).max(1);
+            (0..count - 1).step_by(stride).chain([count - 1]).collect()
+        };
+        Self {
+            across: every(grid.nx, grid.dx),
+            down: every(grid.nz, grid.dz),
+        }
+    }
+
+    fn nodes(&self, grid: &Grid) -> Vec<usize> {
+        let row = |&iz: &usize| self.across.iter().map(move |ix| iz * grid.nx + ix);
+        self.down.iter().flat_map(row).collect()
+    }
+
+    /// A value for each of the grid's nodes, from `values` at the subgrid's.
+    fn interpolated(&self, grid: &Grid, values: &[f64]) -> impl Iterator<Item = f64> {
+        // The line before an index, and the share of the way to the next.
+        let between = |lines: &[usize], index: usize| {
+            let before = (index / lines[1]).min(lines.len() - 2);
+            (
+                before,
+                (index - lines[before]) as f64 / (lines[before + 1] - lines[before]) as f64,
+            )
+        };
+        (0..grid.nodes()).map(move |node| {
+            let (column, across) = between(&self.across, node % grid.nx);
+            let (row, down) = between(&self.down, node / grid.nx);
+            let along = |row: usize| {
+                let pair = &values[row * self.across.len() + column..];
+                mix(pair[0], pair[1], across)
+            };
+            mix(along(row), along(row + 1), down)
+        })
     }
 }

@@ -9,6 +9,7 @@ use num_complex::{Complex32, Complex64};
 use super::Problem;
 use super::comparison::{Comparison, Match};
 use super::density::Following;
+use super::loss::BandLoss;
 use super::precision::{Guarded, Permit};
 use crate::helmholtz::{Medium, Mixture, Parameters, Plan, Solver, Wanted};
 use crate::invalid::{self, Invalid};
@@ -23,6 +24,8 @@ use crate::invalid::{self, Invalid};
 pub struct Misfit<'a> {
     problem: &'a Problem,
     comparisons: Vec<Comparison<'a>>,
+    /// The problem's own loss, if it has one. The comparisons are then those of least squares.
+    own_loss: Option<BandLoss>,
     guarded: Guarded,
     of_zero_data: f64,
     evaluations: u64,
@@ -66,14 +69,33 @@ impl<'a> Misfit<'a> {
                 "holds the band {frequencies:?} Hz, in which the weighted data are zero or overflow"
             )
         })?;
-        Ok(Self {
+        let mut misfit = Self {
             problem,
             comparisons,
+            own_loss: problem.own_loss.as_ref().map(BandLoss::new),
             guarded: Guarded::new(plan, frequencies),
             of_zero_data: energy,
             evaluations: 0,
             last_m: Vec::new(),
-        })
+        };
+        if let Some(loss) = &misfit.own_loss {
+            let mut distinct = frequencies.iter().enumerate();
+            invalid::require(
+                distinct.all(|(index, it)| !frequencies[..index].contains(it)),
+                "bands",
+                || {
+                    format!(
+                        "holds the band {frequencies:?} Hz, but a loss of one's own takes each frequency once"
+                    )
+                },
+            )?;
+            misfit.of_zero_data = loss.unit(&misfit.comparisons);
+            loss.check()?;
+            invalid::require(misfit.of_zero_data.is_normal(), "loss", || {
+                "has an adjoint that stays zero when the predicted data leave the observed".into()
+            })?;
+        }
+        Ok(misfit)
     }
 
     /// Lets it work in single precision, in about half the time, while the residual is far above the
@@ -93,7 +115,8 @@ impl<'a> Misfit<'a> {
     /// f(m).
     pub fn value(&mut self, m: &[f64]) -> Result<f64, Invalid> {
         self.check(m)?;
-        Ok(self.value_in(m))
+        let value = self.value_in(m);
+        self.check_loss().map(|()| value)
     }
 
     /// f(m), with df/dm written to `gradient`.
@@ -102,12 +125,17 @@ impl<'a> Misfit<'a> {
         self.problem.grid.check_covers("gradient", gradient)?;
         let (value, by_node) = self.gradient_in(m, Wanted::EVERYWHERE);
         gradient.copy_from_slice(&by_node.m);
-        Ok(value)
+        self.check_loss().map(|()| value)
     }
 
     /// The single-frequency factorisations spent so far.
     pub fn evaluations(&self) -> u64 {
         self.evaluations
+    }
+
+    /// Why no value since some call is to be used, if the problem's own loss has failed.
+    pub(super) fn check_loss(&self) -> Result<(), Invalid> {
+        self.own_loss.as_ref().map_or(Ok(()), BandLoss::check)
     }
 
     fn check(&self, m: &[f64]) -> Result<(), Invalid> {
@@ -139,7 +167,11 @@ impl<'a> Misfit<'a> {
             self.comparisons[index].differentiate(response)
         };
         loop {
-            let (value, gradient) = self.guarded.solver.evaluate(medium, &compare, wanted);
+            let solver = &mut self.guarded.solver;
+            let (value, gradient) = match &self.own_loss {
+                None => solver.evaluate(medium, &compare, wanted),
+                Some(loss) => in_two_passes(solver, loss, &self.comparisons, medium, wanted),
+            };
             if self.guarded.accepts(Some(value / self.of_zero_data)) {
                 return (value, following.through_m(gradient));
             }
@@ -158,7 +190,10 @@ impl<'a> Misfit<'a> {
         for (comparison, &factor) in self.comparisons.iter_mut().zip(factors) {
             comparison.reweigh(factor, left_out);
         }
-        self.of_zero_data = self.comparisons.iter().map(Comparison::of_zero_data).sum();
+        self.of_zero_data = match &self.own_loss {
+            None => self.comparisons.iter().map(Comparison::of_zero_data).sum(),
+            Some(loss) => loss.unit(&self.comparisons),
+        };
     }
 
     /// Weights each frequency so that its data have the same size.
@@ -193,7 +228,13 @@ impl<'a> Misfit<'a> {
         loop {
             let fits = fits(&mut self.guarded.solver, &self.comparisons, medium);
             if self.guarded.accepts(None) {
-                return fits;
+                let responses = || fits.iter().map(|it| it.response.clone()).collect();
+                let own = self
+                    .own_loss
+                    .as_ref()
+                    .and_then(|it| it.matched(&self.comparisons, &responses()));
+                // After a failure, least squares keeps the method's numbers finite until it asks.
+                return own.unwrap_or(fits);
             }
         }
     }
@@ -231,24 +272,67 @@ impl<'a> Misfit<'a> {
         self.guarded.start_model();
         if self.guarded.awaits_trial() {
             let fits = |solver: &mut Solver| fits(solver, &self.comparisons, medium);
-            self.guarded.try_single(fits, self.of_zero_data);
+            let unit = self.comparisons.iter().map(Comparison::of_zero_data).sum();
+            self.guarded.try_single(fits, unit);
         }
     }
 
-    /// The misfit that all-zero data would have. Methods divide by it, to be free of units.
+    /// The misfit that all-zero data would have. Methods divide by it, to be free of units. For a loss
+    /// that is no function of the residual's size, it is that of the loss's parabola around the observed data.
     pub fn of_zero_data(&self) -> f64 {
         self.of_zero_data
     }
 }
 
 fn fits(solver: &mut Solver, comparisons: &[Comparison<'_>], medium: Medium<'_>) -> Vec<Match> {
-    let fits: Vec<OnceLock<Match>> = comparisons.iter().map(|_| OnceLock::new()).collect();
+    each_response(solver, medium, |index, response| {
+        comparisons[index].matched(response)
+    })
+}
+
+/// What `read` makes of each frequency's response. Some are missing if the solver has lost digits.
+pub(super) fn each_response<T: Send + Sync>(
+    solver: &mut Solver,
+    medium: Medium<'_>,
+    read: impl Fn(usize, &[Complex64]) -> T + Sync,
+) -> Vec<T> {
+    let cells: Vec<OnceLock<T>> = solver
+        .frequencies()
+        .iter()
+        .map(|_| OnceLock::new())
+        .collect();
     let keep = |index: usize, response: &mut [Complex64]| {
-        fits[index].get_or_init(|| comparisons[index].matched(response));
+        cells[index].get_or_init(|| read(index, response));
         0.0
     };
     solver.evaluate(medium, &keep, None);
-    fits.into_iter().filter_map(OnceLock::into_inner).collect()
+    cells.into_iter().filter_map(OnceLock::into_inner).collect()
+}
+
+/// A loss of one's own needs all responses before it gives any derivative. The second pass finds the
+/// factorisations of the first.
+fn in_two_passes(
+    solver: &mut Solver,
+    loss: &BandLoss,
+    comparisons: &[Comparison<'_>],
+    medium: Medium<'_>,
+    wanted: Option<Wanted<'_>>,
+) -> (f64, Parameters) {
+    let mut derivatives = each_response(solver, medium, |_, response| response.to_vec());
+    if solver.has_lost_digits() {
+        return (f64::NAN, Parameters::default());
+    }
+    let value = loss.differentiate(comparisons, &mut derivatives);
+    let Some(wanted) = wanted else {
+        return (value, Parameters::default());
+    };
+    let seed = |index: usize, response: &mut [Complex64]| {
+        response.copy_from_slice(&derivatives[index]);
+        0.0
+    };
+    // The solver sums zeros here, so the ceiling is lowered by the value.
+    let wanted = wanted.under(wanted.ceiling - value.min(f64::MAX));
+    (value, solver.evaluate(medium, &seed, Some(wanted)).1)
 }
 
 fn completed<'a>(model: Medium<'a>, following: &'a Following) -> Medium<'a> {

@@ -11,6 +11,8 @@ mod curvature;
 mod density;
 mod fit;
 mod jacobian;
+mod known;
+mod loss;
 mod migration;
 mod misfit;
 mod noise;
@@ -40,6 +42,8 @@ pub use checkpoint::Checkpoint;
 pub use estimate::{Estimate, Workload};
 pub use fit::{Fit, Loss};
 pub use jacobian::Jacobian;
+pub use known::Known;
+pub use loss::LossFunction;
 pub use method::InversionMethod;
 pub use methods::{
     Fwi, IrWri, JointPls, Method, Move, NewtonPls, OneSidedTvFwi, ParametricLevelSet, Pls,

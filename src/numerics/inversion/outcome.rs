@@ -48,6 +48,14 @@ impl Outcome {
         ))
     }
 
+    /// The same, or without a level set, where the velocity is nearer to the salt's than to the background's.
+    pub(super) fn found_salt(&self, background: &[f64], salt_velocity: f64) -> Vec<bool> {
+        let is_salt =
+            |(v, sediment): (&f64, &f64)| (v - salt_velocity).abs() < (v - sediment).abs();
+        self.salt()
+            .unwrap_or_else(|| self.velocity.iter().zip(background).map(is_salt).collect())
+    }
+
     /// Checks that every map covers the grid, and that every number is finite and plausible.
     #[doc(hidden)]
     pub fn validate(&self, grid: &Grid) -> Result<(), Invalid> {

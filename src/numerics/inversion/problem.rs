@@ -1,10 +1,12 @@
 //! Everything that an inversion may know.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use super::comparison::Comparison;
-use super::{Fit, Outcome};
-use crate::helmholtz::{self, Medium, Physics, Solver};
+use super::loss::AnyLoss;
+use super::{Fit, Known, Outcome};
+use crate::helmholtz::{Medium, Memo, Physics};
 use crate::invalid::{self, Invalid};
 use crate::model::{Background, Density, Grid, SeaFloor, rows_above, squared_slowness};
 use crate::survey::{Data, Survey};
@@ -39,6 +41,13 @@ pub struct Problem {
     pub sea_floor: SeaFloor,
     /// For each node, whether a level set starts with salt there, as an interpreter has picked it.
     pub starting_salt: Option<Vec<bool>>,
+    /// What no method may change. By default nothing.
+    pub known: Known,
+    /// Whether fast rock may be salt, and then has its density. By default true.
+    pub may_hold_salt: bool,
+    /// See [`with_loss`](Self::with_loss).
+    #[doc(hidden)]
+    pub own_loss: Option<Arc<dyn AnyLoss>>,
 }
 
 impl Problem {
@@ -59,6 +68,9 @@ impl Problem {
             water_depth: 0.0,
             sea_floor: SeaFloor::default(),
             starting_salt: None,
+            known: Known::default(),
+            may_hold_salt: true,
+            own_loss: None,
         }
     }
 
@@ -76,6 +88,7 @@ impl Problem {
         if let Some(salt) = &self.starting_salt {
             self.grid.check_covers("start", salt)?;
         }
+        (self.known).validate(&self.grid, self.salt_velocity, || self.water())?;
 
         self.observed.check_suits(&self.survey, "observed")?;
         let all_filled = !self.bands.is_empty() && self.bands.iter().all(|band| !band.is_empty());
@@ -101,29 +114,40 @@ impl Problem {
     /// The data that `velocity` predicts at every observed frequency, with the wavelet or with the
     /// estimated source. Where the density varies, salt is told from sediment by its velocity.
     pub fn predict(&self, velocity: &[f64]) -> Result<Data, Invalid> {
-        self.predict_with(velocity, None)
+        self.predict_with(velocity, None, &Memo::default())
     }
 
     /// The same for a result, whose level set, if it has one, says where the salt is.
     pub fn predict_outcome(&self, outcome: &Outcome) -> Result<Data, Invalid> {
-        self.predict_with(&outcome.velocity, outcome.salt().as_deref())
+        self.predict_with(
+            &outcome.velocity,
+            outcome.salt().as_deref(),
+            &Memo::default(),
+        )
     }
 
     pub(super) fn predict_with(
         &self,
         velocity: &[f64],
         salt: Option<&[bool]>,
+        memo: &Memo,
     ) -> Result<Data, Invalid> {
         self.validate()?;
         let (grid, survey, frequencies) = (&self.grid, &self.survey, self.observed.frequencies());
-        let plan = helmholtz::checked_plan(grid, velocity, survey, &self.physics, frequencies)?;
+        grid.check_velocity("velocity", velocity)?;
         let m = &squared_slowness(velocity);
         salt.map_or(Ok(()), |salt| grid.check_covers("level_set", salt))?;
         let buoyancy = &match salt {
             Some(salt) => self.buoyancy_with(velocity, salt),
             None => self.following(m).buoyancy,
         };
-        let mut responses = Solver::responses(&plan, frequencies, Medium { m, buoyancy });
+        let mut responses = memo.responses(
+            grid,
+            survey,
+            &self.physics,
+            frequencies,
+            Medium { m, buoyancy },
+        )?;
         for (index, response) in responses.iter_mut().enumerate() {
             let sources = Comparison::new(self, index).sources(response);
             for (shot, source) in response.chunks_mut(survey.channels()).zip(sources) {
@@ -149,10 +173,8 @@ impl Problem {
 
     /// For each node, whether it is water, whose velocity a method must leave as it is.
     pub fn water(&self) -> Vec<bool> {
-        let (nx, least) = (self.grid.nx, self.flat_water_nodes());
-        let rows = self.sea_floor.rows(&self.grid, &self.background);
-        let is_water = |node| node < least || node / nx < rows[node % nx];
-        (0..self.grid.nodes()).map(is_water).collect()
+        self.sea_floor
+            .water(&self.grid, &self.background, self.water_depth)
     }
 
     /// Where a frequency stands in the observed data.

@@ -168,12 +168,14 @@ impl<'a> Schedule<'a> {
                 is_interrupted |= flow.is_break();
                 flow
             };
-            let History { misfits, stop } = invert(Band {
+            let history = invert(Band {
                 index,
                 misfit: &mut misfit,
                 unknowns: &mut state.unknowns,
                 observer,
-            })?;
+            });
+            misfit.check_loss()?;
+            let History { misfits, stop } = history?;
             // A band that was cut short must not pass for a finished one.
             if is_interrupted {
                 return Err(Error::Interrupted);

@@ -20,6 +20,8 @@ pub use resample::Section;
 pub(crate) use resample::mix;
 pub use sea_floor::SeaFloor;
 pub(crate) use sea_floor::rows_above;
+#[doc(hidden)]
+pub use sea_floor::{depth_at, floor_points};
 pub(crate) use sediment::{blurred, blurred_along_x};
 pub use sediment::{lateral_average, salt_above, smooth, without_salt};
 pub use shape::Shape;

@@ -80,8 +80,16 @@ impl SeaFloor {
         Ok((0..grid.nodes()).map(share).collect())
     }
 
+    /// For each node, whether it lies above the floor or above `water_depth`.
+    #[doc(hidden)]
+    pub fn water(&self, grid: &Grid, background: &Background, water_depth: f64) -> Vec<bool> {
+        let (least, rows) = (rows_above(water_depth, grid), self.rows(grid, background));
+        let is_water = |node| node / grid.nx < least.max(rows[node % grid.nx]);
+        (0..grid.nodes()).map(is_water).collect()
+    }
+
     /// For each column, the number of nodes above the floor.
-    pub(crate) fn rows(&self, grid: &Grid, background: &Background) -> Vec<usize> {
+    fn rows(&self, grid: &Grid, background: &Background) -> Vec<usize> {
         let rows = |ix: usize| match (self, background) {
             (Self::Points(points), _) => rows_above(depth_at(points, ix as f64 * grid.dx), grid),
             (Self::FromBackground, Background::Gridded(velocity)) => {
@@ -99,7 +107,23 @@ pub(crate) fn rows_above(depth: f64, grid: &Grid) -> usize {
     (depth / grid.dz - 1e-9).ceil() as usize
 }
 
-fn depth_at(points: &[Point], x: f64) -> f64 {
+/// The floor in each column, from the share of each node's cell that is [`wet`](SeaFloor::wet).
+#[doc(hidden)]
+pub fn floor_points(grid: &Grid, wet: &[f64]) -> Vec<Point> {
+    let point = |ix: usize| {
+        // The top node's cell starts half a step above the surface.
+        let cells = wet[ix..].iter().step_by(grid.nx).sum::<f64>() - 0.5;
+        (
+            ix as f64 * grid.dx,
+            (cells * grid.dz).clamp(0.0, grid.depth()),
+        )
+    };
+    (0..grid.nx).map(point).collect()
+}
+
+/// The depth at `x` of a floor through these `points`.
+#[doc(hidden)]
+pub fn depth_at(points: &[Point], x: f64) -> f64 {
     let (before, after) = points.split_at(points.partition_point(|point| point.0 < x));
     match (before.last(), after.first()) {
         (Some(left), Some(right)) => mix(left.1, right.1, (x - left.0) / (right.0 - left.0)),

@@ -1,4 +1,4 @@
-//! Noise at a stated signal-to-noise ratio, and traces that fail.
+//! Noise at a stated signal-to-noise ratio or level, and traces that fail.
 
 use num_complex::Complex64;
 use rand::SeedableRng;
@@ -46,7 +46,7 @@ impl Data {
     pub fn with_white_noise(&self, snr_db: f64, seed: u64) -> Data {
         self.plus_noise(
             self.unit_noise(&mut ChaCha8Rng::seed_from_u64(seed)),
-            snr_db,
+            self.norm_of_noise(snr_db),
         )
     }
 
@@ -59,8 +59,34 @@ impl Data {
         (snr_db, colour): (f64, Colour),
         seed: u64,
     ) -> Result<Data, Invalid> {
-        colour.validate()?;
         invalid::finite("snr_db", snr_db)?;
+        self.with_noise_of_norm(survey, (self.norm_of_noise(snr_db), colour), seed)
+    }
+
+    /// As [`Self::with_noise`], with noise whose root mean square over the live values is `level`.
+    pub fn with_noise_at_level(
+        &self,
+        survey: &Survey,
+        (level, colour): (f64, Colour),
+        seed: u64,
+    ) -> Result<Data, Invalid> {
+        invalid::positive("level", level)?;
+        let live =
+            self.live_traces().into_iter().filter(|&it| it).count() * self.frequencies().len();
+        self.with_noise_of_norm(survey, (level * (live as f64).sqrt(), colour), seed)
+    }
+
+    fn norm_of_noise(&self, snr_db: f64) -> f64 {
+        10f64.powf(-snr_db / 20.0) * self.norm()
+    }
+
+    fn with_noise_of_norm(
+        &self,
+        survey: &Survey,
+        (norm, colour): (f64, Colour),
+        seed: u64,
+    ) -> Result<Data, Invalid> {
+        colour.validate()?;
         self.check_suits(survey, "data")?;
         let (traces, live) = (survey.traces(), self.live_traces());
         let mut generator = ChaCha8Rng::seed_from_u64(seed);
@@ -73,7 +99,7 @@ impl Data {
             (values.iter_mut().zip(&live)).for_each(|(value, &it)| *value *= size * f64::from(it));
         }
         let mut noisy = match live.contains(&true) {
-            true => self.plus_noise(noise, snr_db),
+            true => self.plus_noise(noise, norm),
             false => self.clone(),
         };
         noisy.add_bad_traces(self.norm(), colour, live, (&mut generator, seed));
@@ -119,8 +145,8 @@ impl Data {
         noise
     }
 
-    fn plus_noise(&self, mut noise: Data, snr_db: f64) -> Data {
-        let scale = 10f64.powf(-snr_db / 20.0) * self.norm() / noise.norm();
+    fn plus_noise(&self, mut noise: Data, norm: f64) -> Data {
+        let scale = norm / noise.norm();
         for (value, clean) in noise.values_mut().iter_mut().zip(self.values()) {
             *value = clean + *value * scale;
         }

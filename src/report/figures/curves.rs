@@ -5,23 +5,12 @@ use super::selection::{Case, Selection, Shown};
 use crate::experiment::Gather;
 use crate::inversion::BandLog;
 use crate::model::Point;
-use crate::report::groups::distinct;
-use crate::report::plot::{Axis, Figure, INK, Mark, Panel, Style, series_colour};
+use crate::report::plot::{Axis, Figure, INK, Mark, Panel, Style};
 use crate::survey::Survey;
 
 const FRAME: (f64, f64) = (380.0, 170.0);
 /// The most points of a curve; a frame has fewer pixels.
 const MAX_POINTS: usize = 600;
-
-/// A method's curve, which has the same colour in every panel.
-fn line(selection: &Selection, variant: &str, points: Vec<Point>) -> Mark {
-    let variants = distinct(selection.runs().map(|(_, shown)| &shown.variant));
-    let index = variants
-        .iter()
-        .position(|name| *name == variant)
-        .unwrap_or(0);
-    Mark::new(Style::Line, series_colour(index), points).label(variant)
-}
 
 pub(in crate::report) fn convergence(selection: &Selection) -> Option<Exhibit> {
     let points = |shown: &Shown| histories(&shown.details.outcome.bands).concat();
@@ -34,7 +23,7 @@ pub(in crate::report) fn convergence(selection: &Selection) -> Option<Exhibit> {
         let y = Axis::fitting("Relative misfit", misfits.filter(|&misfit| misfit > 0.0));
         let lines = case.shown.iter().flat_map(|shown| {
             let curves = histories(&shown.details.outcome.bands).into_iter();
-            curves.map(|curve| line(selection, &shown.variant, curve))
+            curves.map(|curve| selection.line(shown, curve))
         });
         Panel::new(&case.name, x.clone(), y).marks(lines)
     };
@@ -63,25 +52,25 @@ fn sparse(points: Vec<Point>) -> Vec<Point> {
     super::selection::thinned(points, MAX_POINTS)
 }
 
-pub(super) fn data_fit(selection: &Selection, survey: &Survey) -> Option<Exhibit> {
+pub(super) fn data_fit(selection: &Selection) -> Option<Exhibit> {
     let panels = selection
         .cases
         .iter()
-        .filter_map(|case| fit_panel(selection, case, survey));
+        .filter_map(|case| fit_panel(selection, case));
     let panels: Vec<Panel> = panels.collect();
     panels.first()?;
     let caption = "The real part of one shot, as observed and as each result predicts it, over the largest observed value.";
     Some(selection.exhibit("Data fit", caption, Figure::new(panels, 2, FRAME)))
 }
 
-fn fit_panel(selection: &Selection, case: &Case, survey: &Survey) -> Option<Panel> {
+fn fit_panel(selection: &Selection, case: &Case) -> Option<Panel> {
     let gathers = || {
         case.shown
             .iter()
             .filter_map(|shown| Some((shown, shown.details.gathers.last()?)))
     };
     let (_, shot) = gathers().next()?;
-    let (label, positions) = receiver_positions(shot, survey);
+    let (label, positions) = receiver_positions(shot, &case.survey);
     let largest = shot
         .observed
         .iter()
@@ -96,8 +85,10 @@ fn fit_panel(selection: &Selection, case: &Case, survey: &Survey) -> Option<Pane
                 .collect(),
         )
     };
-    let predicted =
-        gathers().map(|(shown, gather)| line(selection, &shown.variant, curve(&gather.predicted)));
+    // A method with weights of its own may keep other traces.
+    let predicted = gathers()
+        .filter(|(_, it)| it.receivers == shot.receivers)
+        .map(|(shown, gather)| selection.line(shown, curve(&gather.predicted)));
     let observed = Mark::new(Style::SmallDots, INK, curve(&shot.observed)).label("observed");
     let title = format!(
         "{}: source {} at {} Hz",

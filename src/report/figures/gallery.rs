@@ -23,7 +23,8 @@ fn outline(maps: &Maps, model: &Model) -> Vec<Mark> {
 }
 
 /// A row for each case, or two columns where each has a single panel.
-fn arranged(maps: &Maps, rows: Vec<Vec<Panel>>) -> Figure {
+fn arranged(selection: &Selection, rows: Vec<Vec<Panel>>) -> Figure {
+    let maps = Maps::new(&selection.cases[0].grid);
     match rows.iter().map(Vec::len).max() {
         Some(1) => maps.figure(vec![rows.into_iter().flatten().collect()], 2),
         Some(4) => maps.figure(rows, 2),
@@ -37,8 +38,8 @@ pub(in crate::report) fn velocities(
     selection: &Selection,
     first: impl Fn(&Maps, &Case) -> Vec<Panel>,
 ) -> Figure {
-    let maps = Maps::new(&selection.grid);
     let row = |case: &Case| {
+        let maps = Maps::new(&case.grid);
         let outline = outline(&maps, &case.model);
         let found = case.shown.iter().map(|shown| {
             let velocity = &shown.details.outcome.velocity;
@@ -51,8 +52,12 @@ pub(in crate::report) fn velocities(
     let found = selection
         .runs()
         .map(|(_, shown)| &*shown.details.outcome.velocity);
-    arranged(&maps, selection.cases.iter().map(row).collect())
-        .scale(velocity_scale(references.chain(found)))
+    let scale = match selection.figures.limits {
+        Some((lowest, highest)) => velocity_scale([&[lowest, highest][..]]),
+        None => velocity_scale(references.chain(found)),
+    };
+    arranged(selection, selection.cases.iter().map(row).collect())
+        .scale(scale.coloured(selection.figures.colour_map))
 }
 
 /// The map of a case's true or starting model.
@@ -72,7 +77,7 @@ pub(super) fn reconstructions(selection: &Selection) -> Option<Exhibit> {
     selection.cases.first()?;
     // A start that varies along x is not obvious, and may give the salt away.
     let varies = |case: &Case| {
-        let mut rows = case.model.background.chunks(selection.grid.nx);
+        let mut rows = case.model.background.chunks(case.grid.nx);
         rows.any(|row| row.iter().any(|v| *v != row[0]))
     };
     let shows_start = selection.cases.iter().any(varies);
@@ -117,7 +122,10 @@ pub(super) fn uncertainty(selection: &Selection) -> Option<Exhibit> {
         )
     };
     let (figure, largest) = fields(selection, on_boundary, |_, _| Vec::new())?;
-    let figure = figure.scale(ColourScale::sequential("Deviation (m)", (0.0, largest)));
+    let figure = figure.scale(
+        ColourScale::sequential("Deviation (m)", (0.0, largest))
+            .coloured(selection.figures.colour_map),
+    );
     let caption = "The standard deviation of the boundary's position, as the method estimates it.";
     Some(selection.exhibit("Uncertainty", caption, figure))
 }
@@ -125,7 +133,9 @@ pub(super) fn uncertainty(selection: &Selection) -> Option<Exhibit> {
 pub(super) fn salt_probability(selection: &Selection) -> Option<Exhibit> {
     let probability = |_: &Case, shown: &Shown| shown.details.outcome.salt_probability.clone();
     let (figure, _) = fields(selection, probability, outline)?;
-    let figure = figure.scale(ColourScale::sequential("Probability", (0.0, 1.0)));
+    let figure = figure.scale(
+        ColourScale::sequential("Probability", (0.0, 1.0)).coloured(selection.figures.colour_map),
+    );
     let caption = "How likely each node is to be salt, as the method estimates it.";
     Some(selection.exhibit("Salt probability", caption, figure))
 }
@@ -152,9 +162,9 @@ fn fields(
     field: impl Fn(&Case, &Shown) -> Option<Vec<f64>>,
     marks: fn(&Maps, &Model) -> Vec<Mark>,
 ) -> Option<(Figure, f64)> {
-    let maps = Maps::new(&selection.grid);
     let (mut rows, mut largest) = (Vec::new(), 0.0);
     for case in &selection.cases {
+        let maps = Maps::new(&case.grid);
         let panel = |shown| {
             let values = field(case, shown)?;
             largest = values
@@ -167,5 +177,5 @@ fn fields(
         rows.push(case.shown.iter().filter_map(panel).collect::<Vec<_>>());
     }
     rows.iter().flatten().next()?;
-    Some((arranged(&maps, rows), largest))
+    Some((arranged(selection, rows), largest))
 }

@@ -66,7 +66,7 @@ impl Maps {
 
     /// The panels at equal aspect; each group starts a new row.
     pub fn figure(&self, groups: Vec<Vec<Panel>>, columns: usize) -> Figure {
-        Figure::from_groups(groups, columns, self.frame())
+        Figure::from_groups(groups, columns, self.frame()).at_equal_aspect()
     }
 
     /// The panels at equal aspect and half as large again, for a figure of one column.

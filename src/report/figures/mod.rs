@@ -1,18 +1,22 @@
 //! The figures of an experiment's report.
 
+mod cost;
 pub(super) mod curves;
 mod data;
 pub(super) mod gallery;
+mod heat;
 mod inputs;
 pub(super) mod maps;
+mod profiles;
 pub(super) mod selection;
+mod sweeps;
 mod trends;
 
 pub use inputs::draw_picture;
 
 use super::Error;
-use super::plot::Figure;
-use crate::experiment::Results;
+use super::plot::{Figure, Print};
+use crate::experiment::{Figures, Results};
 use selection::Selection;
 
 /// A figure with its file name, title and caption.
@@ -29,15 +33,28 @@ pub(super) fn all(results: &Results) -> Result<Vec<Exhibit>, Error> {
     let selection = Selection::of(results)?;
     let pictures = [
         gallery::reconstructions(&selection),
+        profiles::down_wells(&selection),
         gallery::differences(&selection),
         gallery::uncertainty(&selection),
         gallery::salt_probability(&selection),
         gallery::image(&selection),
         curves::convergence(&selection),
-        curves::data_fit(&selection, &results.survey),
+        curves::data_fit(&selection),
         data::data_panels(&selection),
+        data::shot_gathers(&selection),
     ];
     let mut exhibits = trends::all(results);
+    exhibits.extend(heat::maps(results));
+    exhibits.extend(cost::scores_against_cost(results));
     exhibits.extend(pictures.into_iter().flatten());
     Ok(exhibits)
+}
+
+/// The figures' size on paper, if they are for print.
+pub(super) fn print(
+    &Figures {
+        width_mm, text_pt, ..
+    }: &Figures,
+) -> Option<Print> {
+    width_mm.map(|width_mm| Print { width_mm, text_pt })
 }

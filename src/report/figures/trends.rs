@@ -1,15 +1,20 @@
-//! Scores against a swept setting, against the noise level, and model by model.
+//! Scores against a swept value, against the noise level, and model by model.
 
 use super::Exhibit;
 use super::selection::thinned;
+use super::sweeps::{Swept, main_score};
 use crate::experiment::{Finished, Results, Run};
 use crate::report::groups::{self, distinct, grouped, listed};
 use crate::report::numbers::Spread;
 use crate::report::plot::{Axis, Figure, MAX_SERIES, Mark, Panel, Style, series_colour};
-use crate::report::summary::{ERF_SQUARED, IOU, Quantity, RRE};
+use crate::report::summary::{IOU, Quantity};
 
 const MAX_PANELS: usize = 12;
 const MAX_CATEGORIES: usize = 50;
+/// The most CSS pixels for the rows of a dot plot, which leaves each of the most rows a line of text.
+const TALLEST: f64 = 700.0;
+/// The CSS pixels between the bars of two series at one value.
+const DODGE: f64 = 3.0;
 
 /// A run with its place in a plot.
 struct Observation<'a> {
@@ -22,25 +27,10 @@ struct Observation<'a> {
 }
 
 pub(super) fn all(results: &Results) -> Vec<Exhibit> {
-    let has_truth = results
-        .finished
-        .iter()
-        .any(|each| each.summary.metrics.rre.is_some());
-    let score = if has_truth { RRE } else { ERF_SQUARED };
-    let swept = groups::swept_names(results.finished.iter().map(|each| &each.run));
-    let sweeps = swept.into_iter().map(|name| {
-        // A wrong assumption or a kind of noise shows its effect best in the IoU.
-        let is_departure = name.starts_with("assumed_") || name.starts_with("noise_");
-        sweep(
-            results,
-            if has_truth && is_departure {
-                IOU
-            } else {
-                score
-            },
-            name,
-        )
-    });
+    let score = main_score(results);
+    let sweeps = Swept::all(results)
+        .into_iter()
+        .map(|it| sweep(results, &it));
     sweeps
         .chain([noise(results, score), models(results, score)])
         .flatten()
@@ -69,38 +59,54 @@ fn samples(
     samples.collect()
 }
 
-fn sweep(results: &Results, score: Quantity, name: &str) -> Option<Exhibit> {
+fn sweep(results: &Results, swept: &Swept<'_>) -> Option<Exhibit> {
+    let score = swept.score(results);
     let samples = samples(results, score, |run| {
-        let others = groups::assignments(run.swept.iter().filter(|setting| setting.name != name));
-        let series = listed([
-            run.label.clone(),
-            others,
-            groups::noise(run),
-            groups::refinement(run),
-        ]);
-        Some((series, groups::swept_value(run, name)?.to_owned()))
+        Some((
+            groups::treatment_apart_from(run, &[swept.variable]),
+            swept.value(run)?,
+        ))
     });
-    let label = match name {
-        "spacing" => "RBF spacing (m)",
-        _ => name,
-    };
-    let title = format!("{} against {name}", score.heading);
-    Plot::new(samples, Some(label)).exhibit(format!("sweep-{name}"), title)
+    let title = format!("{} against {}", score.heading, swept.variable.name());
+    Plot::new(samples, Some(&swept.label)).exhibit(format!("sweep-{}", swept.file_name()), title)
 }
 
+/// For noise that is listed, and not swept.
 fn noise(results: &Results, score: Quantity) -> Option<Exhibit> {
+    let in_decibels = results
+        .finished
+        .iter()
+        .all(|it| it.run.noise.is_none_or(|it| it.level.is_none()));
     let samples = samples(results, score, |run| {
-        let series = listed([groups::variant(run), groups::refinement(run)]);
-        Some((series, run.noise?.snr_db.to_string()))
+        let series = listed([
+            groups::variant(run),
+            run.case.clone().unwrap_or_default(),
+            groups::refinement(run),
+        ]);
+        let strength = if in_decibels {
+            run.noise?.snr_db
+        } else {
+            run.noise?.level?
+        };
+        let is_swept = ["noise_snr_db", "noise_level"]
+            .iter()
+            .any(|it| groups::swept_value(run, it).is_some());
+        (!is_swept).then(|| (series, strength.to_string()))
     });
     let title = format!("{} against the noise level", score.heading);
-    Plot::new(samples, Some("Signal-to-noise ratio (dB)")).exhibit("noise".into(), title)
+    let label = if in_decibels {
+        "Signal-to-noise ratio (dB)"
+    } else {
+        "Noise level"
+    };
+    Plot::new(samples, Some(label)).exhibit("noise".into(), title)
 }
 
 fn models(results: &Results, score: Quantity) -> Option<Exhibit> {
     let place = |run: &Run| Some((groups::treatment(run), run.model.clone()));
     let samples = [score, IOU]
         .into_iter()
+        .take(if score.name == IOU.name { 1 } else { 2 })
         .flat_map(|quantity| samples(results, quantity, place));
     let plot = Plot::new(
         samples
@@ -131,7 +137,8 @@ impl<'a> Plot<'a> {
     fn new(samples: Vec<Observation<'a>>, label: Option<&str>) -> Self {
         let series = distinct(samples.iter().map(|sample| sample.series.clone()));
         let values = distinct(samples.iter().map(|sample| sample.at.clone()));
-        let numbers: Option<Vec<f64>> = values.iter().map(|value| value.parse().ok()).collect();
+        let number = |value: &String| value.parse().ok().filter(|it: &f64| it.is_finite());
+        let numbers: Option<Vec<f64>> = values.iter().map(number).collect();
         let numeric = label
             .zip(numbers)
             .map(|(label, numbers)| Axis::fitting(label, numbers));
@@ -165,7 +172,7 @@ impl<'a> Plot<'a> {
         let row = 12.0 + 6.0 * self.series.len() as f64;
         let height = match self.numeric {
             Some(_) => 200.0,
-            None => (row * self.values.len() as f64).max(100.0),
+            None => (row * self.values.len() as f64).clamp(100.0, TALLEST),
         };
         let figure = Figure::new(panels.collect(), 2, (340.0, height));
         Some(Exhibit {
@@ -219,7 +226,14 @@ impl<'a> Plot<'a> {
                 (score, at)
             }
         };
-        let mark = |style, points| Mark::new(style, series_colour(series), points);
+        let place = series as f64 - 0.5 * (self.series.len() - 1) as f64;
+        let has_bars = self.samples.len() > self.series.len() * self.values.len();
+        let shift = if self.numeric.is_some() && has_bars {
+            place * DODGE.min(12.0 / self.series.len() as f64)
+        } else {
+            0.0
+        };
+        let mark = |style, points| Mark::new(style, series_colour(series), points).shifted(shift);
         let bar = |&(at, Spread { low, high, .. })| {
             mark(Style::Line, vec![point(at, low), point(at, high)])
         };

@@ -76,7 +76,7 @@ impl<'a> Reproduction<'a> {
         let [clean, noisy, joint] =
             [self.noise_free, self.noisy, self.joint].map(outcomes::selection);
         let (clean, noisy, joint) = (clean?, noisy?, joint?);
-        let (grid, model) = (&clean.grid, &clean.cases[0].model);
+        let (grid, model) = (&clean.cases[0].grid, &clean.cases[0].model);
         let convergence = |selection| curves::convergence(selection).map(|exhibit| exhibit.figure);
         let figures = [
             ("01-sketch", Some(setup::sketch(grid, model))),

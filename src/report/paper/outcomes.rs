@@ -60,7 +60,7 @@ pub(super) fn level_set_gradient(selection: &Selection) -> Option<Figure> {
     let (title, phi) = selection.runs().find_map(|(case, shown)| {
         Some((case.title(shown), shown.details.outcome.level_set.as_ref()?))
     })?;
-    let grid = &selection.grid;
+    let grid = &selection.cases[0].grid;
     let per_km: Vec<f64> = (0..grid.nodes())
         .map(|node| 1000.0 * steepness(grid, phi, node))
         .collect();

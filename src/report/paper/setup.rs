@@ -65,7 +65,7 @@ pub(super) fn radial_basis_functions() -> Figure {
 
 /// Figure 4.
 pub(super) fn models(selection: &Selection) -> Figure {
-    let maps = Maps::new(&selection.grid);
+    let maps = Maps::new(&selection.cases[0].grid);
     let panels = selection
         .cases
         .iter()

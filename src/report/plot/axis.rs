@@ -6,6 +6,9 @@ use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, Value
 
 use crate::report::numbers::extent;
 
+/// The room beyond the outer values, as a share of their range.
+const MARGIN: f64 = 0.05;
+
 /// An axis that runs from `from`, at the left or the bottom, to `to`.
 #[derive(Debug, Clone, PartialEq)]
 pub(in crate::report) struct Axis {
@@ -37,7 +40,7 @@ impl Axis {
     /// A linear axis that holds `values`, with a margin.
     pub fn around(label: impl Into<String>, values: impl IntoIterator<Item = f64>) -> Self {
         let (low, high) = extent(values).unwrap_or((0.0, 1.0));
-        let margin = 0.05 * (high - low);
+        let margin = MARGIN * (high - low);
         Self::linear(label, (low - margin, high + margin), 7)
     }
 
@@ -52,16 +55,28 @@ impl Axis {
     }
 
     fn logarithmic(label: String, low: f64, high: f64) -> Self {
-        let (first, last) = (low.log10().floor() as i32, high.log10().ceil() as i32);
-        let (first, last) = (first.max(-300), last.min(300));
+        let (low, high) = (low.log10().max(-300.0), high.log10().min(300.0));
+        let (first, last) = (low.floor() as i32, high.ceil() as i32);
         let stride = ((last - first) as usize).div_ceil(6).max(1);
         let tick = |power| (10f64.powi(power), power_of_ten(power));
+        // A value at a power of ten would lie on the frame.
+        let margin = MARGIN * (high - low);
         Self {
             label,
             ticks: (first..=last).rev().step_by(stride).map(tick).collect(),
-            from: 10f64.powi(first),
-            to: 10f64.powi(last),
+            from: 10f64.powf((low - margin).min(first.into()).max(-307.0)),
+            to: 10f64.powf((high + margin).max(last.into()).min(307.0)),
             logarithmic: true,
+        }
+    }
+
+    /// An axis whose cells at 0, 1, 2 … have these `names`.
+    pub fn cells(label: impl Into<String>, names: &[String]) -> Self {
+        Self {
+            label: label.into(),
+            from: -0.5,
+            to: names.len() as f64 - 0.5,
+            ..Self::categories(names, 120.0)
         }
     }
 
@@ -75,6 +90,40 @@ impl Axis {
             to: -0.6,
             logarithmic: false,
         }
+    }
+
+    /// The axis with each tick's text in at most `room` CSS pixels.
+    pub(super) fn with_text_within(mut self, room: f64) -> Self {
+        (self.ticks.iter_mut()).for_each(|tick| tick.1 = super::font::fit(&tick.1, room));
+        self
+    }
+
+    /// The axis with every second tick, or every third and so on, if that keeps their texts apart along this
+    /// `length`. `size` gives a text's extent along the axis.
+    pub(super) fn uncrowded(mut self, length: f64, size: impl Fn(&str) -> f64) -> Self {
+        let anchor = self
+            .ticks
+            .iter()
+            .position(|tick| tick.0 == 0.0)
+            .unwrap_or(0);
+        let every = |stride: usize| {
+            Vec::from_iter(
+                self.ticks
+                    .iter()
+                    .skip(anchor % stride)
+                    .step_by(stride)
+                    .cloned(),
+            )
+        };
+        let are_apart = |pair: &[(f64, String)]| {
+            let distance = length * (self.share(pair[1].0) - self.share(pair[0].0)).abs();
+            distance >= 0.5 * (size(&pair[0].1) + size(&pair[1].1))
+        };
+        let mut thinned = (1..=self.ticks.len()).map(every);
+        self.ticks = thinned
+            .find(|it| it.windows(2).all(are_apart))
+            .unwrap_or_default();
+        self
     }
 
     /// Where a value lies: 0 at `from` and 1 at `to`. Values beyond the ends lie on them.
@@ -169,6 +218,21 @@ mod tests {
             labels(&Axis::fitting("", [0.02, 0.9])),
             ["10⁰", "10⁻¹", "10⁻²"]
         );
+    }
+
+    #[test]
+    fn crowded_ticks_are_thinned_and_zero_stays() {
+        let axis = Axis::linear("", (-1.0, 5.0), 6);
+        assert_eq!(labels(&axis.clone().uncrowded(120.0, |_| 19.0)).len(), 7);
+        assert_eq!(labels(&axis.uncrowded(120.0, |_| 30.0)), ["0", "2", "4"]);
+    }
+
+    #[test]
+    fn no_value_lies_on_the_frame() {
+        for values in [[1.0, 100.0], [0.0, 1.0]] {
+            let shares = values.map(|it| Axis::fitting("", values).share(it));
+            assert!(shares[0] > 0.03 && shares[1] < 0.97, "{shares:?}");
+        }
     }
 
     #[test]

@@ -4,7 +4,6 @@
 use std::convert::Infallible;
 
 use ab_glyph::Font;
-use plotters_backend::text_anchor::{HPos, VPos};
 use plotters_backend::{
     BackendColor, BackendCoord, BackendStyle, BackendTextStyle, DrawingBackend, DrawingErrorKind,
 };
@@ -14,29 +13,31 @@ use super::font::{self, FONT};
 use super::image::Levels;
 use super::layout::Rectangle;
 
-/// Bitmap pixels to a CSS pixel: 192 to the inch.
-const ZOOM: f64 = 2.0;
-const PIXELS_PER_UNIT: f64 = ZOOM / UNITS_PER_PIXEL;
-
 type Drawn = Result<(), DrawingErrorKind<Infallible>>;
 
 pub(super) struct Canvas {
     pub size: (usize, usize),
     pub pixels: Vec<[u8; 3]>,
+    /// Its pixels to a CSS pixel.
+    zoom: f64,
 }
 
 impl Canvas {
     /// A white canvas for a figure of this size in CSS pixels.
-    pub fn new((width, height): (f64, f64)) -> Self {
-        let size = ((width * ZOOM) as usize, (height * ZOOM) as usize);
+    pub fn new((width, height): (f64, f64), zoom: f64) -> Self {
+        let size = ((width * zoom) as usize, (height * zoom) as usize);
         let pixels = vec![[255; 3]; size.0 * size.1];
-        Self { size, pixels }
+        Self { size, pixels, zoom }
+    }
+
+    fn pixels_per_unit(&self) -> f64 {
+        self.zoom / UNITS_PER_PIXEL
     }
 
     /// Stretches an image over a frame, without smoothing.
     pub fn paint(&mut self, frame: Rectangle, image: &Levels, palette: &[[u8; 3]]) {
         let [left, top, width, height] = [frame.left, frame.top, frame.width, frame.height]
-            .map(|length| (length * ZOOM) as usize);
+            .map(|length| (length * self.zoom) as usize);
         let (columns, rows) = image.size;
         for y in 0..height {
             let row = &image.indices[(2 * y + 1) * rows / (2 * height) * columns..];
@@ -62,8 +63,8 @@ impl Canvas {
     /// Colours everything within `radius` of a segment.
     fn stroke(&mut self, from: BackendCoord, to: BackendCoord, radius: f64, colour: BackendColor) {
         let [x0, y0, x1, y1] =
-            [from.0, from.1, to.0, to.1].map(|at| f64::from(at) * PIXELS_PER_UNIT);
-        let (dx, dy, radius) = (x1 - x0, y1 - y0, radius * PIXELS_PER_UNIT);
+            [from.0, from.1, to.0, to.1].map(|at| f64::from(at) * self.pixels_per_unit());
+        let (dx, dy, radius) = (x1 - x0, y1 - y0, radius * self.pixels_per_unit());
         let span = |a: f64, b: f64| (a.min(b) - radius) as i32 - 1..=(a.max(b) + radius) as i32 + 1;
         for y in span(y0, y1) {
             for x in span(x0, x1) {
@@ -80,7 +81,7 @@ impl DrawingBackend for &mut Canvas {
     type ErrorType = Infallible;
 
     fn get_size(&self) -> (u32, u32) {
-        let units = |pixels: usize| (pixels as f64 / PIXELS_PER_UNIT) as u32;
+        let units = |pixels: usize| (pixels as f64 / self.pixels_per_unit()) as u32;
         (units(self.size.0), units(self.size.1))
     }
 
@@ -132,20 +133,10 @@ impl DrawingBackend for &mut Canvas {
     }
 
     fn draw_text<S: BackendTextStyle>(&mut self, text: &str, style: &S, at: BackendCoord) -> Drawn {
-        let (glyphs, width) = font::typeset(text, ZOOM);
-        let start = match style.anchor().h_pos {
-            HPos::Left => 0.0,
-            HPos::Center => -width / 2.0,
-            HPos::Right => -width,
-        };
-        // The same baselines as the SVG backend's.
-        let baseline = match style.anchor().v_pos {
-            VPos::Top => 9.0,
-            VPos::Center => 3.5,
-            VPos::Bottom => -3.5,
-        };
-        let (start, baseline) = (start as i32, (baseline * ZOOM) as i32);
-        let [x0, y0] = [at.0, at.1].map(|units| (f64::from(units) * PIXELS_PER_UNIT) as i32);
+        let (glyphs, width) = font::typeset(text, self.zoom);
+        let (start, baseline) = font::offset(style.anchor(), width / self.zoom);
+        let (start, baseline) = ((start * self.zoom) as i32, (baseline * self.zoom) as i32);
+        let [x0, y0] = [at.0, at.1].map(|units| (f64::from(units) * self.pixels_per_unit()) as i32);
         for outline in glyphs
             .into_iter()
             .filter_map(|glyph| FONT.outline_glyph(glyph))

@@ -5,8 +5,8 @@ use plotters::element::DottedPathElement;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::layout::{BELOW, Layout, Placed, Rectangle as Frame, SAMPLE, room_beside};
-use super::{Axis, Figure, INK, Mark, Style, UNITS_PER_PIXEL, font};
+use super::layout::{BELOW, Bar, Layout, Placed, Rectangle as Frame, SAMPLE, room_beside};
+use super::{Axis, ColourScale, Figure, INK, Mark, Style, UNITS_PER_PIXEL, font};
 
 type Area<B> = DrawingArea<B, Shift>;
 type Drawn<B> = Result<(), DrawingAreaErrorKind<<B as DrawingBackend>::ErrorType>>;
@@ -28,10 +28,10 @@ fn pen(colour: RGBColor, width: f64) -> ShapeStyle {
 pub(super) fn draw<B: DrawingBackend>(backend: B, figure: &Figure, layout: &Layout) -> Drawn<B> {
     let root = backend.into_drawing_area();
     for placed in &layout.panels {
-        panel(&root, placed)?;
+        panel(&root, placed, figure.scale.as_ref())?;
     }
-    if let (Some(frame), Some(scale)) = (layout.bar, &figure.scale) {
-        colour_bar(&root, frame, &scale.axis)?;
+    if let Some(bar) = &layout.bar {
+        colour_bar(&root, bar)?;
     }
     for entry in &layout.legend {
         let (x, y) = entry.at;
@@ -45,13 +45,19 @@ pub(super) fn draw<B: DrawingBackend>(backend: B, figure: &Figure, layout: &Layo
     root.present()
 }
 
-fn panel<B: DrawingBackend>(root: &Area<B>, placed: &Placed) -> Drawn<B> {
-    let Placed { panel, frame, .. } = *placed;
-    let beside = if placed.labels_y {
-        room_beside(&panel.y)
-    } else {
-        0.0
-    };
+fn panel<B: DrawingBackend>(
+    root: &Area<B>,
+    placed: &Placed,
+    scale: Option<&ColourScale>,
+) -> Drawn<B> {
+    let Placed {
+        panel,
+        frame,
+        ref x,
+        ref y,
+        ..
+    } = *placed;
+    let beside = if placed.labels_y { room_beside(y) } else { 0.0 };
     let below = if placed.labels_x { BELOW } else { 0.0 };
     let area = root.clone().shrink(
         at((frame.left - beside, frame.top)),
@@ -60,35 +66,73 @@ fn panel<B: DrawingBackend>(root: &Area<B>, placed: &Placed) -> Drawn<B> {
     let mut chart = ChartBuilder::on(&area)
         .x_label_area_size(units(below))
         .y_label_area_size(units(beside))
-        .build_cartesian_2d(panel.x.clone(), panel.y.clone())?;
-    axes(&mut chart, (&panel.x, &panel.y), panel.has_grid_lines)?;
+        .build_cartesian_2d(x.clone(), y.clone())?;
+    axes(&mut chart, (x, y), panel.has_grid_lines)?;
     for each in &panel.marks {
         let finite = each.points.iter().filter(|(x, y)| (x + y).is_finite());
+        let shifted = |(x, y): (i32, i32)| (x + units(each.shift), y);
         mark(
             root,
             each,
-            finite.map(|point| chart.backend_coord(point)).collect(),
+            finite
+                .map(|point| shifted(chart.backend_coord(point)))
+                .collect(),
         )?;
     }
+    let cell = (
+        frame.width * (x.share(1.0) - x.share(0.0)),
+        frame.height * (y.share(1.0) - y.share(0.0)).abs(),
+    );
+    let has_room = panel
+        .notes
+        .iter()
+        .all(|note| font::width(&note.text) + 4.0 <= cell.0)
+        && font::EM <= cell.1;
+    for note in panel.notes.iter().filter(|_| has_room) {
+        let colour = if scale.is_none_or(|it| it.is_light_at(note.value)) {
+            &INK
+        } else {
+            &WHITE
+        };
+        let style = font::style()
+            .color(colour)
+            .pos(Pos::new(HPos::Center, VPos::Center));
+        root.draw(&Text::new(
+            &*note.text,
+            chart.backend_coord(&note.at),
+            style,
+        ))?;
+    }
     outline(root, frame)?;
-    let lines = font::wrap(&panel.title, frame.width).into_iter().rev();
+    let lines = placed.title.iter().rev();
     lines.zip(0..).try_for_each(|(line, above)| {
         let height = 10.0 + font::LEADING * f64::from(above);
-        text(root, &line, (frame.left, frame.top - height))
+        text(root, line, (frame.left, frame.top - height))
     })
 }
 
-fn colour_bar<B: DrawingBackend>(root: &Area<B>, frame: Frame, axis: &Axis) -> Drawn<B> {
-    let beside = room_beside(axis);
+fn colour_bar<B: DrawingBackend>(
+    root: &Area<B>,
+    &Bar {
+        frame,
+        ref axis,
+        is_upright,
+    }: &Bar,
+) -> Drawn<B> {
+    let across = &Axis::linear("", (0.0, 1.0), 1);
+    let ((beside, below), (x, y)) = match is_upright {
+        true => ((room_beside(axis), 0.0), (across, axis)),
+        false => ((0.0, BELOW), (axis, across)),
+    };
     let area = root.clone().shrink(
         at((frame.left, frame.top)),
-        at((frame.width + beside, frame.height)),
+        at((frame.width + beside, frame.height + below)),
     );
-    let across = Axis::linear("", (0.0, 1.0), 1);
     let mut chart = ChartBuilder::on(&area)
         .right_y_label_area_size(units(beside))
-        .build_cartesian_2d(across.clone(), axis.clone())?;
-    axes(&mut chart, (&across, axis), false)?;
+        .x_label_area_size(units(below))
+        .build_cartesian_2d(x.clone(), y.clone())?;
+    axes(&mut chart, (x, y), false)?;
     outline(root, frame)
 }
 

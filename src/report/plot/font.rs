@@ -4,6 +4,7 @@ use std::sync::LazyLock;
 
 use ab_glyph::{Font, FontRef, Glyph, ScaleFont, point};
 use plotters::style::{FontStyle, TextStyle, register_font};
+use plotters_backend::text_anchor::{HPos, Pos, VPos};
 
 use super::{INK, UNITS_PER_PIXEL};
 use crate::report::table::printable;
@@ -11,7 +12,7 @@ use crate::report::table::printable;
 /// An SVG viewer without DejaVu falls back on Verdana, which has nearly the same widths.
 const FAMILY: &str = "DejaVu Sans, Verdana, sans-serif";
 /// The size of all text, in CSS pixels.
-const EM: f64 = 12.0;
+pub(super) const EM: f64 = 12.0;
 /// plotters states a font's size as this many ems.
 const SIZE_PER_EM: f64 = 1.24;
 
@@ -45,6 +46,21 @@ pub(super) fn typeset(text: &str, zoom: f64) -> (Vec<Glyph>, f64) {
 /// The width of `text` in CSS pixels.
 pub(super) fn width(text: &str) -> f64 {
     typeset(text, 1.0).1
+}
+
+/// From its `anchor` to where a text of this `width` starts on its baseline, as plotters' SVG backend has it.
+pub(super) fn offset(anchor: Pos, width: f64) -> (f64, f64) {
+    let start = match anchor.h_pos {
+        HPos::Left => 0.0,
+        HPos::Center => -width / 2.0,
+        HPos::Right => -width,
+    };
+    let baseline = match anchor.v_pos {
+        VPos::Top => 9.0,
+        VPos::Center => 3.5,
+        VPos::Bottom => -3.5,
+    };
+    (start, baseline)
 }
 
 /// The distance between lines, in CSS pixels.

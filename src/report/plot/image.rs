@@ -3,6 +3,7 @@
 use colorous::Gradient;
 
 use super::Axis;
+use crate::experiment::ColourMap;
 
 /// The most cells that an image keeps along a side; a panel has fewer pixels than this.
 const MAX_SIDE: usize = 1500;
@@ -46,6 +47,34 @@ impl ColourScale {
     /// Viridis, which is perceptually uniform.
     pub fn sequential(label: &str, range: (f64, f64)) -> Self {
         Self::new(label, range, colorous::VIRIDIS, (0.0, 1.0))
+    }
+
+    /// The same scale in the colours of a `map`.
+    pub fn coloured(self, map: ColourMap) -> Self {
+        let (gradient, ends) = match map {
+            ColourMap::Viridis => (colorous::VIRIDIS, (0.0, 1.0)),
+            ColourMap::Cividis => (colorous::CIVIDIS, (0.0, 1.0)),
+            ColourMap::Inferno => (colorous::INFERNO, (0.0, 1.0)),
+            ColourMap::Magma => (colorous::MAGMA, (0.0, 1.0)),
+            ColourMap::Plasma => (colorous::PLASMA, (0.0, 1.0)),
+            ColourMap::Turbo => (colorous::TURBO, (0.0, 1.0)),
+            ColourMap::Grey => (colorous::GREYS, (1.0, 0.0)),
+        };
+        Self {
+            gradient,
+            ends,
+            ..self
+        }
+    }
+
+    /// Whether black text is legible on a value's colour. The weights are those of ITU-R BT.601's luma.
+    pub(super) fn is_light_at(&self, value: f64) -> bool {
+        let (low, high) = self.ends;
+        let colour = self
+            .gradient
+            .eval_continuous(low + (high - low) * self.axis.share(value));
+        0.299 * f64::from(colour.r) + 0.587 * f64::from(colour.g) + 0.114 * f64::from(colour.b)
+            > 135.0
     }
 
     /// Blue at `-limit`, white at zero and red at `limit`.
@@ -95,11 +124,18 @@ pub(super) struct Levels {
 }
 
 impl Levels {
-    /// Every colour, the highest on top.
-    pub fn bar() -> Self {
-        Self {
-            size: (1, LEVELS),
-            indices: (0..LEVELS as u8).rev().collect(),
+    /// Every colour, the highest on top or on the right.
+    pub fn bar(is_upright: bool) -> Self {
+        let indices = 0..LEVELS as u8;
+        match is_upright {
+            true => Self {
+                size: (1, LEVELS),
+                indices: indices.rev().collect(),
+            },
+            false => Self {
+                size: (LEVELS, 1),
+                indices: indices.collect(),
+            },
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Figures as plain descriptions, and their rendering as PNG and SVG by plotters.
+//! Figures as plain descriptions, and their rendering as PNG, SVG and PDF by plotters.
 //!
 //! Nothing here knows of experiments: a [`Figure`] is a grid of [`Panel`]s, and a panel is two
 //! axes with an image and marks between them.
@@ -10,6 +10,7 @@ mod encode;
 mod font;
 mod image;
 mod layout;
+mod pdf;
 
 use plotters::style::RGBColor;
 
@@ -17,6 +18,7 @@ pub(super) use axis::Axis;
 pub(super) use encode::Rendered;
 pub(super) use font::can_draw;
 pub(super) use image::{ColourScale, Image};
+pub(super) use layout::Print;
 
 /// plotters has integer coordinates only, so it draws on a finer grid to keep curves smooth.
 const UNITS_PER_PIXEL: f64 = 4.0;
@@ -49,11 +51,14 @@ pub(super) fn series_colour(index: usize) -> RGBColor {
 
 /// Panels of one size, row by row, under one legend.
 pub(super) struct Figure {
-    /// `None` leaves a gap.
-    panels: Vec<Option<Panel>>,
+    /// Each starts a new row.
+    groups: Vec<Vec<Panel>>,
+    /// The most panels in a row.
     columns: usize,
-    /// The size of a panel's frame, in CSS pixels.
+    /// The size of a panel's frame on a screen, in CSS pixels.
     frame: (f64, f64),
+    /// Whether a frame keeps its proportions at any width.
+    is_to_scale: bool,
     scale: Option<ColourScale>,
 }
 
@@ -65,24 +70,29 @@ impl Figure {
     /// Starts a new row for each group of panels.
     pub fn from_groups(groups: Vec<Vec<Panel>>, columns: usize, frame: (f64, f64)) -> Self {
         let longest = groups.iter().map(Vec::len).max().unwrap_or(1);
-        let columns = columns.min(longest).max(1);
-        let mut panels = Vec::new();
-        for group in groups {
-            panels.extend(group.into_iter().map(Some));
-            panels.resize_with(panels.len().next_multiple_of(columns), || None);
-        }
         Self {
-            panels,
-            columns,
+            groups,
+            columns: columns.min(longest).max(1),
             frame,
+            is_to_scale: false,
             scale: None,
         }
+    }
+
+    /// Has the frames keep their proportions in print, as maps must.
+    pub fn at_equal_aspect(mut self) -> Self {
+        self.is_to_scale = true;
+        self
     }
 
     /// Sets the scale of the images, which a colour bar shows unless its label is empty.
     pub fn scale(mut self, scale: ColourScale) -> Self {
         self.scale = Some(scale);
         self
+    }
+
+    fn panels(&self) -> impl Iterator<Item = &Panel> + Clone {
+        self.groups.iter().flatten()
     }
 }
 
@@ -94,6 +104,7 @@ pub(super) struct Panel {
     /// Fills the frame, under the marks.
     image: Option<Image>,
     marks: Vec<Mark>,
+    notes: Vec<Note>,
     has_grid_lines: bool,
 }
 
@@ -105,6 +116,7 @@ impl Panel {
             y,
             image: None,
             marks: Vec::new(),
+            notes: Vec::new(),
             has_grid_lines: true,
         }
     }
@@ -123,6 +135,18 @@ impl Panel {
         self.marks.extend(marks);
         self
     }
+
+    pub fn notes(mut self, notes: impl IntoIterator<Item = Note>) -> Self {
+        self.notes.extend(notes);
+        self
+    }
+}
+
+/// A number that is written on its cell of an image, if the cell has room.
+pub(super) struct Note {
+    pub at: (f64, f64),
+    pub value: f64,
+    pub text: String,
 }
 
 /// Points in the axes' units, and how to draw them.
@@ -133,6 +157,8 @@ pub(super) struct Mark {
     points: Vec<(f64, f64)>,
     /// The entry in the legend; marks may share one.
     label: Option<String>,
+    /// How far to the right it is drawn, in CSS pixels.
+    shift: f64,
 }
 
 impl Mark {
@@ -142,11 +168,18 @@ impl Mark {
             colour,
             points,
             label: None,
+            shift: 0.0,
         }
     }
 
     pub fn label(mut self, label: impl Into<String>) -> Self {
         self.label = Some(label.into());
+        self
+    }
+
+    /// Moves it aside, so that it hides no other series' mark at the same place.
+    pub fn shifted(mut self, pixels: f64) -> Self {
+        self.shift = pixels;
         self
     }
 }

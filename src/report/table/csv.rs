@@ -10,6 +10,7 @@ impl Table {
             Cell::Text(text) => escape_formula(text),
             Cell::Number(value) => exact(*value),
             Cell::Spread(spread) => exact(spread.median),
+            Cell::Mean(mean) => exact(mean.value),
         };
         let mut writer = csv::Writer::from_writer(Vec::new());
         let mut write = |record: Vec<String>| {

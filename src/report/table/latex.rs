@@ -65,6 +65,8 @@ fn escape(text: &str) -> String {
         '^' => r"\textasciicircum{}".to_owned(),
         '`' => r"\textasciigrave{}".to_owned(),
         '²' => r"\textsuperscript{2}".to_owned(),
+        '±' => r"$\pm$".to_owned(),
+        '×' => r"$\times$".to_owned(),
         '–' => r"\textendash{}".to_owned(),
         '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{character}"),
         // Bare, these could form a ligature, or be read as an argument of the line break before.

@@ -13,6 +13,7 @@ pub(super) use csv::escape_formula;
 
 use super::Error;
 use super::numbers::{Spread, rounded};
+use super::statistics::Mean;
 use crate::experiment::write_atomically;
 
 /// Longer text than this may wrap, in the formats that can.
@@ -27,6 +28,8 @@ pub(super) enum Cell {
     Number(f64),
     /// A median, with the range if the values differ.
     Spread(Spread),
+    /// A mean, with the standard deviation if there is one.
+    Mean(Mean),
 }
 
 impl Cell {
@@ -35,7 +38,15 @@ impl Cell {
         match *self {
             Self::Empty => String::new(),
             Self::Text(ref words) => text(&printable(words)),
-            Self::Number(value) => number(value),
+            Self::Number(value)
+            | Self::Mean(Mean {
+                value,
+                deviation: None,
+            }) => number(value),
+            Self::Mean(Mean {
+                value,
+                deviation: Some(deviation),
+            }) => format!("{} {} {}", number(value), text("±"), number(deviation)),
             Self::Spread(Spread { low, median, high }) if rounded(low) == rounded(high) => {
                 number(median)
             }

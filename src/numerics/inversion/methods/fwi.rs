@@ -9,7 +9,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::helmholtz::Wanted;
 use crate::invalid::{self, Invalid};
-use crate::inversion::{Error, Estimate, InversionMethod, Outcome, Schedule, Workload};
+use crate::inversion::{
+    Checkpoint, Error, Estimate, InversionMethod, Outcome, Problem, Schedule, Workload,
+};
 use crate::model::{self, Background, Grid};
 use crate::optimize::{Budget, projected_quasi_newton};
 
@@ -59,9 +61,10 @@ impl InversionMethod for Fwi {
         let mut m = model::squared_slowness(&problem.background.velocity(&problem.grid));
         // Water below `water_depth` stays among the unknowns, and its bounds hold it fixed.
         let (is_water, water) = (problem.water(), problem.flat_water_nodes());
+        let allowed = problem.bounds_within(self.bounds);
         let range = |node: usize| match is_water[node] {
             true => (m[node], m[node]),
-            false => (self.bounds.1.powi(-2), self.bounds.0.powi(-2)),
+            false => (allowed[node].1.powi(-2), allowed[node].0.powi(-2)),
         };
         let bounds: Vec<_> = (water..m.len()).map(range).collect();
         let is_rock: Vec<bool> = is_water.iter().map(|is_water| !is_water).collect();
@@ -87,9 +90,18 @@ impl InversionMethod for Fwi {
             )
             .try_into()
         })?;
-        m[water..].copy_from_slice(&state.unknowns);
-        Ok(state.into_outcome(model::velocity(&m)))
+        Ok(outcome(problem, state))
     }
+
+    fn interim(&self, problem: &Problem, checkpoint: &Checkpoint) -> Option<Outcome> {
+        Some(outcome(problem, checkpoint.clone()))
+    }
+}
+
+fn outcome(problem: &Problem, state: Checkpoint) -> Outcome {
+    let mut m = model::squared_slowness(&problem.background.velocity(&problem.grid));
+    m[problem.flat_water_nodes()..].copy_from_slice(&state.unknowns);
+    state.into_outcome(model::velocity(&m))
 }
 
 /// Checks the lowest and the highest velocity allowed.

@@ -9,7 +9,8 @@ use crate::helmholtz::{Medium, Wanted};
 use crate::invalid::{self, Invalid};
 use crate::inversion::materials::Materials;
 use crate::inversion::{
-    Band, Error, Estimate, InversionMethod, Misfit, Outcome, Problem, Schedule, Workload,
+    Band, Checkpoint, Error, Estimate, InversionMethod, Misfit, Outcome, Problem, Schedule,
+    Workload,
 };
 use crate::model::{self, Background, Grid};
 use crate::optimize::scan_and_bisect;
@@ -44,7 +45,7 @@ impl InversionMethod for JointPls {
         let problem = schedule.problem();
         let mut level_set = ParametricLevelSet::new(&self.into(), problem)?;
         let surface = surface_velocity(&problem.background)?;
-        let background = |slope| Background::Linear { surface, slope }.velocity(&problem.grid);
+        let background = |slope| sediment(problem, surface, slope);
         let mut start = level_set.start();
         let count = start.len();
         start.push(self.slope_range.0);
@@ -61,13 +62,33 @@ impl InversionMethod for JointPls {
                 ..band
             })
         })?;
-        let slope = state.unknowns[count];
-        level_set.materials.sediment = background(slope);
-        Ok(Outcome {
-            slope: Some(slope),
-            ..level_set.outcome(state)
-        })
+        Ok(outcome(problem, surface, level_set, state))
     }
+
+    fn interim(&self, problem: &Problem, checkpoint: &Checkpoint) -> Option<Outcome> {
+        let level_set = ParametricLevelSet::new(&self.into(), problem).ok()?;
+        let surface = surface_velocity(&problem.background).ok()?;
+        Some(outcome(problem, surface, level_set, checkpoint.clone()))
+    }
+}
+
+fn outcome(
+    problem: &Problem,
+    surface: f64,
+    mut level_set: ParametricLevelSet,
+    state: Checkpoint,
+) -> Outcome {
+    let slope = state.unknowns[state.unknowns.len() - 1];
+    level_set.materials.sediment = sediment(problem, surface, slope);
+    Outcome {
+        slope: Some(slope),
+        ..level_set.outcome(state)
+    }
+}
+
+/// v₀ + b z, within the known bounds.
+fn sediment(problem: &Problem, surface: f64, slope: f64) -> Vec<f64> {
+    problem.bounded(Background::Linear { surface, slope }.velocity(&problem.grid))
 }
 
 /// The misfit and its derivative as functions of b, around sharp salt: dm/db = −2 z / v³. The
@@ -79,15 +100,18 @@ pub(super) fn slope_misfit(
     misfit: &mut Misfit<'_>,
 ) -> impl FnMut(f64, f64) -> (f64, f64) {
     let grid = &problem.grid;
-    let sediment: Vec<bool> = salt.iter().map(|is_salt| !is_salt).collect();
     move |slope, ceiling| {
-        let background = Background::Linear { surface, slope }.velocity(grid);
+        let background = sediment(problem, surface, slope);
+        // Sediment that a bound holds does not follow b.
+        let follows =
+            |node: usize| !salt[node] && background[node] == surface + slope * grid.point(node).1;
+        let follows = Vec::from_iter((0..grid.nodes()).map(follows));
         let velocity = model::with_salt(&background, salt, problem.salt_velocity);
         let (m, buoyancy) = (
             &model::squared_slowness(&velocity),
             &problem.buoyancy_with(&velocity, salt),
         );
-        let wanted = Wanted::at(&sediment).under(ceiling);
+        let wanted = Wanted::at(&follows).under(ceiling);
         let (value, gradient) = misfit.gradient_in(Medium { m, buoyancy }, wanted);
         let materials = Materials::of(problem, background);
         let by_node = materials.sediment_gradient(&gradient);

@@ -11,10 +11,12 @@
 use serde::{Deserialize, Serialize};
 
 use super::fwi;
-use super::pixels::{Penalties, Pixels, reciprocals, squares};
+use super::pixels::{Penalties, Pixels, squares};
 use crate::invalid::{self, Invalid};
 use crate::inversion::noise::Levels;
-use crate::inversion::{Error, Estimate, InversionMethod, Outcome, Schedule, Workload};
+use crate::inversion::{
+    Checkpoint, Error, Estimate, InversionMethod, Outcome, Problem, Schedule, Workload,
+};
 use crate::model::{Background, Grid};
 use crate::optimize::Budget;
 
@@ -94,7 +96,10 @@ impl InversionMethod for OneSidedTvFwi {
                     pixels.invert(band.misfit, band.unknowns, penalties, budget, band.observer);
                 descent.try_into()
             })?;
-        let velocity = reciprocals(&state.unknowns);
-        Ok(state.into_outcome(velocity))
+        Ok(Pixels::outcome(state))
+    }
+
+    fn interim(&self, _: &Problem, checkpoint: &Checkpoint) -> Option<Outcome> {
+        Some(Pixels::outcome(checkpoint.clone()))
     }
 }

@@ -25,12 +25,8 @@ impl ParametricLevelSet {
         problem.validate()?;
         let grid = problem.grid;
         settings.check(&grid)?;
-        let start = match (&settings.start, &problem.starting_salt) {
-            (None, Some(salt)) => settings.weights_covering(&grid, salt)?,
-            _ => settings.starting_weights(&grid),
-        };
         Ok(Self {
-            start,
+            start: settings.weights_for(problem)?,
             settings: settings.clone(),
             grid,
             kernel: settings.kernel(&grid),

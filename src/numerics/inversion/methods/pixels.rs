@@ -9,7 +9,7 @@
 
 use super::penalties::{add_hinge, add_variation};
 use crate::helmholtz::{Medium, Wanted};
-use crate::inversion::{Misfit, Problem};
+use crate::inversion::{Checkpoint, Misfit, Outcome, Problem};
 use crate::model::{Grid, blurred};
 use crate::optimize::{Budget, Descent, Objective, Observer, projected_quasi_newton};
 
@@ -52,16 +52,24 @@ impl Pixels {
         let background = problem.background.velocity(&grid);
         let widen = |(lowest, highest): (f64, f64), &v: &f64| (lowest.min(v), highest.max(v));
         let all = background.iter().chain([&problem.salt_velocity]);
-        let (lowest, highest) = bounds.unwrap_or(all.fold((SLOWEST, SLOWEST), widen));
+        let allowed = problem.bounds_within(bounds.unwrap_or(all.fold((SLOWEST, SLOWEST), widen)));
         let rock = (0..grid.nodes()).filter(|&node| !water[node]);
         Self {
             grid,
             start: reciprocals(&background),
-            free: Vec::from_iter(rock.map(|node| (node, (1.0 / highest, 1.0 / lowest)))),
+            free: Vec::from_iter(
+                rock.map(|node| (node, (1.0 / allowed[node].1, 1.0 / allowed[node].0))),
+            ),
             velocity: background.iter().sum::<f64>() / grid.nodes() as f64,
             tempering: TEMPERING,
             buoyancy: Vec::new(),
         }
+    }
+
+    /// The result of a run whose unknowns are the slowness.
+    pub fn outcome(state: Checkpoint) -> Outcome {
+        let velocity = reciprocals(&state.unknowns);
+        state.into_outcome(velocity)
     }
 
     /// Improves the `slowness` by FWI. The objective is a share of the misfit of all-zero data.
@@ -176,7 +184,7 @@ impl Pixels {
 }
 
 /// Slownesses from velocities, and the reverse.
-pub(super) fn reciprocals(values: &[f64]) -> Vec<f64> {
+fn reciprocals(values: &[f64]) -> Vec<f64> {
     values.iter().map(|value| 1.0 / value).collect()
 }
 

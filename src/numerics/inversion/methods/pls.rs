@@ -6,7 +6,9 @@
 use super::ParametricLevelSet;
 use super::pls_settings::with_pls_settings;
 use crate::invalid::{self, Invalid};
-use crate::inversion::{Error, Estimate, InversionMethod, Outcome, Schedule, Workload};
+use crate::inversion::{
+    Checkpoint, Error, Estimate, InversionMethod, Outcome, Problem, Schedule, Workload,
+};
 use crate::levelset::{Kernel, Lattice};
 use crate::model::{Background, Grid};
 use crate::optimize::Budget;
@@ -50,6 +52,11 @@ impl InversionMethod for Pls {
             level_set.invert_band(band)
         })?;
         Ok(level_set.outcome(state))
+    }
+
+    fn interim(&self, problem: &Problem, checkpoint: &Checkpoint) -> Option<Outcome> {
+        let level_set = ParametricLevelSet::new(self, problem).ok()?;
+        Some(level_set.outcome(checkpoint.clone()))
     }
 }
 
@@ -178,13 +185,39 @@ impl Pls {
         )
     }
 
-    /// The weights of a body that is given node by node.
-    pub(super) fn weights_covering(&self, grid: &Grid, salt: &[bool]) -> Result<Vec<f64>, Invalid> {
-        let sign = |node| if salt[grid.nearest(node)] { 1.0 } else { -1.0 };
-        let signs = self.lattice(grid).nodes().into_iter().map(sign).collect();
-        let weights = self.weights_like(grid, signs);
-        self.check_covers_something(grid, &weights)?;
-        Ok(weights)
+    /// The weights that a problem starts from. RBFs beside known salt join the body, and those in known
+    /// sediment leave it, so that the boundary is where it can move.
+    pub(super) fn weights_for(&self, problem: &Problem) -> Result<Vec<f64>, Invalid> {
+        let (grid, known, nodes) = (
+            &problem.grid,
+            &problem.known,
+            self.lattice(&problem.grid).nodes(),
+        );
+        let picked = problem
+            .starting_salt
+            .as_ref()
+            .filter(|_| self.start.is_none());
+        let mut signs = match picked {
+            Some(salt) => Vec::from_iter(
+                nodes
+                    .iter()
+                    .map(|&it| if salt[grid.nearest(it)] { 1.0 } else { -1.0 }),
+            ),
+            None => self.lattice(grid).starting_weights(self.start.as_ref()),
+        };
+        if picked.is_some() {
+            self.check_covers_something(grid, &self.weights_like(grid, signs.clone()))?;
+        }
+        let drawn = signs.clone();
+        let reach = self.spacing_on(grid);
+        for (sign, &centre) in signs.iter_mut().zip(&nodes) {
+            if known.salt.is_some() && grid.disc(centre, reach).any(|node| known.is_salt(node)) {
+                *sign = 1.0;
+            } else if known.settles(grid.nearest(centre), problem.salt_velocity) == Some(false) {
+                *sign = -1.0;
+            }
+        }
+        Ok(self.weights_like(grid, if signs.contains(&1.0) { signs } else { drawn }))
     }
 
     fn weights_like(&self, grid: &Grid, signs: Vec<f64>) -> Vec<f64> {

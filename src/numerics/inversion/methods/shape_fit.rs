@@ -74,7 +74,7 @@ impl ShapeFit {
             ..Checkpoint::default()
         };
         Ok(
-            Materials::new(background.to_vec(), salt_velocity, vec![false; salt.len()])
+            Materials::new(background.to_vec(), salt_velocity, vec![None; salt.len()])
                 .outcome(kernel.level_set(&alpha), state),
         )
     }

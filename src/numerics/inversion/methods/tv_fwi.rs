@@ -17,7 +17,8 @@ use crate::helmholtz::{Parameters, Wanted};
 use crate::invalid::{self, Invalid};
 use crate::inversion::noise::Levels;
 use crate::inversion::{
-    Error, Estimate, History, InversionMethod, Misfit, Outcome, Problem, Schedule, Stop, Workload,
+    Checkpoint, Error, Estimate, History, InversionMethod, Misfit, Outcome, Problem, Schedule,
+    Stop, Workload,
 };
 use crate::model::{self, Background, Grid};
 use crate::optimize::{Budget, projected_quasi_newton};
@@ -88,12 +89,17 @@ impl Scaling {
             .collect()
     }
 
-    fn bounds(&self, (lowest, highest): (f64, f64)) -> Vec<(f64, f64)> {
-        let range = |(node, factor): (usize, &f64)| match self.is_water[node] {
-            true => (self.start[node] / factor, self.start[node] / factor),
-            false => (lowest / factor, highest / factor),
-        };
-        (self.water..).zip(&self.factors).map(range).collect()
+    /// The bounds on the unknowns, from those on each node's velocity.
+    fn bounds(&self, allowed: &[(f64, f64)]) -> Vec<(f64, f64)> {
+        let pairs = allowed[self.water..].iter().zip(&self.factors);
+        pairs
+            .map(|((lowest, highest), factor)| (lowest / factor, highest / factor))
+            .collect()
+    }
+
+    fn outcome(&self, state: Checkpoint) -> Outcome {
+        let velocity = self.velocity(&state.unknowns);
+        state.into_outcome(velocity)
     }
 
     fn mean_velocity(&self) -> f64 {
@@ -166,7 +172,7 @@ impl InversionMethod for TvFwi {
 
     fn invert(&self, schedule: Schedule<'_>) -> Result<Outcome, Error> {
         let scaling = Scaling::new(schedule.problem());
-        let bounds = scaling.bounds(self.bounds);
+        let bounds = scaling.bounds(&schedule.problem().bounds_within(self.bounds));
         let schedule = schedule.allowing_single_precision();
         let state = schedule.run(scaling.unknowns(), self.iterations, |band| {
             let wavelength = scaling.mean_velocity() / band.misfit.frequencies()[0];
@@ -196,7 +202,10 @@ impl InversionMethod for TvFwi {
             }
             Ok(history)
         })?;
-        let velocity = scaling.velocity(&state.unknowns);
-        Ok(state.into_outcome(velocity))
+        Ok(scaling.outcome(state))
+    }
+
+    fn interim(&self, problem: &Problem, checkpoint: &Checkpoint) -> Option<Outcome> {
+        Some(Scaling::new(problem).outcome(checkpoint.clone()))
     }
 }

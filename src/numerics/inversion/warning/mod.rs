@@ -134,6 +134,11 @@ pub enum Warning {
         /// Its highest value.
         fastest: f64,
     },
+    /// The result goes against what is known.
+    AgainstKnown {
+        /// The number of nodes at which it does.
+        nodes: usize,
+    },
     /// The result fits the data worse than the background does.
     WorseThanStart {
         /// Its misfit over the background's.

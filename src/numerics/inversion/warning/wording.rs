@@ -190,6 +190,10 @@ impl fmt::Display for Worded {
                 formatter,
                 "the velocity reaches {fastest:.0}, and looks like ft/s: it must be in m/s"
             ),
+            Warning::AgainstKnown { nodes } => write!(
+                formatter,
+                "the result goes against what is known at {nodes} nodes: the method must keep within the problem's `bounds_within`"
+            ),
             Warning::WorseThanStart { ratio } => write!(
                 formatter,
                 "the result is worse than the start: its misfit is {ratio:.2} times the background's"

@@ -22,13 +22,14 @@ use serde::{Deserialize, Serialize};
 
 use self::reconstruction::Reconstruction;
 use super::fwi;
-use super::pixels::{Penalties, Pixels, reciprocals, squares};
+use super::pixels::{Penalties, Pixels, squares};
 use crate::helmholtz::stations;
 use crate::invalid::{self, Invalid};
 use crate::inversion::noise::Levels;
 use crate::inversion::schedule::check_misfit;
 use crate::inversion::{
-    Band, Error, Estimate, History, InversionMethod, Outcome, Schedule, Stop, Workload,
+    Band, Checkpoint, Error, Estimate, History, InversionMethod, Outcome, Problem, Schedule, Stop,
+    Workload,
 };
 use crate::model::{Background, Grid};
 use crate::optimize::Budget;
@@ -126,8 +127,11 @@ impl InversionMethod for IrWri {
             schedule.run_passes(pixels.start.clone(), self.passes, self.iterations, |band| {
                 self.invert_band(band, &pixels)
             })?;
-        let velocity = reciprocals(&state.unknowns);
-        Ok(state.into_outcome(velocity))
+        Ok(Pixels::outcome(state))
+    }
+
+    fn interim(&self, _: &Problem, checkpoint: &Checkpoint) -> Option<Outcome> {
+        Some(Pixels::outcome(checkpoint.clone()))
     }
 }
 

@@ -19,6 +19,7 @@ impl<'a> Log<'a> {
 
     /// Adds a model's misfit to the history, and lets the observer stop the run.
     pub fn record(&mut self, scored: &Scored<'_>) -> Result<(), Error> {
+        scored.objective().misfit().check_loss()?;
         check_misfit(scored.value())?;
         let misfit = scored.data_misfit().max(0.0) / scored.objective().misfit().of_zero_data();
         self.misfits.push(misfit);

@@ -50,7 +50,9 @@ mod weighting;
 
 pub use self::settings::{Move, NewtonPls};
 use crate::invalid::Invalid;
-use crate::inversion::{Error, Estimate, InversionMethod, Outcome, Schedule, Workload};
+use crate::inversion::{
+    Checkpoint, Error, Estimate, InversionMethod, Outcome, Problem, Schedule, Workload,
+};
 use crate::model::{Background, Grid};
 
 impl InversionMethod for NewtonPls {
@@ -74,5 +76,9 @@ impl InversionMethod for NewtonPls {
 
     fn invert(&self, schedule: Schedule<'_>) -> Result<Outcome, Error> {
         run::invert(self, schedule)
+    }
+
+    fn interim(&self, problem: &Problem, checkpoint: &Checkpoint) -> Option<Outcome> {
+        run::interim(self, problem, checkpoint)
     }
 }

@@ -68,6 +68,7 @@ pub(super) fn invert(settings: &NewtonPls, mut schedule: Schedule<'_>) -> Result
                 checkpoint,
                 finished.skipped,
             );
+            finished.objective.misfit().check_loss()?;
             let traces = finished.outliers;
             (outcome.warnings).extend((traces > 0).then_some(Warning::Outliers { traces }));
             return Ok(outcome);
@@ -78,6 +79,33 @@ pub(super) fn invert(settings: &NewtonPls, mut schedule: Schedule<'_>) -> Result
     Err(foreign().into())
 }
 
+/// The model in a checkpoint.
+pub(super) fn interim(
+    settings: &NewtonPls,
+    problem: &Problem,
+    checkpoint: &Checkpoint,
+) -> Option<Outcome> {
+    let space = ModelSpace::new(problem, settings).ok()?;
+    let mut state = first_state(settings, &space);
+    state.read(checkpoint).ok()?;
+    Some(
+        space
+            .materials(&state.model)
+            .outcome(state.model.phi, checkpoint.clone()),
+    )
+}
+
+fn first_state(settings: &NewtonPls, space: &ModelSpace<'_>) -> State {
+    let contested = match settings.finds_base() {
+        true => space.problem.grid.nodes(),
+        false => 0,
+    };
+    State {
+        model: space.start(settings),
+        margins: Margins::uncontested(contested),
+    }
+}
+
 impl<'a> Run<'a> {
     /// The state to go on from: that of the checkpoint, or else the start.
     fn resume(
@@ -86,14 +114,7 @@ impl<'a> Run<'a> {
         first: &Stage,
     ) -> Result<(State, Checkpoint), Invalid> {
         let (settings, problem) = (self.settings, self.space.problem);
-        let contested = match settings.finds_base() {
-            true => problem.grid.nodes(),
-            false => 0,
-        };
-        let mut state = State {
-            model: self.space.start(settings),
-            margins: Margins::uncontested(contested),
-        };
+        let mut state = first_state(settings, self.space);
         if let Some(checkpoint) = from {
             state.read(&checkpoint)?;
             return Ok((state, checkpoint));
@@ -102,6 +123,7 @@ impl<'a> Run<'a> {
         if let Some(slope) = &mut state.model.slope {
             let mut misfit = Misfit::with_plan(problem, &self.plan, &first.frequencies)?;
             *slope = first_slope(problem, &mut misfit, settings.slope_range)?;
+            misfit.check_loss()?;
             checkpoint.evaluations = misfit.evaluations();
         }
         Ok((state, checkpoint))
@@ -144,6 +166,7 @@ impl<'a> Run<'a> {
             Purpose::Review => review(best, &mut driver, &mut state.margins),
             Purpose::Sharpen => sharpen(best, &mut driver),
         }?;
+        objective.misfit().check_loss()?;
 
         state.model = model;
         let mut frequencies = objective.misfit().frequencies();
@@ -158,15 +181,15 @@ impl<'a> Run<'a> {
     }
 }
 
-/// The slope in this `range` that best explains the data without any salt.
+/// The slope in this `range` that best explains the data without any salt but what is known.
 fn first_slope(
     problem: &Problem,
     misfit: &mut Misfit<'_>,
     range: (f64, f64),
 ) -> Result<f64, Invalid> {
     let surface = joint_pls::surface_velocity(&problem.background)?;
-    let no_salt = vec![false; problem.grid.nodes()];
-    let of_slope = joint_pls::slope_misfit(problem, surface, &no_salt, misfit);
+    let salt = Vec::from_iter(problem.settled().into_iter().map(|it| it == Some(true)));
+    let of_slope = joint_pls::slope_misfit(problem, surface, &salt, misfit);
     Ok(scan_and_bisect(
         of_slope,
         range,

@@ -16,6 +16,8 @@ use crate::model::{Background, Grid, Point};
 pub(super) struct ModelSpace<'a> {
     pub problem: &'a Problem,
     pub water: Vec<bool>,
+    /// Whether each node must be salt or must not.
+    pub settled: Vec<Option<bool>>,
     /// The share of the salt's footing that is taken off its perimeter.
     pub footing_share: f64,
     /// The velocity at the surface, if the slope is sought.
@@ -72,6 +74,7 @@ impl<'a> ModelSpace<'a> {
         Ok(Self {
             problem,
             water: problem.water(),
+            settled: problem.settled(),
             footing_share: match settings.favours_footing() {
                 true => FOOTING_SHARE,
                 false => 0.0,
@@ -83,11 +86,20 @@ impl<'a> ModelSpace<'a> {
 
     /// The problem's own start. A slope that is sought is still to be guessed.
     pub fn start(&self, settings: &NewtonPls) -> Model {
-        let nodes = self.problem.grid.nodes();
+        let (problem, nodes) = (self.problem, self.problem.grid.nodes());
+        let is_picked = |node: usize| problem.starting_salt.as_ref().is_some_and(|it| it[node]);
+        let is_salt = |node| {
+            problem
+                .known
+                .settles(node, problem.salt_velocity)
+                .unwrap_or(is_picked(node))
+        };
         Model {
-            phi: match &self.problem.starting_salt {
-                Some(salt) => salt.iter().map(|&it| f64::from(it) - 0.5).collect(),
-                None => vec![f64::MIN; nodes],
+            phi: match problem.starting_salt.is_some() || problem.known.salt.is_some() {
+                true => (0..nodes)
+                    .map(|node| f64::from(is_salt(node)) - 0.5)
+                    .collect(),
+                false => vec![f64::MIN; nodes],
             },
             slope: settings.find_slope.then_some(0.0),
             salt_velocity: (settings.find_salt_velocity).then_some(self.problem.salt_velocity),
@@ -126,7 +138,11 @@ impl<'a> ModelSpace<'a> {
         let salt_velocity = model.salt_velocity.unwrap_or(self.problem.salt_velocity);
         Materials {
             density: self.problem.density.clone(),
-            ..Materials::new(sediment, salt_velocity, self.water.clone())
+            ..Materials::new(
+                self.problem.bounded(sediment),
+                salt_velocity,
+                self.settled.clone(),
+            )
         }
     }
 
@@ -147,15 +163,17 @@ impl<'a> ModelSpace<'a> {
         }
         let (materials, grid) = (self.materials(model), &self.problem.grid);
         let (sediment, nodes) = (&materials.sediment, || 0..grid.nodes());
-        let share_of_salt = |node: usize| match self.water[node] {
-            true => 0.0,
-            false => Heaviside::Compact.step(model.phi[node], width).0,
+        let share_of_salt = |node: usize| match self.settled[node] {
+            Some(is_salt) => f64::from(is_salt),
+            None => Heaviside::Compact.step(model.phi[node], width).0,
         };
         let by_sediment = |node| -2.0 * (1.0 - share_of_salt(node)) / sediment[node].powi(3);
         let by_sediment = Vec::from_iter(nodes().map(by_sediment));
         let is_clamped = |node: usize| {
             let rbfs = self.background.as_ref();
-            !self.is_fixed(node) && rbfs.is_some_and(|it| it.is_at_bound(sediment[node]))
+            let (lowest, highest) = self.problem.known.bounds_at(node);
+            (!self.is_fixed(node) && rbfs.is_some_and(|it| it.is_at_bound(sediment[node])))
+                || (!self.water[node] && (sediment[node] <= lowest || highest <= sediment[node]))
         };
 
         let by_slope = |node| f64::from(!is_clamped(node)) * by_sediment[node] * grid.point(node).1;

@@ -35,7 +35,10 @@ pub(super) fn appraise(
     coarse.scales.spacing = scales.spacing.max(MEAN_COURSE * scales.wavelength);
     let mut uncertainty = vec![0.0; scales.grid.nodes()];
     for (node, deviation) in boundary_deviations(&coarse, model) {
-        uncertainty[node] = deviation;
+        let problem = coarse.space.problem;
+        if problem.known.settles(node, problem.salt_velocity).is_none() {
+            uncertainty[node] = deviation;
+        }
     }
     warnings.extend(velocity_warning(&coarse, model, staircase));
 

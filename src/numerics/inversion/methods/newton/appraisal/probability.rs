@@ -13,7 +13,7 @@ use crate::inversion::methods::newton::scales::Scales;
 use crate::inversion::methods::newton::tuning::probability::*;
 use crate::model::{blurred, mix};
 
-/// Each is from 0 to 1 at each node: over a half where the model has salt, and 0 in the water.
+/// Each is from 0 to 1 at each node: over a half where the model has salt, and 0 or 1 where that is settled.
 pub(super) struct Probabilities {
     /// From the illumination and the rivals alone.
     pub of_data: Vec<f64>,
@@ -40,10 +40,10 @@ impl Probabilities {
             let distance = distances[node].abs().min(furthest * wavelength);
             let of_boundary = chance(LOGISTIC_SCALE * distance / deviations[node]);
             let of_error = of_boundary.max(of_rivals[node]);
-            match (objective.space.water[node], is_salt(node)) {
-                (true, _) => 0.0,
-                (false, true) => 1.0 - of_error,
-                (false, false) => of_error,
+            match (objective.space.settled[node], is_salt(node)) {
+                (Some(is_salt), _) => f64::from(is_salt),
+                (None, true) => 1.0 - of_error,
+                (None, false) => of_error,
             }
         };
         let shadow = shadow(&grid, is_salt, SPREAD * wavelength);

@@ -37,15 +37,16 @@ impl Cells {
     /// `None` if there is nothing to decide, or too much. The latter sets `skipped`.
     pub fn around(scored: &Scored<'_>, skipped: &mut Option<Warning>) -> Option<Self> {
         let (scales, phi) = (scored.scales(), &scored.model().phi);
-        let (distances, water) = (
+        let (distances, settled) = (
             scales.reinitialised(phi.clone()),
-            &scored.objective().space.water,
+            &scored.objective().space.settled,
         );
         let share = |node: usize| Heaviside::Compact.step(phi[node], scales.width).0;
         let is_open = |node: usize| {
             distances[node].abs() < BAND * scales.cell() || (share(node) - 0.5).abs() < MIXED
         };
-        let nodes = Vec::from_iter((0..phi.len()).filter(|&node| !water[node] && is_open(node)));
+        let nodes =
+            Vec::from_iter((0..phi.len()).filter(|&node| settled[node].is_none() && is_open(node)));
         if nodes.len() > MOST_CELLS {
             let (cells, limit) = (nodes.len(), MOST_CELLS);
             *skipped = Some(Warning::TooManyCells { cells, limit });
@@ -150,6 +151,13 @@ impl Form {
         let perimeter = scored.objective().perimeter * cell / scales.wavelength;
         let gaussian =
             |r: f64, width: f64| (-0.5 * (r / width).powi(2)).exp() / (width.powi(3) * TAU.sqrt());
+        let problem = scored.objective().space.problem;
+        let is_salt = |node| {
+            problem
+                .known
+                .settles(node, problem.salt_velocity)
+                .unwrap_or(phi[node] >= 0.0)
+        };
         let pairs_per_area = (grid.dx * grid.dz / (cell * cell)).powi(2);
         let mut coupling = Mat::zeros(nodes.len(), nodes.len());
         let mut linear = vec![0.0; nodes.len()];
@@ -162,7 +170,7 @@ impl Form {
                 linear[index] += weight;
                 match nodes.binary_search(&other) {
                     Ok(row) => coupling[(row, index)] -= 2.0 * weight,
-                    Err(_) => linear[index] -= 2.0 * weight * f64::from(phi[other] >= 0.0),
+                    Err(_) => linear[index] -= 2.0 * weight * f64::from(is_salt(other)),
                 }
             }
         }

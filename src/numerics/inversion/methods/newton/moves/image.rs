@@ -41,7 +41,9 @@ impl Image {
         let Blend { m, buoyancy, .. } = objective.blend(&model.with_phi(phi));
         let start = Vec::from_iter(m.iter().map(|m| m.sqrt()));
 
-        let free = (0..grid.nodes()).filter(|&node| !objective.space.is_fixed(node));
+        let is_free =
+            |node| !objective.space.is_fixed(node) && materials.settled[node] != Some(true);
+        let free = (0..grid.nodes()).filter(|&node| is_free(node));
         let with_bounds = |node: usize| {
             let (least, most) = (
                 1.0 / materials.salt_velocity,

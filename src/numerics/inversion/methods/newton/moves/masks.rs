@@ -32,7 +32,7 @@ pub(super) fn bodies(objective: &Objective<'_>, model: &Model) -> Vec<bool> {
     let least = SPECK * wavelength.powi(2) / (grid.dx * grid.dz);
     let regions = regions(&grid, &model.phi).into_iter();
     for node in regions.filter(|it| (it.len() as f64) < least).flatten() {
-        mask[node] = !mask[node] && !materials.water[node];
+        mask[node] = materials.settled[node].unwrap_or(!mask[node]);
     }
     mask
 }
