@@ -39,6 +39,55 @@ pub(super) fn listed<T: ToString>(parts: impl IntoIterator<Item = T>) -> String 
         .join(", ")
 }
 
+/// The parts of a `listed` name. A comma within brackets belongs to a value.
+fn parts(name: &str) -> impl Iterator<Item = &str> {
+    let mut depth = 0;
+    let divides = move |character| {
+        depth += i32::from("([".contains(character)) - i32::from(")]".contains(character));
+        character == ',' && depth == 0
+    };
+    name.split(divides).map(str::trim)
+}
+
+/// The parts that several `listed` names all have, so that a figure can say them once.
+pub(super) struct Shared(Vec<String>);
+
+impl Shared {
+    /// Nothing is shared if that would leave a name empty.
+    pub fn among<'a>(names: impl IntoIterator<Item = &'a String>) -> Self {
+        let names = Vec::from_iter(names.into_iter().map(|it| Vec::from_iter(parts(it))));
+        let mut shared = names.first().cloned().unwrap_or_default();
+        shared.retain(|part| names.iter().all(|name| name.contains(part)));
+        if names
+            .iter()
+            .any(|name| name.iter().all(|it| shared.contains(it)))
+        {
+            shared.clear();
+        }
+        Self(shared.into_iter().map(str::to_owned).collect())
+    }
+
+    pub fn text(&self) -> String {
+        listed(&self.0)
+    }
+
+    /// What tells `name` from the others.
+    pub fn rest_of(&self, name: &str) -> String {
+        match self.0.is_empty() {
+            true => name.to_owned(),
+            false => listed(parts(name).filter(|part| self.0.iter().all(|it| it != part))),
+        }
+    }
+
+    /// A sentence for a caption, after a space, or nothing.
+    pub fn note(&self) -> String {
+        match self.0.is_empty() {
+            true => String::new(),
+            false => format!(" Common to all: {}.", self.text()),
+        }
+    }
+}
+
 /// Such as `kappa = 0.1, rbf = Gaussian`.
 pub(super) fn assignments<'a>(settings: impl IntoIterator<Item = &'a Setting>) -> String {
     let assignment = |setting: &Setting| format!("{} = {}", setting.name, value(setting));
@@ -191,4 +240,20 @@ pub(super) fn treatment_apart_from(run: &Run, variables: &[Variable<'_>]) -> Str
         noise(run),
         refinement(run),
     ])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_lose_only_the_whole_parts_that_all_have() {
+        let names = ["pls, at = (1, 2), 20 dB", "pls, at = (3, 2), 20 dB"].map(String::from);
+        let shared = Shared::among(&names);
+        assert_eq!(shared.text(), "pls, 20 dB");
+        assert_eq!(shared.rest_of(&names[1]), "at = (3, 2)");
+
+        let names = ["pls", "pls, 20 dB"].map(String::from);
+        assert_eq!(Shared::among(&names).rest_of("pls"), "pls");
+    }
 }

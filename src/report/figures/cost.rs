@@ -4,7 +4,7 @@ use super::Exhibit;
 use super::selection::thinned;
 use crate::experiment::{Finished, Interim, Results, Summary};
 use crate::model::Point;
-use crate::report::groups::{self, grouped};
+use crate::report::groups::{self, Shared, grouped};
 use crate::report::numbers::Spread;
 use crate::report::plot::{Axis, Figure, MAX_SERIES, Mark, Panel, Style, series_colour};
 use crate::report::summary::{ERF_SQUARED, IOU, Quantity, RRE, WRONG_CELLS};
@@ -21,6 +21,8 @@ pub(super) fn scores_against_cost(results: &Results) -> Option<Exhibit> {
     if series.len() > MAX_SERIES {
         caption += " This is an even sample of what there is; summary.csv has all final scores.";
     }
+    let shared = Shared::among(series.iter().map(|it| &it.0));
+    caption += &shared.note();
     let series = thinned(series, MAX_SERIES);
     let panel = |score: Quantity| {
         let curves = Vec::from_iter(
@@ -52,11 +54,12 @@ pub(super) fn scores_against_cost(results: &Results) -> Option<Exhibit> {
             .filter_map(|(index, (curve, spread))| {
                 let (end, Spread { low, high, .. }) = (*curve.last()?, spread?);
                 let mark = |style, points| Mark::new(style, series_colour(index), points);
+                let label = shared.rest_of(&series[index].0);
                 Some([
                     mark(Style::Line, vec![(end.0, low), (end.0, high)]),
                     mark(Style::Line, curve.clone()),
                     mark(Style::SmallDots, curve),
-                    mark(Style::Dots, vec![end]).label(&series[index].0),
+                    mark(Style::Dots, vec![end]).label(&label),
                 ])
             });
         Some(panel.marks(marks.flatten()))

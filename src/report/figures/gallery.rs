@@ -33,21 +33,28 @@ fn arranged(selection: &Selection, rows: Vec<Vec<Panel>>) -> Figure {
 }
 
 /// A map of each run's velocity with the true outline. Each case's row starts with the panels that
-/// `first` makes for it.
+/// `first` makes for it. In print, cases of the same model share a row, and those panels.
 pub(in crate::report) fn velocities(
     selection: &Selection,
     first: impl Fn(&Maps, &Case) -> Vec<Panel>,
 ) -> Figure {
-    let row = |case: &Case| {
-        let maps = Maps::new(&case.grid);
-        let outline = outline(&maps, &case.model);
-        let found = case.shown.iter().map(|shown| {
-            let velocity = &shown.details.outcome.velocity;
-            maps.panel(case.title(shown), |node| velocity[node])
-                .marks(outline.clone())
-        });
-        first(&maps, case).into_iter().chain(found).collect()
+    let row = |cases: &[Case]| {
+        let maps = Maps::new(&cases[0].grid);
+        let outline = outline(&maps, &cases[0].model);
+        let mut panels = first(&maps, &cases[0]);
+        for case in cases {
+            panels.extend(case.shown.iter().map(|shown| {
+                let velocity = &shown.details.outcome.velocity;
+                maps.panel(case.title(shown), |node| velocity[node])
+                    .marks(outline.clone())
+            }));
+        }
+        panels
     };
+    let rows = selection.cases.chunk_by(|a, b| {
+        selection.figures.width_mm.is_some()
+            && (&a.model_name, a.grid, &a.model) == (&b.model_name, b.grid, &b.model)
+    });
     let references = selection.cases.iter().map(|case| reference(&case.model));
     let found = selection
         .runs()
@@ -56,8 +63,7 @@ pub(in crate::report) fn velocities(
         Some((lowest, highest)) => velocity_scale([&[lowest, highest][..]]),
         None => velocity_scale(references.chain(found)),
     };
-    arranged(selection, selection.cases.iter().map(row).collect())
-        .scale(scale.coloured(selection.figures.colour_map))
+    arranged(selection, rows.map(row).collect()).scale(scale.coloured(selection.figures.colour_map))
 }
 
 /// The map of a case's true or starting model.

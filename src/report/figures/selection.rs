@@ -4,7 +4,7 @@ use super::Exhibit;
 use crate::experiment::{Details, Figures, Finished, Model, Results};
 use crate::model::{Grid, Point};
 use crate::report::Error;
-use crate::report::groups::{self, distinct, grouped, listed};
+use crate::report::groups::{self, Shared, distinct, grouped, listed};
 use crate::report::plot::{Figure, MAX_SERIES, Mark, Style, series_colour};
 use crate::survey::Survey;
 
@@ -45,9 +45,26 @@ pub(in crate::report) struct Shown {
 }
 
 impl Selection {
+    pub fn of(results: &Results) -> Result<Self, Error> {
+        let mut selection = Self::choose(results)?;
+        if selection.figures.width_mm.is_some() {
+            selection.shorten_names();
+        }
+        Ok(selection)
+    }
+
+    /// Moves what all cases have in common from their titles to the captions.
+    fn shorten_names(&mut self) {
+        let shared = Shared::among(self.cases.iter().map(|case| &case.name));
+        for case in &mut self.cases {
+            case.name = shared.rest_of(&case.name);
+        }
+        self.note += &shared.note();
+    }
+
     /// Selects the runs that the file names. Else it takes the first seed of each case and method, or of too many an
     /// evenly spaced sample, in which scores play no part. So that a sample hides no failure, it adds the worst runs.
-    pub fn of(results: &Results) -> Result<Self, Error> {
+    fn choose(results: &Results) -> Result<Self, Error> {
         let (figures, total) = (results.figures(), results.finished.len());
         if !figures.runs.is_empty() {
             let is_named = |it: &&Finished| {

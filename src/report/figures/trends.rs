@@ -4,7 +4,7 @@ use super::Exhibit;
 use super::selection::thinned;
 use super::sweeps::{Swept, main_score};
 use crate::experiment::{Finished, Results, Run};
-use crate::report::groups::{self, distinct, grouped, listed};
+use crate::report::groups::{self, Shared, distinct, grouped, listed};
 use crate::report::numbers::Spread;
 use crate::report::plot::{Axis, Figure, MAX_SERIES, Mark, Panel, Style, series_colour};
 use crate::report::summary::{IOU, Quantity};
@@ -125,6 +125,8 @@ fn models(results: &Results, score: Quantity) -> Option<Exhibit> {
 struct Plot<'a> {
     samples: Vec<Observation<'a>>,
     series: Vec<String>,
+    /// What the series have in common, which is in the panels' titles and not in the legend.
+    shared: Shared,
     values: Vec<String>,
     /// The axis of the variable, if all its values are numbers.
     numeric: Option<Axis>,
@@ -145,6 +147,7 @@ impl<'a> Plot<'a> {
         let omits_values = numeric.is_none() && values.len() > MAX_CATEGORIES;
         Self {
             samples,
+            shared: Shared::among(&series),
             omits_series: series.len() > MAX_SERIES,
             series: thinned(series, MAX_SERIES),
             values: if omits_values {
@@ -196,9 +199,10 @@ impl<'a> Plot<'a> {
             alike.filter_map(|sample| (quantity.value)(&sample.finished.summary)),
         );
         let marks = (0..self.series.len()).flat_map(|series| self.marks(samples, series));
+        let title = listed([panel, &self.shared.text()]);
         match &self.numeric {
-            Some(variable) => Panel::new(panel, variable.clone(), scores),
-            None => Panel::new(panel, scores, Axis::categories(&self.values, 170.0)),
+            Some(variable) => Panel::new(title, variable.clone(), scores),
+            None => Panel::new(title, scores, Axis::categories(&self.values, 170.0)),
         }
         .marks(marks)
     }
@@ -245,7 +249,8 @@ impl<'a> Plot<'a> {
             .numeric
             .is_some()
             .then(|| mark(Style::Line, medians.clone()));
-        let dots = (!medians.is_empty()).then(|| mark(Style::Dots, medians).label(name));
+        let label = self.shared.rest_of(name);
+        let dots = (!medians.is_empty()).then(|| mark(Style::Dots, medians).label(&label));
         let bars = spreads
             .iter()
             .filter(|(_, spread)| spread.low < spread.high)

@@ -40,7 +40,10 @@ pub(super) fn draw<B: DrawingBackend>(backend: B, figure: &Figure, layout: &Layo
             _ => vec![at((x + SAMPLE - 6.0, y))],
         };
         mark(&root, entry.mark, sample)?;
-        text(&root, &entry.text, (x + SAMPLE + 6.0, y))?;
+        for (line, below) in entry.lines.iter().zip(0..) {
+            let y = y + font::LEADING * f64::from(below);
+            text(&root, line, (x + SAMPLE + 6.0, y))?;
+        }
     }
     root.present()
 }

@@ -74,11 +74,18 @@ pub(super) struct Placed<'a> {
     pub labels_y: bool,
 }
 
-/// An entry of the legend: its sample starts at `at`, and its text follows.
+/// An entry of the legend: its sample starts at `at`, and the first line of its text follows.
 pub(super) struct LegendItem<'a> {
     pub mark: &'a Mark,
-    pub text: String,
+    pub lines: Vec<String>,
     pub at: (f64, f64),
+}
+
+impl LegendItem<'_> {
+    /// The height on the page of its last line.
+    fn bottom(&self) -> f64 {
+        self.at.1 + font::LEADING * (self.lines.len() - 1) as f64
+    }
 }
 
 /// The colour bar: beside the panels on a screen, and under them in print.
@@ -234,7 +241,7 @@ impl<'a> Layout<'a> {
             Some(print) => legend(figure, MARGIN, print.width() - 2.0 * MARGIN),
             None => legend(figure, left, columns.width()),
         };
-        let top = title + legend.last().map_or(MARGIN, |entry| entry.at.1 + 12.0);
+        let top = title + legend.last().map_or(MARGIN, |entry| entry.bottom() + 12.0);
 
         let place = |(index, cell): (usize, &Option<(&'a Panel, Vec<String>)>)| {
             let ((panel, title), column, row) = (cell.clone()?, index % count, index / count);
@@ -355,13 +362,16 @@ fn legend(figure: &Figure, left: f64, width: f64) -> Vec<LegendItem<'_>> {
         let Some(label) = mark.label.as_ref().filter(|_| is_new) else {
             continue;
         };
-        let text = font::fit(label, width - SAMPLE);
-        let length = SAMPLE + 6.0 + font::width(&text);
-        if x > 0.0 && x + length > width {
-            (x, y) = (0.0, y + LEGEND_LINE);
+        let lines = font::wrap(label, width - SAMPLE - 6.0);
+        let length = match &lines[..] {
+            [line] => SAMPLE + 6.0 + font::width(line),
+            _ => width,
+        };
+        if let Some(last) = entries.last().filter(|_| x + length > width) {
+            (x, y) = (0.0, last.bottom() + LEGEND_LINE);
         }
         let at = (left + x, y);
-        entries.push(LegendItem { mark, text, at });
+        entries.push(LegendItem { mark, lines, at });
         x += length + GAP;
     }
     entries
