@@ -11,7 +11,7 @@ from . import _arrays, _density, _native, _ron, _waves
 from ._arrays import Reals, Shape
 from ._losses import HostedLoss
 
-PHYSICS = ("free_surface", "quality", "point_sources")
+PHYSICS = ("free_surface", "quality", "point_sources", "subcell")
 FIT = ("estimate_source", "source_per_shot", "double_precision")
 DENSITIES = ("salt_density", "water_density", "water_depth")
 MASKS = ("starting_salt", "known_salt", "known_sediment")

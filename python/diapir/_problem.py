@@ -31,6 +31,7 @@ class Problem:
         start: The salt-free starting velocity, of shape (nz, nx).
         spacing, sources, receivers, frequencies, wavelet, free_surface, quality, point_sources:
             As in `simulate`.
+        subcell: Likewise.
         observed: The data, of shape (frequency, source, receiver).
         bands: Lists of the frequencies to invert together, in turn. By default all at once.
         weights: A factor on each residual, broadcast to the data's shape; zero masks a value.
@@ -87,6 +88,7 @@ class Problem:
         salt_density: float = 2160.0,
         water_density: float = 1000.0,
         point_sources: bool = False,
+        subcell: bool | None = None,
         double_precision: bool = False,
         known_salt: ArrayLike | None = None,
         known_sediment: ArrayLike | None = None,
@@ -223,6 +225,11 @@ class Problem:
     def point_sources(self) -> bool:
         """Whether the sources are points, and not lines."""
         return self._stated["point_sources"]
+
+    @property
+    def subcell(self) -> bool | None:
+        """Whether waves meet the model between its nodes too; None leaves that to the model."""
+        return self._stated["subcell"]
 
     @property
     def density(self) -> Density | None:

@@ -104,6 +104,7 @@ def simulate(
     free_surface: bool = False,
     quality: float | None = None,
     point_sources: bool = False,
+    subcell: bool | None = None,
     density: Density | None = None,
     salt_above: float = 4000.0,
     salt_density: float = 2160.0,
@@ -125,9 +126,11 @@ def simulate(
         free_surface: Whether the pressure is zero on z = 0. Else the top absorbs, as all sides do.
         quality: The quality factor Q of an attenuating medium.
         point_sources: Whether the sources are points in a 2.5-D medium, and not lines.
+        subcell: Whether waves meet the model between its nodes too, with a sharp sea floor. By
+            default they do where there are both a free surface and a sea floor.
         density: In kg/m³, in the velocity's shape, or "Gardner". By default it is constant.
         salt_above: For Gardner's rule, whatever is faster than this is salt.
-        salt_density, water_density, water_depth, sea_floor: For Gardner's rule, as in `Problem`.
+        salt_density, water_density, water_depth, sea_floor: As in `Problem`.
     """
     model, listed = _arrays.model("velocity", velocity, spacing), _arrays.ascending(frequencies)
     native = setup(
@@ -139,6 +142,7 @@ def simulate(
         free_surface=free_surface,
         quality=quality,
         point_sources=point_sources,
+        subcell=subcell,
     )
     medium = _medium(
         model,
@@ -163,6 +167,7 @@ def wavefields(
     free_surface: bool = False,
     quality: float | None = None,
     point_sources: bool = False,
+    subcell: bool | None = None,
     density: Density | None = None,
     salt_above: float = 4000.0,
     salt_density: float = 2160.0,
@@ -182,6 +187,7 @@ def wavefields(
         free_surface=free_surface,
         quality=quality,
         point_sources=point_sources,
+        subcell=subcell,
     )
     medium = _medium(
         model,

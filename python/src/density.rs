@@ -1,6 +1,9 @@
 //! Python's arguments for the density, and for the water that Gardner's rule needs.
 
-use diapir::model::{self, Background, Density, DensityRule, Grid, Point, SeaFloor};
+use diapir::helmholtz::{Earth, Physics};
+use diapir::model::{
+    self, Background, Continuum, Density, DensityRule, Grid, Inlay, Point, SeaFloor, Section,
+};
 use diapir::{Invalid, embed, inversion};
 use numpy::PyArrayMethods;
 use pyo3::prelude::*;
@@ -40,9 +43,38 @@ impl DensityArguments<'_> {
         })
     }
 
-    /// The density of a model with salt in it, unless it is constant. Gardner's rule gives that of a
-    /// `Gridded` model in an experiment file.
-    pub fn of_model(
+    /// A model with salt in it, as waves meet a `Gridded` one in an experiment file.
+    pub fn earth(
+        &self,
+        (grid, physics): (&Grid, &Physics),
+        velocity: &[f64],
+        salt_above: f64,
+    ) -> Fallible<Earth> {
+        let density = self.of_model(grid, velocity, salt_above)?;
+        let on_nodes = Earth::checked(grid, (velocity, density.as_deref()))?;
+        if !physics.may_be_subcell() {
+            return Ok(on_nodes);
+        }
+        let section = |values| Section::new(*grid, (0.0, 0.0), values);
+        let whole = section(velocity.to_vec())?;
+        let plain = Continuum::new(&whole, &self.sea_floor()?, self.water_depth);
+        let continuum = match density {
+            None => plain,
+            Some(density) if !self.is_gardner => plain.with_density(&section(density)?),
+            Some(_) => {
+                let sediment = section(sediment(grid, velocity, salt_above)?)?;
+                (plain.with_gardner(&sediment, self.water_density)).with_salt(Inlay {
+                    share: whole.map(|it| f64::from(it > salt_above)),
+                    velocity: None,
+                    density: Some(self.salt_density),
+                })
+            }
+        };
+        Ok(Earth::between_nodes(continuum, physics).unwrap_or(on_nodes))
+    }
+
+    /// Its density on the nodes, unless that is constant.
+    fn of_model(
         &self,
         grid: &Grid,
         velocity: &[f64],
@@ -56,18 +88,24 @@ impl DensityArguments<'_> {
             return Ok(self.array.as_ref().map(|it| it.to_vec()).transpose()?);
         }
         grid.check_velocity("velocity", velocity)?;
-        let salt = model::salt_above(velocity, salt_above);
-        let sediment = model::without_salt(grid, velocity, &salt)
-            .ok_or_else(|| Invalid::new("salt_above", "leaves no sediment for Gardner's rule"))?;
+        let sediment = sediment(grid, velocity, salt_above)?;
         let background = Background::Gridded(sediment.clone());
         let wet = || floor.wet(grid, self.water_depth, |it| background.resampled(grid, it));
-        let shares = Vec::from_iter(salt.into_iter().map(f64::from));
+        let shares = Vec::from_iter(velocity.iter().map(|&it| f64::from(it > salt_above)));
         Ok(rule.with_water(grid, wet)?.of(&sediment, &shares))
     }
 }
 
-/// The bottom of a problem's water in each column, where its density has it.
+fn sediment(grid: &Grid, velocity: &[f64], salt_above: f64) -> Result<Vec<f64>, Invalid> {
+    model::without_salt(grid, velocity, &model::salt_above(velocity, salt_above))
+        .ok_or_else(|| Invalid::new("salt_above", "leaves no sediment for Gardner's rule"))
+}
+
+/// The bottom of a problem's water in each column, where its waves meet it.
 pub fn sea_floor_of(problem: &inversion::Problem) -> Result<Vec<Point>, Invalid> {
+    if let Some(floor) = problem.floor_between_nodes() {
+        return Ok(floor);
+    }
     let (grid, background) = (&problem.grid, &problem.background);
     let wet = match &problem.density {
         Density::Gardner { wet, .. } => wet.clone(),

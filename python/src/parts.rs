@@ -87,6 +87,8 @@ impl Parts<'_> {
             .may_hold_salt(original.is_none_or(|it| it.may_hold_salt));
         let warnings = builder.warnings()?;
         let mut problem = builder.build()?;
+        problem.heeds_stated_floor = true;
+        original.inspect(|it| problem.refine_like(it));
         problem.own_loss = keeping("loss").map_or(self.own_loss.map(HostedLoss::into_loss), |it| {
             it.own_loss.clone()
         });
@@ -102,6 +104,7 @@ pub struct Stated<'py> {
     free_surface: bool,
     quality: Option<f64>,
     point_sources: bool,
+    subcell: Option<bool>,
     loss: String,
     own_loss: Option<String>,
     estimate_source: bool,
@@ -141,6 +144,7 @@ impl<'py> Stated<'py> {
             free_surface: physics.free_surface,
             quality: physics.quality,
             point_sources: physics.point_sources,
+            subcell: physics.subcell,
             loss: embed::spelt(&fit.loss)?,
             own_loss: problem.own_loss.as_ref().map(|it| it.name().to_owned()),
             estimate_source: fit.estimate_source,

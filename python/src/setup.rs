@@ -143,13 +143,14 @@ impl Setup {
     /// What is probably a mistake in a simulation with this `velocity`.
     fn warnings(&self, velocity: In<'_>, frequencies: Vec<f64>) -> Fallible<Vec<String>> {
         let (grid, survey, velocity) = (&self.grid, &self.survey, velocity.as_slice()?);
-        grid.check_velocity("velocity", velocity)?;
+        let earth = helmholtz::Earth::of(grid, (velocity, None), &self.physics)?;
         let frequencies = &frequencies;
         Ok(worded(
             Screening {
                 grid,
                 survey,
                 frequencies,
+                is_subcell: matches!(earth, helmholtz::Earth::Continuum(_)),
             }
             .warnings(velocity),
         ))
@@ -162,10 +163,10 @@ impl Setup {
     ) -> Fallible<Out<'py, Complex64>> {
         // The responses, the data and the copy for NumPy.
         self.check_fits(&frequencies, 3 * self.survey.traces())?;
-        self.solve(medium, move |it, medium| {
-            let data = helmholtz::simulate_with_density(
+        self.solve(medium, move |it, earth| {
+            let data = helmholtz::Memo::default().simulate(
                 &it.grid,
-                medium,
+                earth,
                 &it.survey,
                 &it.physics,
                 &frequencies,
@@ -180,14 +181,8 @@ impl Setup {
         frequencies: Vec<f64>,
     ) -> Fallible<Out<'py, Complex64>> {
         self.check_fits(&frequencies, self.survey.sources.len() * self.grid.nodes())?;
-        self.solve(medium, move |it, medium| {
-            helmholtz::wavefields_with_density(
-                &it.grid,
-                medium,
-                &it.survey,
-                &it.physics,
-                &frequencies,
-            )
+        self.solve(medium, move |it, earth| {
+            helmholtz::wavefields_in(&it.grid, earth, &it.survey, &it.physics, &frequencies)
         })
     }
 }
@@ -196,19 +191,16 @@ impl Setup {
     fn solve<'py>(
         &self,
         medium: Medium<'py>,
-        work: impl FnOnce(&Self, (&[f64], Option<&[f64]>)) -> Result<Vec<Complex64>, Invalid>
-        + Send
-        + 'static,
+        work: impl FnOnce(&Self, &helmholtz::Earth) -> Result<Vec<Complex64>, Invalid> + Send + 'static,
     ) -> Fallible<Out<'py, Complex64>> {
         let (py, velocity, setup) = (
             medium.velocity.py(),
             medium.velocity.to_vec()?,
             self.clone(),
         );
-        let density = (medium.density).of_model(&self.grid, &velocity, medium.salt_above)?;
-        let values = run_interruptibly(py, move |_| {
-            Ok(work(&setup, (&velocity, density.as_deref()))?)
-        })?;
+        let earth =
+            (medium.density).earth((&self.grid, &self.physics), &velocity, medium.salt_above)?;
+        let values = run_interruptibly(py, move |_| Ok(work(&setup, &earth)?))?;
         Ok(values.into_pyarray(py))
     }
 

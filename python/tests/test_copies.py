@@ -12,6 +12,7 @@ PARTS = {
     "wavelet": diapir.Ricker(4.0),
     "quality": 40.0,
     "point_sources": True,
+    "subcell": True,
     "density": "Gardner",
     "salt_velocity": 4400.0,
     "water_depth": 120.0,

@@ -83,10 +83,14 @@ def test_arrays_and_a_file_give_the_same_marine_problem(others, arguments):
     problem = diapir.Problem(marine_start(X, Z), observed=data, **MARINE | arguments)
     np.testing.assert_array_equal(problem.predict(true), stated.predict(true))
     np.testing.assert_array_equal(problem.water, stated.water)
+    # The data are made on another mesh than the inversion's, unless waves keep to the nodes.
+    assert relative_misfit(problem, true) < 3e-5
+    on_nodes = MARINE | arguments | {"subcell": False}
+    problem = diapir.Problem(problem.start, observed=diapir.simulate(true, **on_nodes), **on_nodes)
     assert relative_misfit(problem, true) < 1e-6
 
 
-def test_a_stated_sea_floor_gives_arrays_what_a_finer_file_knows():
+def test_a_stated_sea_floor_gives_arrays_most_of_what_a_finer_file_knows():
     stated, true = marine_problem(10)
     x, z = stated.sea_floor.T
     np.testing.assert_allclose(z, 130.0 + 0.04 * x, atol=13)
@@ -96,9 +100,10 @@ def test_a_stated_sea_floor_gives_arrays_what_a_finer_file_knows():
         return relative_misfit(problem, true)
 
     expected = relative_misfit(stated, true)
-    assert misfit(sea_floor=stated.sea_floor) == pytest.approx(expected, rel=1e-6)
+    # The file also knows the sediment between the nodes, which arrays cannot.
+    assert expected < misfit(sea_floor=stated.sea_floor) < 5 * expected
     with pytest.warns(diapir.RunWarning, match="short offsets"):
-        assert misfit() > 10 * expected
+        assert misfit() > 100 * expected
 
 
 def test_the_sea_floor_is_that_of_a_file_in_the_data_and_in_the_water():

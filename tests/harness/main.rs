@@ -18,6 +18,7 @@ mod own_losses;
 mod own_methods;
 mod prior_knowledge;
 mod project;
+mod sea_floor;
 mod shards;
 mod store;
 #[cfg(unix)]

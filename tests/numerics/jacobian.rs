@@ -17,13 +17,14 @@ fn lossy_with_free_surface() -> Physics {
     physics
 }
 
-/// A plain problem, one with other physics and with sources between the nodes, and a streamer over a
-/// variable density, behind point sources.
-fn problems() -> [Problem; 3] {
+/// A plain problem, one with other physics and with sources between the nodes, a streamer over a
+/// variable density behind point sources, and one over a floor between the nodes.
+fn problems() -> [Problem; 4] {
     let mut problems = [
         Case::wedge(),
         Case::wedge(),
         Case::wedge().towed().with_density(1800.0),
+        Case::wedge().towed().subcell(),
     ]
     .map(|it| it.problem);
     problems[2].physics.point_sources = true;
@@ -64,7 +65,7 @@ fn the_adjoint_passes_the_dot_product_test() {
     for (mut problem, frequencies) in
         problems()
             .into_iter()
-            .zip([&[3.0][..], &[3.25, 2.5, 3.0], &[2.5]])
+            .zip([&[3.0][..], &[3.25, 2.5, 3.0], &[2.5], &[2.75]])
     {
         problem.fit.estimate_source = frequencies.len() > 1;
         let mut jacobian = Jacobian::new(&problem, &velocity, frequencies).unwrap();

@@ -10,6 +10,7 @@ mod jacobian;
 mod known;
 mod losses;
 mod methods;
+mod near_traces;
 mod newton;
 #[path = "../support/paper.rs"]
 mod paper;

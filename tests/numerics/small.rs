@@ -2,7 +2,7 @@
 
 use diapir::helmholtz::{Physics, simulate, simulate_with_density};
 use diapir::inversion::{Metrics, Outcome, Problem, Truth};
-use diapir::model::{Density, Grid, Shape, with_salt};
+use diapir::model::{Density, DensityRule, Grid, SeaFloor, Shape, with_salt};
 use diapir::survey::{Streamer, Survey, Wavelet};
 
 use crate::paper::BACKGROUND;
@@ -64,6 +64,25 @@ impl Case {
             wet,
         };
         self.shot_again()
+    }
+
+    /// With a free surface, and waves that meet a floor between the nodes. The water is so shallow that the top rows are thin.
+    pub fn subcell(self) -> Self {
+        let Problem {
+            survey, observed, ..
+        } = self.problem;
+        let mut physics = Physics::default();
+        (physics.free_surface, physics.subcell) = (true, Some(true));
+        let (salt, water) = (1800.0, 1000.0);
+        let builder = Problem::builder(GRID, survey, observed, BACKGROUND)
+            .bands(self.problem.bands)
+            .physics(physics)
+            .sea_floor(SeaFloor::Points(vec![(0.0, 163.0), (3000.0, 290.0)]))
+            .density(DensityRule::Gardner { salt, water });
+        Self {
+            problem: builder.build().unwrap(),
+            ..self
+        }
     }
 
     /// With shots every 100 m that tow 1.8 km of receivers, which lie between the nodes.

@@ -72,6 +72,14 @@ fn the_gradient_is_exact_under_field_conditions() {
 }
 
 #[test]
+fn the_gradient_is_exact_over_a_floor_between_the_nodes() {
+    let mut problem = Case::wedge().towed().subcell().problem;
+    assert_second_order(&problem);
+    (problem.physics.quality, problem.physics.point_sources) = (Some(40.0), true);
+    assert_second_order(&problem);
+}
+
+#[test]
 fn the_gradient_is_exact_for_every_misfit() {
     let mut problem = Case::wedge().problem;
     problem.weights = Some(

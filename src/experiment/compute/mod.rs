@@ -9,6 +9,7 @@ mod task;
 
 // What is computed from it.
 mod data_map;
+mod earth;
 mod invert;
 mod job;
 mod problem;

@@ -119,7 +119,7 @@ impl ModelSource {
         self.truth(grid)?.ok_or_else(missing)
     }
 
-    /// The density that makes the data on `grid`, unless it is constant. The water is as the experiment states it.
+    /// The density that makes the data on the nodes of `grid`, unless it is constant.
     pub fn true_density(
         &self,
         grid: &Grid,

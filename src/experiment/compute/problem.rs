@@ -46,6 +46,9 @@ pub(crate) fn problem(
         .known(source.known.load(grid)?)
         .may_hold_salt(source.may_hold_salt())
         .build_from(|finer| source.background(finer))?;
+    if let Some(start) = source.start_between_nodes(setup)? {
+        problem.refine(start);
+    }
     problem.own_loss = setup.fit.own_loss.as_ref().map(|it| it.loss.clone());
     Ok(problem)
 }
@@ -58,12 +61,10 @@ pub(crate) fn simulate(
     memo: &Memo,
 ) -> Result<Data, Error> {
     let grid = setup.grid.refined(refinement);
-    let velocity = source.known_truth(&grid)?.velocity;
     let (survey, frequencies) = (&setup.survey, setup.frequencies());
-    let density = source.true_density(&grid, &setup.sea_floor, setup.water_depth)?;
     Ok(memo.simulate(
         &grid,
-        (&velocity, density.as_deref()),
+        &source.true_earth(setup, &grid)?,
         survey,
         &setup.physics,
         &frequencies,

@@ -11,7 +11,7 @@ use crate::helmholtz::{Gathers, Physics};
 use crate::invalid::{self, Invalid};
 use crate::inversion::any_method::AnyLoss;
 use crate::inversion::{Fit, Screening};
-use crate::model::{Grid, Point, SeaFloor, depth_at, floor_points};
+use crate::model::{Grid, Point, SeaFloor, depth_at};
 use crate::survey::{Data, Streamer, Survey};
 
 #[derive(Debug, Clone)]
@@ -77,14 +77,12 @@ impl Setup {
         setup
     }
 
-    /// The set-up with its receivers on the sea floor of this `model`, if they follow it. That is the floor
-    /// which inversions are told, but for what is assumed.
+    /// The set-up with its receivers on the sea floor of this `model`, if they follow it.
     pub fn over(self: &Arc<Self>, model: &ModelSource) -> Result<Arc<Self>, Error> {
-        let (Some(height), grid) = (self.above_floor, &self.grid) else {
+        let Some(height) = self.above_floor else {
             return Ok(Arc::clone(self));
         };
-        let wet = (self.sea_floor).wet(grid, self.water_depth, |it| model.stated_background(it))?;
-        let floor = floor_points(grid, &wet);
+        let floor = model.stated_floor(self)?;
         let receivers = Vec::from_iter(
             self.survey
                 .receivers
@@ -119,6 +117,7 @@ impl Setup {
             grid,
             survey,
             frequencies,
+            is_subcell: false,
         }
     }
 

@@ -20,11 +20,9 @@ pub(crate) fn shoot(
     memo: &Memo,
 ) -> Result<Vec<f32>, Error> {
     let grid = setup.grid.refined(refinement);
-    let velocity = source.known_truth(&grid)?.velocity;
-    let density = source.true_density(&grid, &setup.sea_floor, setup.water_depth)?;
     Ok(gathers.shoot(
         &grid,
-        (&velocity, density.as_deref()),
+        &source.true_earth(setup, &grid)?,
         survey,
         &setup.physics,
         memo,
@@ -56,11 +54,9 @@ impl ShotInTime {
             return Ok(None);
         }
         let survey = Survey::new(vec![whole.sources[source]], receivers, whole.wavelet);
-        let density = problem.density_of(outcome);
-        let medium = (&outcome.velocity[..], density.as_deref());
         let predicted = gathers.shoot(
             &problem.grid,
-            medium,
+            &problem.earth_of(outcome),
             &survey,
             &problem.physics,
             &Memo::default(),

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Setup;
 use crate::Invalid;
-use crate::helmholtz::Gathers;
+use crate::helmholtz::{Earth, Gathers};
 use crate::inversion::any_method::AnyMethod;
 use crate::inversion::{Estimate, ShapeFit, Workload};
 use crate::model::{Background, Grid};
@@ -15,6 +15,8 @@ const DOUBLE_PRECISION: f64 = 1.7;
 /// The measured time for each byte of a model's files as a number of operations, and the memory for it.
 const READING_OPERATIONS: f64 = 4000.0;
 const READING_MEMORY: f64 = 9.0;
+/// In m/s. The water has the shortest waves.
+const WATER: f64 = 1480.0;
 /// A century, in seconds.
 const LONGEST: f64 = 3e9;
 
@@ -44,8 +46,9 @@ impl Task {
     pub fn estimate(&self, setup: &Setup, refinement: usize) -> (f64, u64) {
         match self {
             Self::Invert(method) => {
-                let inversion =
-                    method.estimate(&Workload::new(&setup.grid, &setup.survey, &setup.bands));
+                let mesh = subcell_wavelength(setup)
+                    .map_or(setup.grid, |it| Earth::mesh_of_inversion(&setup.grid, it));
+                let inversion = method.estimate(&Workload::new(&mesh, &setup.survey, &setup.bands));
                 let (seconds, bytes) = simulation_estimate(setup, refinement);
                 // Whatever a method says, plans need a time that is a number.
                 let effort = setup.physics.effort();
@@ -66,9 +69,16 @@ impl Task {
     }
 }
 
+/// The shortest wave, if that may ask for a finer mesh than the grid.
+fn subcell_wavelength(setup: &Setup) -> Option<f64> {
+    let highest = *setup.frequencies().last()?;
+    setup.physics.may_be_subcell().then_some(WATER / highest)
+}
+
 /// Seconds and bytes to simulate the data.
 pub(crate) fn simulation_estimate(setup: &Setup, refinement: usize) -> (f64, u64) {
     let (grid, frequencies) = (setup.grid.refined(refinement), [setup.frequencies()]);
+    let grid = subcell_wavelength(setup).map_or(grid, |it| Earth::mesh_of_data(&grid, it));
     let own = Workload::new(&grid, &setup.survey, &frequencies).simulation();
     let effort = setup.physics.effort();
     // An image of its own takes its data, and then a gradient.

@@ -57,7 +57,8 @@ pub(super) fn inspect(
         .into_iter()
         .chain(truth.into_iter().flat_map(|it| it.velocity));
     let slowest = velocities.fold(source.salt_velocity, f64::min);
-    warnings.extend(sampling_warning(name, slowest, setup));
+    let start = (source.start_between_nodes(setup)).map_err(|it| place.error(it))?;
+    warnings.extend(sampling_warning(name, slowest, start.is_some(), setup));
     warnings.extend(source.warnings());
     Ok((background, warnings))
 }
@@ -108,10 +109,12 @@ fn inspect_assumed(
     Ok(background)
 }
 
-fn sampling_warning(name: &str, slowest: f64, setup: &Setup) -> Option<String> {
+fn sampling_warning(name: &str, slowest: f64, is_subcell: bool, setup: &Setup) -> Option<String> {
     let of_image = setup.imaging.iter().flat_map(|it| it.frequencies());
     let of_gathers = setup.gathers.map(|it| it.highest_audible());
     let frequencies = Vec::from_iter(of_image.chain(setup.frequencies()).chain(of_gathers));
-    let warning = setup.checked_at(&frequencies).sampling(slowest)?;
+    let mut checks = setup.checked_at(&frequencies);
+    checks.is_subcell = is_subcell;
+    let warning = checks.sampling(slowest)?;
     Some(format!("for model `{name}`, {warning}"))
 }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::{GridFile, VelocityModel};
 use crate::inputs::{Error, Input, Quantity};
 use crate::invalid::{self, Invalid};
-use crate::model::{self, Background, Grid};
+use crate::model::{self, Background, Grid, Section};
 
 /// The salt-free model that an inversion starts from.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -58,6 +58,29 @@ impl BackgroundSource {
         };
         background.validate(grid)?;
         Ok(background)
+    }
+
+    /// The velocity around `grid` with all the detail of its source. One that has no file is on `finer`.
+    pub(crate) fn section(
+        &self,
+        [grid, finer]: [&Grid; 2],
+        own: Option<&VelocityModel>,
+    ) -> Result<Section, Error> {
+        let model = match self {
+            Self::File(file) => return file.velocity(grid),
+            Self::Linear { .. } => None,
+            Self::Smoothed(it) | Self::Lateral(it) => it.from.as_ref().or(own),
+        };
+        let mut detailed = *finer;
+        if let Some(model) = model {
+            let Grid { dx, dz, .. } = *model.section(grid)?.grid();
+            let nodes = |length: f64, step: f64| (length / step + 1e-9) as usize + 1;
+            let (nx, nz) = (nodes(grid.width(), dx), nodes(grid.depth(), dz));
+            let of_file = Grid { nx, nz, dx, dz };
+            detailed = of_file.validate().map_or(detailed, |()| of_file);
+        }
+        let velocity = self.load(&detailed, own)?.velocity(&detailed);
+        Ok(Section::new(detailed, (0.0, 0.0), velocity)?)
     }
 
     /// What is allowed in its file, but probably a mistake.

@@ -113,6 +113,13 @@ impl GridFile {
 
     /// The file's densities in kg/m³ at the nodes of `grid`. They are resampled in their logarithm.
     pub fn density(&self, grid: &Grid) -> Result<Vec<f64>, Error> {
+        let logarithms = self.own_density(grid)?.map(f64::ln);
+        let logarithms = in_file(&self.path, || logarithms.resample(grid).map_err(content))?;
+        Ok(logarithms.into_iter().map(f64::exp).collect())
+    }
+
+    /// The same on the file's own grid, checked to cover `grid`.
+    pub(crate) fn own_density(&self, grid: &Grid) -> Result<Section, Error> {
         in_file(&self.path, || {
             let (reading, _) = self.read(Quantity::Density)?;
             plausible::densities(&reading)?;
@@ -120,12 +127,7 @@ impl GridFile {
             if self.axes.is_none() {
                 plausible::orientation_of_density(&reading, grid)?;
             }
-            let logarithms = reading
-                .section
-                .map(f64::ln)
-                .resample(grid)
-                .map_err(content)?;
-            Ok(logarithms.into_iter().map(f64::exp).collect())
+            Ok(reading.section)
         })
     }
 

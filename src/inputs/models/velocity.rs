@@ -98,7 +98,7 @@ impl VelocityModel {
         Ok((self.sediment(&section, grid)?, shares))
     }
 
-    pub(super) fn section(&self, grid: &Grid) -> Result<Section, Error> {
+    pub(crate) fn section(&self, grid: &Grid) -> Result<Section, Error> {
         grid.validate()?;
         if self.salt_above != f64::INFINITY {
             invalid::velocity("salt_above", self.salt_above)?;
@@ -108,6 +108,11 @@ impl VelocityModel {
 
     /// The salt is taken out before resampling, which would smear it into the sediment.
     pub(super) fn sediment(&self, section: &Section, grid: &Grid) -> Result<Vec<f64>, Error> {
+        Ok(self.own_sediment(section)?.resample_velocity(grid)?)
+    }
+
+    /// The file's `section` without its salt.
+    pub(crate) fn own_sediment(&self, section: &Section) -> Result<Section, Error> {
         let salt = model::salt_above(section.values(), self.salt_above);
         let filled = in_file(&self.file.path, || {
             model::without_salt(section.grid(), section.values(), &salt).ok_or_else(|| {
@@ -117,7 +122,7 @@ impl VelocityModel {
                 ))
             })
         })?;
-        Ok(section.with_values(filled).resample_velocity(grid)?)
+        Ok(section.with_values(filled))
     }
 }
 

@@ -12,7 +12,7 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::{Memo, Physics};
+use super::{Earth, Memo, Physics};
 use crate::invalid::{self, Invalid};
 use crate::model::Grid;
 use crate::survey::{Survey, Wavelet};
@@ -127,12 +127,11 @@ impl Gathers {
             .collect()
     }
 
-    /// The pressure of the shape (source, channel, sample), in the medium of
-    /// [`simulate_with_density`](super::simulate_with_density).
+    /// The pressure of the shape (source, channel, sample).
     pub fn shoot(
         &self,
         grid: &Grid,
-        medium: (&[f64], Option<&[f64]>),
+        earth: &Earth,
         survey: &Survey,
         physics: &Physics,
         memo: &Memo,
@@ -143,7 +142,7 @@ impl Gathers {
         let damping = WRAP.ln() / self.period();
         let data = memo.simulate(
             grid,
-            medium,
+            earth,
             &survey,
             &Physics {
                 damping,

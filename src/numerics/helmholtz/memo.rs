@@ -1,11 +1,11 @@
 //! Responses that several runs need: those of the true model, and of the start.
 
 use std::collections::VecDeque;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use num_complex::Complex64;
 
-use super::{Medium, Physics, Plan, Solver};
+use super::{Earth, Physics};
 use crate::invalid::Invalid;
 use crate::model::Grid;
 use crate::survey::Survey;
@@ -26,15 +26,13 @@ struct Entry {
     survey: Survey,
     physics: Physics,
     frequencies: Vec<f64>,
-    m: Vec<f64>,
-    buoyancy: Vec<f64>,
+    earth: Earth,
     responses: Vec<Vec<Complex64>>,
 }
 
 impl Entry {
     fn bytes(&self) -> usize {
-        8 * (self.m.len() + self.buoyancy.len())
-            + (8 + 16 * self.frequencies.len()) * self.survey.traces()
+        self.earth.bytes() + (8 + 16 * self.frequencies.len()) * self.survey.traces()
     }
 }
 
@@ -47,7 +45,7 @@ impl Memo {
         }
     }
 
-    /// [`Solver::responses`], for parts that are valid. Two threads that miss at once both compute, as
+    /// The response at each frequency, for parts that are valid. Two threads that miss at once both compute, as
     /// waiting would be no faster.
     pub(crate) fn responses(
         &self,
@@ -55,11 +53,11 @@ impl Memo {
         survey: &Survey,
         physics: &Physics,
         frequencies: &[f64],
-        medium: Medium<'_>,
+        earth: &Earth,
     ) -> Result<Vec<Vec<Complex64>>, Invalid> {
         let is_same = |it: &Entry| {
             (&it.grid, &it.physics, &it.frequencies[..]) == (grid, physics, frequencies)
-                && (&it.m[..], &it.buoyancy[..], &it.survey) == (medium.m, medium.buoyancy, survey)
+                && (&it.earth, &it.survey) == (earth, survey)
         };
         let mut entries = self.lock();
         if let Some(entry) = entries
@@ -72,11 +70,7 @@ impl Memo {
         }
         drop(entries);
 
-        let responses = Solver::responses(
-            &Arc::new(Plan::new(grid, survey, physics)?),
-            frequencies,
-            medium,
-        );
+        let responses = earth.responses((grid, survey, physics), frequencies)?;
         if self.budget < 16 * frequencies.len() * survey.traces() {
             return Ok(responses);
         }
@@ -87,8 +81,7 @@ impl Memo {
             survey: survey.clone(),
             physics: *physics,
             frequencies: frequencies.to_vec(),
-            m: medium.m.to_vec(),
-            buoyancy: medium.buoyancy.to_vec(),
+            earth: earth.clone(),
             responses: responses.clone(),
         });
         while entries.iter().map(Entry::bytes).sum::<usize>() > self.budget {

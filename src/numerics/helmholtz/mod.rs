@@ -7,7 +7,9 @@
 //! | `kernels` | Dense arithmetic, on several frequencies at once |
 //! | `frontal` | The factorisation, the data and the gradient |
 //! | `solver`, `slot`, `cost` | Frequencies in batches, within a memory budget |
-//! | `stretched` | The same on fewer rows than the model has |
+//! | `remeshed` | The same on a mesh that is not the model's grid |
+//! | `earth` | Media that are known between the nodes, and their meshes |
+//! | `near_field` | The direct wave beside a source |
 //! | `machine` | The kernels that this processor has |
 //! | `memo` | Responses that several runs need |
 //! | `gathers` | Traces in time |
@@ -15,19 +17,19 @@
 mod blocks;
 mod cost;
 mod discretise;
+mod earth;
 mod frontal;
 mod gathers;
 mod kernels;
 mod machine;
 mod memo;
+mod near_field;
 mod physics;
+mod remeshed;
 mod slot;
 mod solver;
-mod stretched;
 #[cfg(test)]
 mod tests;
-
-use std::sync::Arc;
 
 use num_complex::{Complex32, Complex64};
 
@@ -38,6 +40,9 @@ pub(crate) use discretise::medium::{Medium, buoyancy};
 pub(crate) use discretise::parameters::Parameters;
 pub(crate) use discretise::stations::Mixture;
 pub use discretise::system::LinearSystem;
+pub(crate) use discretise::transfer::Reading;
+#[doc(hidden)]
+pub use earth::{Earth, Reference};
 pub(crate) use frontal::plan::Plan;
 #[doc(hidden)]
 pub use gathers::Gathers;
@@ -48,7 +53,7 @@ pub use physics::Physics;
 pub(crate) use solver::{Solver, Wanted};
 
 use crate::invalid::{self, Invalid};
-use crate::model::{self, Grid};
+use crate::model::Grid;
 use crate::survey::{Data, Survey};
 
 /// A value in the single precision that whole wavefields are held in.
@@ -85,7 +90,9 @@ pub fn simulate_with_density(
     physics: &Physics,
     frequencies: &[f64],
 ) -> Result<Data, Invalid> {
-    Memo::default().simulate(grid, (velocity, density), survey, physics, frequencies)
+    physics.validate_with(grid, survey)?;
+    let earth = Earth::of(grid, (velocity, density), physics)?;
+    Memo::default().simulate(grid, &earth, survey, physics, frequencies)
 }
 
 impl Memo {
@@ -93,18 +100,14 @@ impl Memo {
     pub fn simulate(
         &self,
         grid: &Grid,
-        (velocity, density): (&[f64], Option<&[f64]>),
+        earth: &Earth,
         survey: &Survey,
         physics: &Physics,
         frequencies: &[f64],
     ) -> Result<Data, Invalid> {
-        check(grid, velocity, survey, physics, frequencies)?;
-        let (m, buoyancy) = (
-            &model::squared_slowness(velocity),
-            &checked_buoyancy(grid, density)?,
-        );
-        let responses =
-            self.responses(grid, survey, physics, frequencies, Medium { m, buoyancy })?;
+        physics.validate_with(grid, survey)?;
+        check_frequencies(frequencies)?;
+        let responses = self.responses(grid, survey, physics, frequencies, earth)?;
         let values = std::iter::zip(responses, frequencies).flat_map(|(response, &frequency)| {
             let weight = survey.wavelet.damped_weight(frequency, physics.damping);
             response.into_iter().map(move |value| value * weight)
@@ -115,7 +118,8 @@ impl Memo {
 }
 
 /// The pressure of each source on every node, of the shape (frequency, source, node): what
-/// [`simulate`] would give for a receiver there.
+/// [`simulate`] would give for a receiver there. [Subcell](Physics::subcell) waves keep to the grid's own
+/// nodes here, so they may differ from those by a few per cent.
 pub fn wavefields(
     grid: &Grid,
     velocity: &[f64],
@@ -134,12 +138,22 @@ pub fn wavefields_with_density(
     physics: &Physics,
     frequencies: &[f64],
 ) -> Result<Vec<Complex64>, Invalid> {
-    let plan = checked_plan(grid, velocity, survey, physics, frequencies)?;
-    let (m, buoyancy) = (
-        &model::squared_slowness(velocity),
-        &checked_buoyancy(grid, density)?,
-    );
-    let mut fields = Solver::whole_fields(&plan, frequencies, Medium { m, buoyancy });
+    physics.validate_with(grid, survey)?;
+    let earth = Earth::of(grid, (velocity, density), physics)?;
+    wavefields_in(grid, &earth, survey, physics, frequencies)
+}
+
+/// As [`wavefields`], in a medium that has been checked.
+#[doc(hidden)]
+pub fn wavefields_in(
+    grid: &Grid,
+    earth: &Earth,
+    survey: &Survey,
+    physics: &Physics,
+    frequencies: &[f64],
+) -> Result<Vec<Complex64>, Invalid> {
+    check_frequencies(frequencies)?;
+    let mut fields = earth.whole_fields((grid, survey, physics), frequencies)?;
     let parts = fields.chunks_mut(survey.sources.len() * grid.nodes());
     for (part, &frequency) in parts.zip(frequencies) {
         let weight = survey.wavelet.damped_weight(frequency, physics.damping);
@@ -152,33 +166,7 @@ pub fn wavefields_with_density(
     Ok(fields)
 }
 
-fn checked_buoyancy(grid: &Grid, density: Option<&[f64]>) -> Result<Vec<f64>, Invalid> {
-    density.map_or(Ok(()), |it| grid.check_density("density", it))?;
-    Ok(Vec::from_iter(
-        density.into_iter().flatten().map(|&it| buoyancy(it)),
-    ))
-}
-
-pub(crate) fn checked_plan(
-    grid: &Grid,
-    velocity: &[f64],
-    survey: &Survey,
-    physics: &Physics,
-    frequencies: &[f64],
-) -> Result<Arc<Plan>, Invalid> {
-    check(grid, velocity, survey, physics, frequencies)?;
-    Ok(Arc::new(Plan::new(grid, survey, physics)?))
-}
-
-fn check(
-    grid: &Grid,
-    velocity: &[f64],
-    survey: &Survey,
-    physics: &Physics,
-    frequencies: &[f64],
-) -> Result<(), Invalid> {
-    physics.validate_with(grid, survey)?;
-    grid.check_velocity("velocity", velocity)?;
+pub(crate) fn check_frequencies(frequencies: &[f64]) -> Result<(), Invalid> {
     invalid::require(!frequencies.is_empty(), "frequencies", || {
         "must not be empty".into()
     })?;

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::invalid::{self, Invalid};
-use crate::model::Grid;
+use crate::model::{Continuum, Grid};
 use crate::survey::Survey;
 
 /// The boundary on top, the losses and the sources' shape. The default is the paper's physics.
@@ -19,6 +19,10 @@ pub struct Physics {
     /// lines along y. That takes six times the time and the memory.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub point_sources: bool,
+    /// Whether waves meet the model between its nodes too: a sharp sea floor at its true depth, and all that a file
+    /// holds within a cell. By default they do where there are both a free surface and a sea floor.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub subcell: Option<bool>,
     /// The rate γ in 1/s at which the data are damped in time: they are the spectra of
     /// exp(−γt) d(t), and ω becomes ω − iγ. In an experiment, the shots' `window` sets it.
     #[serde(skip)]
@@ -47,6 +51,18 @@ impl Physics {
             }
         }
         Ok(())
+    }
+
+    /// Whether waves may be [`subcell`](Self::subcell), which a model without a floor can still rule out.
+    #[doc(hidden)]
+    pub fn may_be_subcell(&self) -> bool {
+        self.subcell.unwrap_or(self.free_surface)
+    }
+
+    /// Whether they are in this `model`.
+    #[doc(hidden)]
+    pub fn is_subcell_in(&self, model: &Continuum) -> bool {
+        (self.subcell).unwrap_or(self.free_surface && model.has_floor())
     }
 
     /// The factorisations that one frequency takes.

@@ -2,6 +2,7 @@
 
 use num_complex::Complex64;
 
+use super::discretise::exact::calibration;
 use super::discretise::medium::Medium;
 use super::discretise::parameters::Parameters;
 use super::frontal::batch::Batch;
@@ -119,6 +120,15 @@ pub(super) fn amplitudes(plan: &Plan, medium: Medium<'_>, frequency: f64) -> Vec
     let mut amplitudes = Vec::from_iter(system.amplitudes(medium.m, frequency));
     for (amplitude, &node) in amplitudes.iter_mut().zip(&system.nearest[..system.sources]) {
         *amplitude *= medium.buoyancy_at(node);
+    }
+    if let Some(strata) = &plan.strata {
+        let (omega_squared, grid) = (
+            system.complex_frequency(frequency).omega_squared,
+            system.grid,
+        );
+        for (amplitude, &node) in amplitudes.iter_mut().zip(&system.nearest) {
+            *amplitude *= calibration(omega_squared * strata.medium().m[node], grid.dx, grid.dz);
+        }
     }
     amplitudes
 }

@@ -13,6 +13,7 @@ use super::frontal::marks::Marks;
 use super::frontal::plan::Plan;
 use super::frontal::route::Route;
 use super::machine::Kernels;
+use super::near_field::Correction;
 use super::slot::{Slot, amplitudes};
 
 /// The misfit of one frequency, given its index and the response G of shape (source, channel).
@@ -54,6 +55,8 @@ pub(crate) struct Solver {
     lanes: usize,
     slots: Vec<Slot>,
     wanted: Marks,
+    /// For each frequency, from the first evaluation on.
+    corrections: Vec<Correction>,
 }
 
 impl Solver {
@@ -87,6 +90,7 @@ impl Solver {
             lanes,
             slots: Vec::from_iter((0..count.max(1)).map(|_| Slot::new(kernels.batch(plan), plan))),
             wanted: Marks::new(&plan.system.grid),
+            corrections: Vec::new(),
         }
     }
 
@@ -110,12 +114,17 @@ impl Solver {
         medium: Medium<'_>,
     ) -> Vec<Vec<Complex64>> {
         let (lanes, mut slot) = Self::lone_slot(plan, frequencies);
+        let on_mesh = plan.transfer.as_ref().map(|it| it.medium(medium));
+        let medium = (on_mesh.as_ref()).map_or(medium, |[m, buoyancy]| Medium { m, buoyancy });
         let mut responses = Vec::with_capacity(frequencies.len());
         for batch in frequencies.chunks(lanes) {
             slot.batch.factorise(batch, medium);
             for (lane, &frequency) in batch.iter().enumerate() {
                 responses.push(slot.read(plan, medium, lane, frequency).to_vec());
             }
+        }
+        for (response, correction) in responses.iter_mut().zip(Correction::all(plan, frequencies)) {
+            correction.add_to(response);
         }
         responses
     }
@@ -128,9 +137,9 @@ impl Solver {
         compare: Compare<'_>,
         wanted: Option<Wanted<'_>>,
     ) -> (f64, Parameters) {
-        let (misfit, mut gradient) = match &Arc::clone(&self.plan).stretch {
-            Some(stretch) => self.evaluate_stretched(stretch, medium, compare, wanted),
-            None => self.evaluate_unstretched(medium, compare, wanted),
+        let (misfit, mut gradient) = match &Arc::clone(&self.plan).transfer {
+            Some(transfer) => self.evaluate_through(transfer, medium, compare, wanted),
+            None => self.evaluate_on_mesh(medium, compare, wanted),
         };
         if let Some(nodes) = wanted.and_then(|it| it.nodes) {
             for values in gradient.each_mut() {
@@ -141,8 +150,8 @@ impl Solver {
         (misfit, gradient)
     }
 
-    /// [`Self::evaluate`] for a medium on the system's own rows. Nodes that are not wanted get partial sums.
-    pub(super) fn evaluate_unstretched(
+    /// [`Self::evaluate`] for a medium on the mesh. Nodes that are not wanted get partial sums.
+    pub(super) fn evaluate_on_mesh(
         &mut self,
         medium: Medium<'_>,
         compare: Compare<'_>,
@@ -153,8 +162,12 @@ impl Solver {
             Some(None) => self.wanted.set(std::iter::repeat(true)),
             None => {}
         }
+        if self.corrections.is_empty() {
+            self.corrections = Correction::all(&self.plan, &self.frequencies);
+        }
         let Self {
             ref plan,
+            ref corrections,
             ref frequencies,
             lanes,
             wanted: ref marks,
@@ -179,6 +192,7 @@ impl Solver {
                 }
                 for (lane, &frequency) in batch.iter().enumerate() {
                     let response = slot.read(plan, medium, lane, frequency);
+                    corrections[number * lanes + lane].add_to(response);
                     slot.misfit += compare(number * lanes + lane, response);
                     if wanted.is_some() {
                         slot.seed(plan, medium, lane, frequency);
@@ -209,14 +223,14 @@ impl Solver {
         points: &[Mixture],
         visit: &mut dyn FnMut(usize, &[Complex32]),
     ) {
-        match &Arc::clone(&self.plan).stretch {
-            Some(stretch) => self.fields_stretched(stretch, medium, count, nodes, points, visit),
-            None => self.fields_unstretched(medium, count, nodes, points, visit),
+        match &Arc::clone(&self.plan).transfer {
+            Some(transfer) => self.fields_through(transfer, medium, count, nodes, points, visit),
+            None => self.fields_on_mesh(medium, count, nodes, points, visit),
         }
     }
 
-    /// [`Self::fields`] for a medium and nodes on the system's own rows.
-    pub(super) fn fields_unstretched(
+    /// [`Self::fields`] for a medium and nodes on the mesh.
+    pub(super) fn fields_on_mesh(
         &mut self,
         medium: Medium<'_>,
         count: usize,
@@ -251,6 +265,14 @@ impl Solver {
     /// Turns each frequency's `extensions` e, of the shape (node, source), into the fields
     /// of the sources w + e, scaled as those of [`Self::fields`] are.
     pub fn extend(&mut self, medium: Medium<'_>, extensions: &mut [Vec<Complex32>]) {
+        match &Arc::clone(&self.plan).transfer {
+            Some(transfer) => self.extend_through(transfer, medium, extensions),
+            None => self.extend_on_mesh(medium, extensions),
+        }
+    }
+
+    /// [`Self::extend`] for a medium and extensions on the mesh.
+    pub(super) fn extend_on_mesh(&mut self, medium: Medium<'_>, extensions: &mut [Vec<Complex32>]) {
         let sources = 0..self.plan.system.sources;
         let strengths = Vec::from_iter(sources.map(|it| self.strength(medium, it)));
         let inverses = Vec::from_iter(strengths.iter().map(|it| it.recip()));
@@ -273,7 +295,7 @@ impl Solver {
     }
 
     /// The response of a receiver on every node, of the shape (frequency, source, node), from one
-    /// factorisation's memory.
+    /// factorisation's memory. The plan must be on the model's own grid.
     pub fn whole_fields(
         plan: &Arc<Plan>,
         frequencies: &[f64],
@@ -303,6 +325,16 @@ impl Solver {
 
     /// The derivative of each frequency's response along a `change` of the medium.
     pub fn scatter(&mut self, medium: Medium<'_>, change: &Parameters) -> Vec<Vec<Complex64>> {
+        let plan = Arc::clone(&self.plan);
+        let Some(transfer) = &plan.transfer else {
+            return self.scatter_on_mesh(medium, change);
+        };
+        let [m, buoyancy] = &transfer.medium(medium);
+        let on_mesh = Medium { m, buoyancy };
+        self.scatter_on_mesh(on_mesh, &transfer.change(medium, on_mesh, change))
+    }
+
+    fn scatter_on_mesh(&mut self, medium: Medium<'_>, change: &Parameters) -> Vec<Vec<Complex64>> {
         let (plan, lanes, slots) = (&*self.plan, self.lanes, self.slots.len());
         let mut derivatives = Vec::with_capacity(self.frequencies.len());
         for (number, batch) in self.frequencies.chunks(lanes).enumerate() {

@@ -183,7 +183,7 @@ fn with_density_and_a_streamer_every_way_down_agrees_with_a_pivoted_solver() {
     let mut everywhere = Marks::new(&GRID);
     everywhere.set(std::iter::repeat(true));
 
-    let lu = Pivoted::new(&plan.system, medium, plan.system.complex_frequency(3.0));
+    let lu = Pivoted::new(&plan, medium, plan.system.complex_frequency(3.0));
     let (mut response, mut expected) = (vec![Complex64::ZERO; plan.blocks.pairs()], zeros(medium));
     lu.response(&plan, &mut response);
     let seed = |source, receiver| {
@@ -276,7 +276,7 @@ fn the_fields_of_extended_sources_are_those_of_a_pivoted_solver() {
                 system.grid_node(unknown).map_or(Complex64::ZERO, at)
             });
             let own = |point, field| f64::from(point == field).into();
-            let expected = Pivoted::new(system, (&m).into(), system.complex_frequency(frequency))
+            let expected = Pivoted::new(&plan, (&m).into(), system.complex_frequency(frequency))
                 .extended_fields(system, given, own);
             for unknown in 0..system.unknowns() {
                 for (node, source) in system

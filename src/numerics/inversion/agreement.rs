@@ -7,7 +7,7 @@ use num_complex::Complex64;
 
 use super::screening::is_on_source;
 use super::{Problem, Warning};
-use crate::helmholtz;
+use crate::helmholtz::{Earth, Memo};
 use crate::invalid::Invalid;
 
 /// The frequencies that are compared: the lowest, at which a wrong start matters least.
@@ -173,9 +173,9 @@ impl Problem {
         let frequencies = self.observed.frequencies();
         let frequencies = &frequencies[..frequencies.len().min(FREQUENCIES)];
         let density = self.density.of(&start, &vec![0.0; start.len()]);
-        let medium = (&start[..], density.as_deref());
+        let earth = Earth::on_nodes(&start, density.as_deref(), self.reference());
         let predicted =
-            helmholtz::simulate_with_density(grid, medium, survey, &self.physics, frequencies)?;
+            Memo::default().simulate(grid, &earth, survey, &self.physics, frequencies)?;
         let compare = |(index, frequency): (usize, &f64)| {
             let mut comparison = Comparison::default();
             let pairs = predicted.at(index).iter().zip(self.observed.at(index));

@@ -113,6 +113,7 @@ impl ProblemBuilder {
             grid,
             survey,
             frequencies,
+            is_subcell: self.problem.reference().is_some(),
         }
         .warnings(&background.velocity(grid));
         let traces = dead_traces(&self.problem).len();

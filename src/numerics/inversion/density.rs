@@ -69,8 +69,7 @@ impl Problem {
     }
 
     /// The density of a result, unless it is constant.
-    #[doc(hidden)]
-    pub fn density_of(&self, outcome: &Outcome) -> Option<Vec<f64>> {
+    pub(super) fn density_of(&self, outcome: &Outcome) -> Option<Vec<f64>> {
         let salt = outcome.found_salt(&self.background.velocity(&self.grid), self.salt_velocity);
         let shares = Vec::from_iter(
             salt.into_iter()

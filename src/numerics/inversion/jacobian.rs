@@ -5,7 +5,7 @@ use num_complex::Complex64;
 use super::Problem;
 use super::comparison::Comparison;
 use super::density::Following;
-use super::misfit::each_response;
+use super::misfit::{each_response, plan};
 use crate::helmholtz::{self, Medium, Solver, Wanted};
 use crate::invalid::{self, Invalid};
 use crate::model::squared_slowness;
@@ -29,14 +29,9 @@ pub struct Jacobian {
 impl Jacobian {
     /// J at this `velocity` and at `frequencies`, each of which the observed data must have.
     pub fn new(problem: &Problem, velocity: &[f64], frequencies: &[f64]) -> Result<Self, Invalid> {
-        problem.validate()?;
-        let Problem {
-            grid,
-            survey,
-            physics,
-            ..
-        } = problem;
-        let plan = helmholtz::checked_plan(grid, velocity, survey, physics, frequencies)?;
+        let (plan, survey) = (plan(problem)?, &problem.survey);
+        problem.grid.check_velocity("velocity", velocity)?;
+        helmholtz::check_frequencies(frequencies)?;
         let indices = frequencies.iter().map(|&it| problem.frequency_index(it));
         let indices: Vec<usize> = indices.collect::<Result<_, _>>()?;
 

@@ -11,7 +11,7 @@ use super::comparison::{Comparison, Match};
 use super::density::Following;
 use super::loss::BandLoss;
 use super::precision::{Guarded, Permit};
-use crate::helmholtz::{Medium, Mixture, Parameters, Plan, Solver, Wanted};
+use crate::helmholtz::{Medium, Mixture, Parameters, Plan, Reading, Solver, Wanted};
 use crate::invalid::{self, Invalid};
 
 /// The misfit of a [`Problem`] at some of its frequencies, as a function of the squared slowness
@@ -347,6 +347,12 @@ fn completed<'a>(model: Medium<'a>, following: &'a Following) -> Medium<'a> {
 
 /// Checks a problem, and plans its solver.
 pub(super) fn plan(problem: &Problem) -> Result<Arc<Plan>, Invalid> {
+    plan_for(problem, Reading::Linear)
+}
+
+/// The same, with this `reading` of a model if waves meet it between the nodes.
+pub(super) fn plan_for(problem: &Problem, reading: Reading) -> Result<Arc<Plan>, Invalid> {
     problem.validate()?;
-    Plan::new(&problem.grid, &problem.survey, &problem.physics).map(Arc::new)
+    let (grid, survey, physics) = (&problem.grid, &problem.survey, &problem.physics);
+    Plan::around(problem.reference().as_ref(), reading, grid, survey, physics).map(Arc::new)
 }

@@ -31,6 +31,7 @@ mod method;
 mod outcome;
 mod schedule;
 mod screening;
+mod subcell;
 mod warning;
 
 mod methods;

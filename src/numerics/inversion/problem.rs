@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use super::comparison::Comparison;
 use super::loss::AnyLoss;
+use super::subcell::Detail;
 use super::{Fit, Known, Outcome};
-use crate::helmholtz::{Medium, Memo, Physics};
+use crate::helmholtz::{Earth, Memo, Physics};
 use crate::invalid::{self, Invalid};
 use crate::model::{Background, Density, Grid, SeaFloor, rows_above, squared_slowness};
 use crate::survey::{Data, Survey};
@@ -48,6 +49,11 @@ pub struct Problem {
     /// See [`with_loss`](Self::with_loss).
     #[doc(hidden)]
     pub own_loss: Option<Arc<dyn AnyLoss>>,
+    pub(super) detail: Option<Detail>,
+    /// Whether a floor that is only stated makes waves subcell by default. [`simulate`](crate::helmholtz::simulate) is
+    /// told of no such floor, so for Rust programs the background must show one, or their data would not fit.
+    #[doc(hidden)]
+    pub heeds_stated_floor: bool,
 }
 
 impl Problem {
@@ -71,6 +77,8 @@ impl Problem {
             known: Known::default(),
             may_hold_salt: true,
             own_loss: None,
+            detail: None,
+            heeds_stated_floor: false,
         }
     }
 
@@ -135,19 +143,18 @@ impl Problem {
         self.validate()?;
         let (grid, survey, frequencies) = (&self.grid, &self.survey, self.observed.frequencies());
         grid.check_velocity("velocity", velocity)?;
-        let m = &squared_slowness(velocity);
+        let m = squared_slowness(velocity);
         salt.map_or(Ok(()), |salt| grid.check_covers("level_set", salt))?;
-        let buoyancy = &match salt {
+        let buoyancy = match salt {
             Some(salt) => self.buoyancy_with(velocity, salt),
-            None => self.following(m).buoyancy,
+            None => self.following(&m).buoyancy,
         };
-        let mut responses = memo.responses(
-            grid,
-            survey,
-            &self.physics,
-            frequencies,
-            Medium { m, buoyancy },
-        )?;
+        let earth = Earth::Nodes {
+            m,
+            buoyancy,
+            reference: self.reference(),
+        };
+        let mut responses = memo.responses(grid, survey, &self.physics, frequencies, &earth)?;
         for (index, response) in responses.iter_mut().enumerate() {
             let sources = Comparison::new(self, index).sources(response);
             for (shot, source) in response.chunks_mut(survey.channels()).zip(sources) {

@@ -7,6 +7,8 @@ use crate::survey::Survey;
 
 /// Fewer nodes a wavelength than this give visible numerical dispersion.
 pub(super) const LEAST_POINTS_PER_WAVELENGTH: f64 = 6.0;
+/// The same for [subcell](crate::helmholtz::Physics::subcell) waves, whose mesh may be twice as fine as the grid.
+const LEAST_POINTS_OF_SUBCELL: f64 = 3.5;
 /// A grid that is shorter than this many wavelengths is likely in the wrong unit.
 const LEAST_WAVELENGTHS: f64 = 0.1;
 /// Stations are told to be in another unit if they are this many, and the cells this many metres wide.
@@ -22,6 +24,7 @@ pub struct Screening<'a> {
     pub grid: &'a Grid,
     pub survey: &'a Survey,
     pub frequencies: &'a [f64],
+    pub is_subcell: bool,
 }
 
 impl Screening<'_> {
@@ -50,7 +53,11 @@ impl Screening<'_> {
             wavelength / grid.dx.max(grid.dz),
             grid.width().max(grid.depth()),
         );
-        if points < LEAST_POINTS_PER_WAVELENGTH {
+        let least = match self.is_subcell {
+            true => LEAST_POINTS_OF_SUBCELL,
+            false => LEAST_POINTS_PER_WAVELENGTH,
+        };
+        if points < least {
             return Some(Warning::CoarseGrid {
                 points,
                 frequency,

@@ -12,6 +12,11 @@ use crate::invalid::{self, Invalid};
 /// Gardner's rule: ρ = 310 v^¼, in kg/m³ and m/s.
 const GARDNER: (f64, f64) = (310.0, 0.25);
 
+/// The density of sediment of this `velocity`.
+pub(super) fn gardner(velocity: f64) -> f64 {
+    GARDNER.0 * velocity.powf(GARDNER.1)
+}
+
 /// How the density follows from a model. Densities are in kg/m³.
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]

@@ -1,6 +1,7 @@
 //! Earth models: grids, backgrounds, densities and salt shapes.
 
 mod background;
+mod continuum;
 mod density;
 mod dice;
 mod grid;
@@ -13,6 +14,9 @@ mod shape;
 mod trends;
 
 pub use background::Background;
+pub(crate) use continuum::Profile;
+#[doc(hidden)]
+pub use continuum::{Continuum, Inlay};
 pub use density::{Density, DensityRule};
 pub use grid::{Grid, Point};
 pub use random_section::RandomSection;

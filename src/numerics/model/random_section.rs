@@ -155,6 +155,14 @@ impl RandomSection {
         self.sampled(grid, velocity).map(mean_velocity).collect()
     }
 
+    /// The sea floor under each of the grid's columns.
+    #[doc(hidden)]
+    pub fn sea_floor(&self, grid: &Grid) -> Vec<Point> {
+        let depth = |x: f64| self.floor.at(x / grid.width() * SECTION.0) / SECTION.1 * grid.depth();
+        let columns = (0..grid.nx).map(|ix| ix as f64 * grid.dx);
+        columns.map(|x| (x, depth(x))).collect()
+    }
+
     fn mean_slowness_by_burial(&self) -> Vec<f64> {
         let columns =
             Vec::from_iter((0..=160).map(|it| self.column(f64::from(it) * SECTION.0 / 160.0)));

@@ -38,6 +38,18 @@ impl Section {
         &self.grid
     }
 
+    /// The position of its first node.
+    pub(crate) fn origin(&self) -> Point {
+        self.origin
+    }
+
+    /// The positions of all its nodes, in index order.
+    #[doc(hidden)]
+    pub fn points(&self) -> impl Iterator<Item = Point> + use<> {
+        let (left, top) = self.origin;
+        self.grid.points().map(move |(x, z)| (left + x, top + z))
+    }
+
     /// The values on the section's own grid.
     pub fn values(&self) -> &[f64] {
         &self.values

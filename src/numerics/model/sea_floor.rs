@@ -3,13 +3,15 @@
 use serde::{Deserialize, Serialize};
 
 use super::resample::mix;
-use super::{Background, Grid, Point};
+use super::{Background, Grid, Point, Section};
 use crate::invalid::{self, Invalid};
 
 /// The velocities that water can have.
 const WATER: std::ops::RangeInclusive<f64> = 1400.0..=1570.0;
 /// In 1/s. Pressure speeds sea water up by 0.017 m/s a metre, and compaction sediment by some 0.5.
 const STEEPEST: f64 = 0.05;
+/// In m/s: the most that resampling may have mixed into a node that still counts as water between the nodes.
+const TRACE: f64 = 15.0;
 
 /// How many times finer than a grid the floor is sought on.
 const FINER: usize = 8;
@@ -121,6 +123,28 @@ pub fn floor_points(grid: &Grid, wet: &[f64]) -> Vec<Point> {
     (0..grid.nx).map(point).collect()
 }
 
+/// The floor that each column of a `velocity` shows, halfway between the last node of water and the next.
+pub(super) fn floor_of(velocity: &Section) -> Vec<Point> {
+    let (grid, (left, top)) = (velocity.grid(), velocity.origin());
+    let point = |ix: usize| {
+        let column = Vec::from_iter(velocity.values()[ix..].iter().step_by(grid.nx).copied());
+        let depth = match rows_of_water(&column, grid.dz) {
+            0 => 0.0,
+            rows => {
+                top + (rows as f64 - 0.5 + f64::from(is_nearly_water(&column[rows - 1..])))
+                    * grid.dz
+            }
+        };
+        (left + ix as f64 * grid.dx, depth)
+    };
+    (0..grid.nx).map(point).collect()
+}
+
+/// Whether the second of these `nodes`, under the last of pure water, has no more than a trace of the rock under it.
+fn is_nearly_water(nodes: &[f64]) -> bool {
+    matches!(nodes, &[water, node, rock, ..] if node - water <= TRACE.min(0.25 * (rock - water)) && node > water)
+}
+
 /// The depth at `x` of a floor through these `points`.
 #[doc(hidden)]
 pub fn depth_at(points: &[Point], x: f64) -> f64 {
@@ -144,6 +168,17 @@ fn rows_of_water(column: &[f64], dz: f64) -> usize {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_trace_of_rock_does_not_lift_the_floor_by_a_cell() {
+        for (nodes, expected) in [
+            ([1486.0, 1493.0, 1578.0], true),
+            ([1486.0, 1519.0, 1792.0], false),
+            ([1500.0, 1510.0, 1520.0], false),
+        ] {
+            assert_eq!(is_nearly_water(&nodes), expected, "{nodes:?}");
+        }
+    }
 
     #[test]
     fn water_is_told_from_sediment_by_its_velocity_and_its_gradient() {

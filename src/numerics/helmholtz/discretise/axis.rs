@@ -43,6 +43,27 @@ pub(crate) struct Coupling {
     pub excess: Complex64,
 }
 
+/// What lies between two unknowns.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Element {
+    length: Complex64,
+    /// Its h.
+    pub cell: f64,
+    /// The grid nodes at its ends, which are one and the same outside the grid.
+    pub nodes: [usize; 2],
+}
+
+impl Element {
+    /// What it adds to K and M: on the diagonal for a `sign` of 1, and off it for −1.
+    pub fn stiffness_and_mass(&self, sign: f64) -> (Complex64, Complex64) {
+        let Self { length, cell, .. } = *self;
+        (
+            sign / length,
+            length / 4.0 + sign * cell.powi(2) / (6.0 * length),
+        )
+    }
+}
+
 /// A chain of elements with an unknown at each joint, and zero pressure at both ends.
 #[derive(Debug, Clone)]
 pub(crate) struct Axis {
@@ -88,6 +109,19 @@ impl Axis {
         self.lengths.len() - 1
     }
 
+    pub fn elements(&self) -> impl Iterator<Item = Element> {
+        (0..self.lengths.len()).map(|index| self.element(index))
+    }
+
+    /// The element before the unknown with this `index`.
+    fn element(&self, index: usize) -> Element {
+        Element {
+            length: self.lengths[index],
+            cell: self.cells[index],
+            nodes: [-1, 0].map(|end| self.nearest_node(index as isize + end)),
+        }
+    }
+
     /// The unknown at a grid index, which may lie in the margin.
     pub fn unknown(&self, node: isize) -> usize {
         (node + self.origin) as usize
@@ -95,7 +129,11 @@ impl Axis {
 
     /// The grid node whose medium an unknown has: the edge's medium continues outwards.
     pub fn node(&self, unknown: usize) -> usize {
-        (unknown as isize - self.origin).clamp(0, self.nodes as isize - 1) as usize
+        self.nearest_node(unknown as isize)
+    }
+
+    fn nearest_node(&self, joint: isize) -> usize {
+        (joint - self.origin).clamp(0, self.nodes as isize - 1) as usize
     }
 
     /// A number that two pairs of unknowns share only if their couplings are equal.
@@ -118,12 +156,11 @@ impl Axis {
             (a.max(b)..=a.max(b), -1.0)
         };
         let mut sum = Coupling::default();
-        for (length, cell) in self.lengths[elements.clone()]
-            .iter()
-            .zip(&self.cells[elements])
-        {
-            sum.stiffness += sign / length;
-            sum.mass += length / 4.0 + sign * cell.powi(2) / (6.0 * length);
+        for element in elements.map(|index| self.element(index)) {
+            let Element { length, cell, .. } = element;
+            let (stiffness, mass) = element.stiffness_and_mass(sign);
+            sum.stiffness += stiffness;
+            sum.mass += mass;
             sum.excess += sign * (cell.powi(4) - self.spacing.powi(4)) / length;
             sum.lumped += f64::from(a == b) * length / 2.0;
         }

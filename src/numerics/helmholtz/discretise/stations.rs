@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use num_complex::Complex64;
 
-use super::points::interpolation;
+use super::points::{Reach, interpolation};
 use crate::helmholtz::blocks::Blocks;
 use crate::model::{Grid, Point};
 use crate::survey::{Survey, along_the_line};
@@ -29,6 +29,14 @@ pub(crate) struct Wiring {
     /// The (station, weight) pairs of all receivers, and where each one's begin.
     taps: Vec<(u32, f64)>,
     starts: Vec<usize>,
+}
+
+/// The nodes that receivers are interpolated from.
+#[derive(Clone, Copy)]
+pub(crate) struct Nodes<'a> {
+    pub grid: &'a Grid,
+    pub reach: Reach,
+    pub free_surface: bool,
 }
 
 /// Where stations stand.
@@ -65,9 +73,10 @@ pub(crate) fn levels(grid: &Grid, survey: &Survey) -> Vec<f64> {
 
 impl Layout {
     /// The stations that make up a receiver, with their weights. Some may lie beyond the grid.
-    fn parts(&self, (x, z): Point, grid: &Grid, free_surface: bool) -> Vec<(Point, f64)> {
+    fn parts(&self, (x, z): Point, nodes: Nodes<'_>) -> Vec<(Point, f64)> {
+        let (grid, reach) = (nodes.grid, nodes.reach);
         let around = |at: f64, step: f64| {
-            let nodes = interpolation(at / step).into_iter();
+            let nodes = interpolation(at / step, reach).into_iter();
             Vec::from_iter(nodes.map(|(node, weight)| (node as f64 * step, weight)))
         };
         let (across, mut down) = match self {
@@ -83,7 +92,7 @@ impl Layout {
             }
             Self::Nodes => (around(x, grid.dx), around(z, grid.dz)),
         };
-        if free_surface {
+        if nodes.free_surface {
             // The pressure is odd in z.
             down.retain(|&(z, _)| z != 0.0);
             down.iter_mut()
@@ -94,16 +103,10 @@ impl Layout {
     }
 
     /// The distinct stations of all receivers, in order, unless they are over `most`.
-    fn stations(
-        &self,
-        survey: &Survey,
-        grid: &Grid,
-        free: bool,
-        most: usize,
-    ) -> Option<Vec<Point>> {
+    fn stations(&self, survey: &Survey, nodes: Nodes<'_>, most: usize) -> Option<Vec<Point>> {
         let mut stations = Vec::new();
         for receivers in survey.receivers.chunks(4096) {
-            let parts = receivers.iter().flat_map(|&it| self.parts(it, grid, free));
+            let parts = receivers.iter().flat_map(|&it| self.parts(it, nodes));
             stations.extend(parts.map(|(station, _)| station));
             stations.sort_by(along_the_line);
             stations.dedup();
@@ -117,21 +120,21 @@ impl Layout {
 
 impl Wiring {
     /// The fewest stations that serve a valid survey, in the order of x, and the wiring to them.
-    pub fn new(grid: &Grid, survey: &Survey, free_surface: bool) -> (Vec<Point>, Self) {
+    pub fn new(nodes: Nodes<'_>, survey: &Survey) -> (Vec<Point>, Self) {
         let (mut layout, mut stations) = (Layout::Receivers, Vec::new());
-        let levels = Some(levels(grid, survey)).filter(|it| it.len() < MOST_LEVELS);
+        let levels = Some(levels(nodes.grid, survey)).filter(|it| it.len() < MOST_LEVELS);
         for other in [
             levels.map_or(Layout::Nodes, Layout::Levels),
             Layout::Receivers,
         ] {
             let most = Some(stations.len()).filter(|&count| count > 0);
-            if let Some(fewer) = other.stations(survey, grid, free_surface, most.unwrap_or(!0)) {
+            if let Some(fewer) = other.stations(survey, nodes, most.unwrap_or(!0)) {
                 (layout, stations) = (other, fewer);
             }
         }
         let (mut taps, mut starts) = (Vec::new(), vec![0]);
         for &receiver in &survey.receivers {
-            for (place, weight) in layout.parts(receiver, grid, free_surface) {
+            for (place, weight) in layout.parts(receiver, nodes) {
                 let station = stations.partition_point(|&other| other < place);
                 taps.push((station as u32, weight));
             }

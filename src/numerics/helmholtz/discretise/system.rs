@@ -5,15 +5,16 @@ use std::f64::consts::TAU;
 use num_complex::Complex64;
 
 use super::axis::{Axis, End};
-use super::points::{self, Taps};
+use super::mesh::Mesh;
+use super::points::{self, Reach, Taps};
 use super::stencil::{ComplexFrequency, Place, Weights};
-use super::stretch::Stretch;
+use super::strata::Strata;
 use crate::helmholtz::Physics;
 use crate::invalid::Invalid;
 use crate::model::{Grid, Point};
 use crate::survey::Survey;
 
-/// The discretised Helmholtz equation for line sources and constant density, laid open so that another solver can be
+/// The discretised Helmholtz equation for line sources and constant density, on the nodes alone, laid open so that another solver can be
 /// given the very same system. Survey points are numbered sources first, then receivers. For a wavelet of 1, the
 /// datum of source s at receiver r is aₛ aᵣ wᵣᵀ A⁻¹ wₛ, with the [`weights`](Self::weights) w
 /// and the [`amplitudes`](Self::amplitudes) a.
@@ -34,47 +35,43 @@ impl LinearSystem {
     pub fn new(grid: &Grid, survey: &Survey, physics: &Physics) -> Result<Self, Invalid> {
         physics.validate_with(grid, survey)?;
         Ok(Self::of_points(
-            grid,
+            &Mesh::of(grid),
             [&survey.sources, &survey.receivers],
             physics,
             None,
         ))
     }
 
-    /// The system for points that are checked already, which may lie a few cells outside the grid. With a `stretch`, the
-    /// system's grid has its number of rows, and a dz that holds for those near the points alone.
+    /// The system for points that are checked already, which may lie a few cells outside the grid.
     pub(crate) fn of_points(
-        grid: &Grid,
+        mesh: &Mesh,
         [sources, receivers]: [&[Point]; 2],
         physics: &Physics,
-        stretch: Option<&Stretch>,
+        strata: Option<&Strata>,
     ) -> Self {
+        let (grid, reach) = (mesh.grid(), Strata::reach(strata));
         let positions = || sources.iter().chain(receivers);
         let finer = grid.dx.min(grid.dz);
         let taps_of = |&(x, z): &Point| {
-            let down = points::taps(z, grid.dz, finer);
+            let down = points::taps(z, grid.dz, finer, reach, strata.and_then(|it| it.kink(x)));
             let down = if physics.free_surface {
                 points::mirrored(&down)
             } else {
                 down
             };
-            (points::taps(x, grid.dx, finer), down)
+            (points::taps(x, grid.dx, finer, reach, None), down)
         };
         let (across, down): (Vec<Taps>, Vec<Taps>) = positions().map(taps_of).unzip();
 
-        let extent = grid.width().max(grid.depth());
+        let extent = mesh.model.width().max(mesh.model.depth());
         let x = Axis::new(&vec![grid.dx; grid.nx - 1], extent, ends(&across, grid.nx));
         let [top, bottom] = ends(&down, grid.nz);
         let top = if physics.free_surface { End::Free } else { top };
-        let heights = stretch.map_or(vec![grid.dz; grid.nz - 1], |it| it.heights.clone());
-        let z = Axis::new(&heights, extent, [top, bottom]);
+        let z = Axis::new(&mesh.heights_in_metres(), extent, [top, bottom]);
 
         let weights = |(across, down)| outer_product([&x, &z], across, down);
         Self {
-            grid: Grid {
-                nz: heights.len() + 1,
-                ..*grid
-            },
+            grid,
             sources: sources.len(),
             nearest: positions().map(|&point| grid.nearest(point)).collect(),
             weights: across.iter().zip(&down).map(weights).collect(),
@@ -138,13 +135,14 @@ impl LinearSystem {
     pub(crate) fn weights_at(&self, node: usize) -> Vec<(usize, f64)> {
         let (grid, (x, z)) = (&self.grid, self.grid.point(node));
         let finer = grid.dx.min(grid.dz);
-        let mut down = points::taps(z, grid.dz, finer);
+        let taps = |at, spacing| points::taps(at, spacing, finer, Reach::USUAL, None);
+        let mut down = taps(z, grid.dz);
         if self.physics.free_surface {
             // The pressure is zero on the surface itself.
             down = points::mirrored(&down);
             down.retain(|_, _| z > 0.0);
         }
-        outer_product([&self.x, &self.z], &points::taps(x, grid.dx, finer), &down)
+        outer_product([&self.x, &self.z], &taps(x, grid.dx), &down)
     }
 
     pub(crate) fn receivers(&self) -> usize {

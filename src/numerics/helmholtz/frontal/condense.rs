@@ -83,6 +83,8 @@ pub(super) struct Condenser<'a, L: Lanes> {
     pub lanes: L,
     pub plan: &'a Plan,
     pub stencils: &'a [Weights<L::Value>],
+    /// What is added to each of the plan's entries; it may be empty.
+    pub corrections: &'a [L::Value],
     pub medium: Medium<'a>,
     /// The nodes at which the medium differs from that of the last evaluation.
     pub changed: &'a Marks,
@@ -278,6 +280,12 @@ impl<L: Lanes> Condenser<'_, L> {
         match self.medium.has_density() {
             false => self.add_entries(front, panel),
             true => self.add_entries_with_density(front, fronts, panel),
+        }
+        let corrections = self.corrections.get(front.entries.clone());
+        for (entry, &value) in (self.plan.entries_of(front).iter()).zip(corrections.unwrap_or(&[]))
+        {
+            let target = &mut panel[entry.row as usize * p + entry.column as usize];
+            *target = lanes.add(*target, value);
         }
         for &(row, column, weight) in &front.survey_entries {
             let target = &mut panel[row as usize * p + column as usize];

@@ -25,11 +25,8 @@ pub(crate) struct Pivoted {
 }
 
 impl Pivoted {
-    pub fn new(
-        system: &LinearSystem,
-        medium: Medium<'_>,
-        complex_frequency: ComplexFrequency,
-    ) -> Self {
+    pub fn new(plan: &Plan, medium: Medium<'_>, complex_frequency: ComplexFrequency) -> Self {
+        let system = &plan.system;
         let entry = |(row, column)| {
             let weights = system.stencil(row, column).at(complex_frequency);
             let by = medium.factors([row, column].map(|it| system.node(it) as u32));
@@ -39,7 +36,12 @@ impl Pivoted {
             std::iter::once(Triplet::new(row, column, value))
                 .chain(medium.has_density().then_some(diagonal))
         };
-        let entries: Vec<_> = system.pattern().flat_map(entry).collect();
+        let mut entries: Vec<_> = system.pattern().flat_map(entry).collect();
+        for (ends, value) in plan.ends.iter().zip(plan.corrections(complex_frequency)) {
+            let [row, column] = ends.map(|it| it as usize);
+            entries.push(Triplet::new(row, column, value));
+            entries.extend((row != column).then(|| Triplet::new(column, row, value)));
+        }
         let matrix =
             SparseColMat::try_new_from_triplets(system.unknowns(), system.unknowns(), &entries);
         Self {

@@ -68,6 +68,11 @@ impl Plan {
         self.longest_offset + 2.0 * self.grid().depth()
     }
 
+    /// Makes its point sources sums over the same k_y as an `other` plan's.
+    pub(in crate::helmholtz) fn take_wavenumbers_of(&mut self, other: &Self) {
+        self.longest_offset += other.reach() - self.reach();
+    }
+
     /// The factor that a fan's typical field lacks at this `distance` from its point. A path of
     /// length L loses √L more in 3-D than in 2-D, and each of its two legs takes half of that.
     pub(crate) fn nearness(&self, distance: f64) -> f64 {

@@ -30,8 +30,8 @@ use crate::helmholtz::kernels::lanes::{Lanes, Part};
 
 /// Above this growth, the factorisation is done again with pivoting.
 const SAFE_GROWTH: f64 = 1e6;
-/// That limit on stretched rows. It leaves errors of 10⁻⁶, far under those of the stretching.
-const SAFE_GROWTH_IF_STRETCHED: f64 = 1e10;
+/// That limit on a mesh that is fitted to the waves. It leaves errors of 10⁻⁶, far under those of the mesh.
+const SAFE_GROWTH_IF_FITTED: f64 = 1e10;
 /// Above this growth, single precision may leave errors of 0.1% in the data.
 const SAFE_GROWTH_IN_SINGLE: f64 = 2e4;
 
@@ -73,6 +73,7 @@ pub(crate) struct Factorisation<L: Lanes> {
     keeps_pivots: bool,
     frequencies: Vec<f64>,
     stencils: Vec<Weights<L::Value>>,
+    corrections: Vec<L::Value>,
     /// Whether no lane has attenuation or damping, so that κ is real.
     is_lossless: bool,
     m: Vec<f64>,
@@ -97,6 +98,7 @@ impl<L: Lanes> Factorisation<L> {
             keeps_pivots: false,
             frequencies: Vec::new(),
             stencils: Vec::new(),
+            corrections: Vec::new(),
             is_lossless: false,
             m: vec![f64::NAN; plan.system.grid.nodes()],
             buoyancy: Vec::new(),
@@ -152,6 +154,10 @@ impl<L: Lanes> Factorisation<L> {
                 .iter()
                 .map(|it| it.packed::<L>(&complex_frequencies)),
         );
+        let distinct = complex_frequencies.par_iter().take(frequencies.len());
+        let of_lanes: Vec<_> = distinct.map(|&it| self.plan.corrections(it)).collect();
+        let packed = |entry: usize| L::pack(|lane| of_lanes[lane.min(of_lanes.len() - 1)][entry]);
+        self.corrections = (0..of_lanes[0].len()).map(packed).collect();
         self.is_lossless =
             (complex_frequencies.iter()).all(|it| it.omega_squared.im == 0.0 && it.shift.im == 0.0);
         self.m.fill(f64::NAN);
@@ -233,6 +239,7 @@ impl<L: Lanes> Batch for Factorisation<L> {
             lanes,
             ref plan,
             ref stencils,
+            ref corrections,
             ref changed,
             keeps_pivots,
             ..
@@ -246,6 +253,7 @@ impl<L: Lanes> Batch for Factorisation<L> {
             lanes,
             plan,
             stencils,
+            corrections,
             medium,
             changed,
             keeps_pivots,
@@ -253,15 +261,15 @@ impl<L: Lanes> Batch for Factorisation<L> {
         }
         .refresh(&mut tree);
         self.pivoted.clear();
-        let safe = match self.plan.stretch {
-            Some(_) => SAFE_GROWTH_IF_STRETCHED,
-            None => SAFE_GROWTH,
+        let safe = match self.plan.transfer.is_some() || self.plan.strata.is_some() {
+            true => SAFE_GROWTH_IF_FITTED,
+            false => SAFE_GROWTH,
         };
         if !L::Part::IS_SINGLE && self.root().growth.greatest > safe {
             self.pivoted = frequencies
                 .par_iter()
                 .map(|&frequency| {
-                    Pivoted::new(&self.plan.system, medium, self.complex_frequency(frequency))
+                    Pivoted::new(&self.plan, medium, self.complex_frequency(frequency))
                 })
                 .collect();
         }

@@ -142,7 +142,7 @@ mod tests {
         batch.factorise(&[3.0], (&m).into());
         let by_fronts = batch.fields(&points, &rows, &wanted).concat();
         batch.pivoted = vec![Pivoted::new(
-            &plan.system,
+            &plan,
             (&m).into(),
             batch.complex_frequency(3.0),
         )];

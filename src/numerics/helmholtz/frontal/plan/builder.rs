@@ -2,12 +2,15 @@
 
 use std::collections::HashMap;
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::Plan;
 use super::front::{Front, Nonzero, Totals};
 use crate::helmholtz::LinearSystem;
 use crate::helmholtz::blocks::Blocks;
+use crate::helmholtz::discretise::mesh::Mesh;
 use crate::helmholtz::discretise::stations::Wiring;
+use crate::helmholtz::discretise::strata::Strata;
 use crate::helmholtz::frontal::buffer::Spares;
 use crate::helmholtz::frontal::dissection::Rectangle;
 use crate::helmholtz::frontal::patch::Patch;
@@ -19,7 +22,12 @@ const PIECE: usize = 2500;
 const PIECES: usize = 16;
 
 impl Plan {
-    pub(super) fn of_system(system: LinearSystem, wiring: Option<Wiring>) -> Self {
+    pub(super) fn of_system(
+        system: LinearSystem,
+        wiring: Option<Wiring>,
+        mesh: Mesh,
+        strata: Option<Arc<Strata>>,
+    ) -> Self {
         let whole = || Blocks::whole(system.sources, system.receivers());
         let blocks = wiring.as_ref().map_or_else(whole, Wiring::blocks);
         let domain = Rectangle {
@@ -41,11 +49,16 @@ impl Plan {
             plan: Plan {
                 system,
                 wiring,
-                stretch: None,
+                mesh,
+                transfer: None,
+                reference: None,
+                strata,
+                near_field: None,
                 blocks,
                 longest_offset: 0.0,
                 fronts: Vec::new(),
                 entries: Vec::new(),
+                ends: Vec::new(),
                 stencils: Vec::new(),
                 depth,
                 workspace_size: 0,
@@ -196,7 +209,9 @@ impl Builder {
         let Plan {
             system,
             entries,
+            ends,
             stencils,
+            strata,
             ..
         } = &mut self.plan;
         let start = entries.len();
@@ -220,6 +235,7 @@ impl Builder {
                     stencil,
                     nodes,
                 });
+                ends.extend(strata.is_some().then_some([other as u32, pivot as u32]));
             }
         }
         start..entries.len()

@@ -9,6 +9,7 @@
 //! entries and of factor values.
 
 mod builder;
+mod corrections;
 mod front;
 
 use std::sync::Arc;
@@ -16,11 +17,14 @@ use std::sync::Arc;
 pub(crate) use self::front::{Front, Nonzero};
 use super::buffer::Spares;
 use crate::helmholtz::blocks::Blocks;
-use crate::helmholtz::discretise::stations::{Mixture, Wiring};
+use crate::helmholtz::discretise::mesh::Mesh;
+use crate::helmholtz::discretise::stations::{Mixture, Nodes, Wiring};
 use crate::helmholtz::discretise::stencil::Weights;
-use crate::helmholtz::discretise::stretch::Stretch;
+use crate::helmholtz::discretise::strata::Strata;
+use crate::helmholtz::discretise::transfer::Transfer;
 use crate::helmholtz::kernels::lanes::{CACHE_LINE, Lanes};
-use crate::helmholtz::{LinearSystem, Physics};
+use crate::helmholtz::near_field::NearField;
+use crate::helmholtz::{LinearSystem, Physics, Reference};
 use crate::invalid::Invalid;
 use crate::model::Grid;
 use crate::survey::Survey;
@@ -31,14 +35,21 @@ pub(crate) struct Plan {
     /// Its receivers are the stations, if the spread moves.
     pub(crate) system: LinearSystem,
     pub(crate) wiring: Option<Wiring>,
-    /// The system's rows, if they are not the model's.
-    pub(crate) stretch: Option<Stretch>,
+    pub(in crate::helmholtz) mesh: Mesh,
+    /// The way to the mesh, unless media are given on that.
+    pub(crate) transfer: Option<Transfer>,
+    /// The medium in which A is exact, if there is one: as it was given, and on the mesh.
+    pub(in crate::helmholtz) reference: Option<Arc<Reference>>,
+    pub(in crate::helmholtz) strata: Option<Arc<Strata>>,
+    pub(in crate::helmholtz) near_field: Option<NearField>,
     /// The pairs of the system's sources and receivers whose response is computed.
     pub(crate) blocks: Blocks,
     /// The greatest distance between a trace's source and receiver, if the sources are points.
     pub(crate) longest_offset: f64,
     pub(crate) fronts: Vec<Front>,
     pub(crate) entries: Vec<Nonzero>,
+    /// The unknowns of each entry's row and column, if there are strata.
+    pub(super) ends: Vec<[u32; 2]>,
     /// The distinct stencil weights, a few hundred.
     pub(crate) stencils: Vec<Weights>,
     /// The slots for unknowns. Survey point i has the slot `depth + i`.
@@ -51,36 +62,44 @@ pub(crate) struct Plan {
 impl Plan {
     pub fn new(grid: &Grid, survey: &Survey, physics: &Physics) -> Result<Self, Invalid> {
         physics.validate_with(grid, survey)?;
-        Self::on(grid, survey, physics, None)
+        Self::on(Mesh::of(grid), survey, physics, None)
     }
 
-    /// A plan for the same `survey` on rows that are [stretched](Stretch) for waves of this `frequency`
-    /// in the model `m`, if that saves enough. Its solvers give misfits, gradients and the fields of
-    /// points, and no more.
-    pub fn stretched(&self, survey: &Survey, m: &[f64], frequency: f64) -> Option<Self> {
-        let stretch = Stretch::new(self.grid(), survey, m, frequency)?;
-        let mut plan = Self::on(self.grid(), survey, &self.system.physics, Some(stretch)).ok()?;
-        plan.spares.factors = Arc::clone(&self.spares.factors);
-        Some(plan)
-    }
-
-    fn on(
-        grid: &Grid,
+    /// The plan for media on a `mesh`, of parts that are valid.
+    pub(in crate::helmholtz) fn on(
+        mesh: Mesh,
         survey: &Survey,
         physics: &Physics,
-        stretch: Option<Stretch>,
+        strata: Option<Arc<Strata>>,
     ) -> Result<Self, Invalid> {
-        let wired = (survey.is_moving()).then(|| Wiring::new(grid, survey, physics.free_surface));
+        let mut plan = Self::without_near_field(mesh, survey, physics, strata)?;
+        plan.near_field = NearField::new(&plan, survey);
+        Ok(plan)
+    }
+
+    /// The same, with its near traces as the mesh has them.
+    pub(in crate::helmholtz) fn without_near_field(
+        mesh: Mesh,
+        survey: &Survey,
+        physics: &Physics,
+        strata: Option<Arc<Strata>>,
+    ) -> Result<Self, Invalid> {
+        let nodes = Nodes {
+            grid: &mesh.grid(),
+            reach: Strata::reach(strata.as_deref()),
+            free_surface: physics.free_surface,
+        };
+        let wired = (survey.is_moving()).then(|| Wiring::new(nodes, survey));
         let (stations, wiring) = wired.unzip();
         let receivers = stations.as_deref().unwrap_or(&survey.receivers);
         crate::invalid::require(receivers.len() <= Survey::MAX_POINTS, "receivers", || {
             format!("touch more than {} nodes", Survey::MAX_POINTS)
         })?;
         let system = LinearSystem::of_points(
-            grid,
+            &mesh,
             [&survey.sources, receivers],
             physics,
-            stretch.as_ref(),
+            strata.as_deref(),
         );
         let traces = 0..if physics.point_sources {
             survey.traces()
@@ -92,9 +111,13 @@ impl Plan {
             .map(|(a, b)| (a.0 - b.0).hypot(a.1 - b.1));
         Ok(Self {
             longest_offset: offsets.fold(0.0, f64::max),
-            stretch,
-            ..Self::of_system(system, wiring)
+            ..Self::of_system(system, wiring, mesh, strata)
         })
+    }
+
+    /// Lets its factorisations take over the memory of an `other` plan's.
+    pub(in crate::helmholtz) fn share_memory_with(&mut self, other: &Self) {
+        self.spares.factors = Arc::clone(&other.spares.factors);
     }
 
     /// The system's points that make up one of the survey's. Both count sources, then receivers.
@@ -109,11 +132,9 @@ impl Plan {
         }
     }
 
-    /// The model's grid, whose rows are not the system's if those are stretched.
+    /// The model's grid, which need not be the system's.
     pub(crate) fn grid(&self) -> &Grid {
-        self.stretch
-            .as_ref()
-            .map_or(&self.system.grid, |it| &it.grid)
+        &self.mesh.model
     }
 
     pub(crate) fn root(&self) -> &Front {

@@ -15,7 +15,7 @@ use super::stages::{Purpose, Stage, stages};
 use super::state::State;
 use super::tuning::run::*;
 use super::weighting::{is_clean, weigh};
-use crate::helmholtz::Plan;
+use crate::helmholtz::{Plan, Reading};
 use crate::invalid::Invalid;
 use crate::inversion::checkpoint::foreign;
 use crate::inversion::methods::joint_pls;
@@ -43,7 +43,7 @@ pub(super) fn invert(settings: &NewtonPls, mut schedule: Schedule<'_>) -> Result
     let problem = schedule.problem();
     let run = Run {
         settings,
-        plan: misfit::plan(problem)?,
+        plan: misfit::plan_for(problem, Reading::Sharp)?,
         space: &ModelSpace::new(problem, settings)?,
     };
     let stages = stages(&problem.bands, settings.finds_base());

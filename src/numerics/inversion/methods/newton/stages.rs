@@ -79,9 +79,9 @@ pub(super) struct Stage {
     pub row: Row,
     /// Those that span the range come first, as the Gauss-Newton matrix samples the first few.
     pub frequencies: Vec<f64>,
-    /// Whether its waves may travel on fewer rows than the grid has. That pays in the long search for
+    /// Whether its waves may travel on a coarser mesh than the grid. That pays in the long search for
     /// the base, but the last stage needs every cell.
-    pub may_stretch: bool,
+    pub may_coarsen: bool,
 }
 
 /// The stages for the frequencies of all `bands`.
@@ -95,11 +95,11 @@ pub(super) fn stages(bands: &[Vec<f64>], finds_base: bool) -> Vec<Stage> {
         When::NoContests => !finds_base,
     };
     let repeats = |row: Row| {
-        let may_stretch = finds_base && row.band != Band::Lowest && row.rbfs != Rbfs::EveryCell;
+        let may_coarsen = finds_base && row.band != Band::Lowest && row.rbfs != Rbfs::EveryCell;
         (row.band.choose(&all).into_iter()).map(move |frequencies| Stage {
             row,
             frequencies,
-            may_stretch,
+            may_coarsen,
         })
     };
     TABLE

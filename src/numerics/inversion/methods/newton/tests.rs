@@ -231,7 +231,7 @@ fn only_the_middle_stages_of_a_deepening_under_noise_stretch_their_rows() {
         let m = squared_slowness(&problem.background.velocity(&GRID));
         let is_stretched = |stage: &Stage| {
             let misfit = weigh(stage, problem, &plan, (&m).into()).unwrap().misfit;
-            misfit.plan().stretch.is_some()
+            misfit.plan().transfer.is_some()
         };
         Vec::from_iter(stages(&problem.bands, deepens).iter().map(is_stretched))
     };

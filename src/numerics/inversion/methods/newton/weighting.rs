@@ -1,4 +1,4 @@
-//! A stage's data misfit: its weights, its precision, and the rows that its waves travel on.
+//! A stage's data misfit: its weights, its precision, and the mesh that its waves travel on.
 
 use std::sync::Arc;
 
@@ -36,7 +36,7 @@ pub(super) fn weigh<'a>(
     at(&stage.frequencies)
 }
 
-/// Most data are noisy, so this looks at them in single precision and on stretched rows, and starts
+/// Most data are noisy, so this looks at them in single precision and on a coarser mesh, and starts
 /// over without either if they prove clean. The first stage begins in double precision, so that its
 /// first misfit repeats tightly.
 fn weigh_at<'a>(
@@ -57,9 +57,9 @@ fn weigh_at<'a>(
     };
     if !stage.is_first() && !problem.fit.double_precision {
         let highest = frequencies.iter().copied().fold(0.0, f64::max);
-        let stretch = || plan.stretched(&problem.survey, medium.m, highest);
-        let stretched = stage.may_stretch.then(stretch).flatten().map(Arc::new);
-        let plan = stretched.as_ref().unwrap_or(plan);
+        let coarsen = || plan.coarsened(&problem.survey, medium.m, highest);
+        let coarse = stage.may_coarsen.then(coarsen).flatten().map(Arc::new);
+        let plan = coarse.as_ref().unwrap_or(plan);
         let mut misfit = Misfit::with_plan(problem, plan, frequencies)?;
         misfit.allow_single_precision();
         let fast = weighted(misfit);

@@ -1,12 +1,15 @@
-//! A solver on stretched rows, beside one on the model's own.
+//! A solver on a coarser mesh, beside one on the model's own grid.
 
 use std::sync::Arc;
 
 use num_complex::{Complex32, Complex64};
 
-use crate::helmholtz::{Medium, Parameters, Physics, Plan, Solver, Wanted, buoyancy, widened};
+use crate::helmholtz::frontal::pivoted::Pivoted;
+use crate::helmholtz::{
+    Medium, Parameters, Physics, Plan, Reading, Reference, Solver, Wanted, buoyancy, widened,
+};
 use crate::levelset::distance;
-use crate::model::Grid;
+use crate::model::{self, Continuum, Grid, SeaFloor, Section};
 use crate::survey::{Streamer, Survey, Wavelet};
 
 const GRID: Grid = Grid {
@@ -44,9 +47,52 @@ fn medium(share: f64) -> [Vec<f64>; 2] {
 /// On the model's rows, and on stretched ones.
 fn solvers(survey: &Survey, physics: &Physics) -> [Solver; 2] {
     let plan = Plan::new(&GRID, survey, physics).unwrap();
-    let stretched = plan.stretched(survey, &medium(1.0)[0], FREQUENCY).unwrap();
+    let stretched = plan.coarsened(survey, &medium(1.0)[0], FREQUENCY).unwrap();
     assert!(stretched.system.grid.nz <= 30);
     [plan, stretched].map(|plan| Solver::new(&Arc::new(plan), &[FREQUENCY]))
+}
+
+/// Solvers around the sediment under a sloping floor, on the model's grid and on a mesh with fewer columns too, and m
+/// and b with the body in that sediment.
+fn marine(physics: &Physics) -> ([Solver; 2], [Vec<f64>; 2]) {
+    let floor = SeaFloor::Points(vec![(0.0, 413.0), (3000.0, 520.0)]);
+    let velocity = Section::new(GRID, (0.0, 0.0), model::velocity(&medium(0.0)[0])).unwrap();
+    let continuum = Continuum::new(&velocity, &floor, 0.0).with_gardner(&velocity, 1000.0);
+    let water = Vec::from_iter(GRID.points().map(|(x, z)| z < continuum.floor_at(x)));
+    let [[m, buoyancy], with_body] = [0.0, 1.0].map(|share| {
+        let [m, mut buoyancy] = medium(share);
+        (buoyancy.iter_mut().zip(&water)).for_each(|(b, &is_wet)| *b += f64::from(is_wet));
+        [m, buoyancy]
+    });
+    let reference = Arc::new(Reference {
+        continuum,
+        grid: GRID,
+        m,
+        buoyancy,
+        water,
+        frequency: FREQUENCY,
+    });
+    let plan = Plan::around(
+        Some(&reference),
+        Reading::Sharp,
+        &GRID,
+        &survey(70.0),
+        physics,
+    )
+    .unwrap();
+    let coarse = plan
+        .coarsened(&survey(70.0), &with_body[0], FREQUENCY)
+        .unwrap();
+    assert!(3 * coarse.system.grid.nodes() < GRID.nodes());
+    let solvers = [plan, coarse].map(|plan| Solver::new(&Arc::new(plan), &[FREQUENCY]));
+    (solvers, with_body)
+}
+
+fn free_surface() -> Physics {
+    Physics {
+        free_surface: true,
+        ..Physics::default()
+    }
 }
 
 fn response(solver: &mut Solver, medium: Medium<'_>) -> Vec<Complex64> {
@@ -118,9 +164,14 @@ fn a_body_scatters_alike_on_both_grids_whatever_the_physics() {
 
 #[test]
 fn the_gradient_is_exact_in_velocity_and_density_on_the_wanted_nodes() {
-    let [_, mut solver] = solvers(&survey(70.0), &Physics::default());
-    let [m, buoyancy] = &medium(1.0);
-    let wanted = Vec::from_iter((0..GRID.nodes()).map(|node| node % 397 == 0));
+    let [_, solver] = solvers(&survey(70.0), &Physics::default());
+    assert_exact_gradient(solver, &medium(1.0));
+    let ([_, solver], medium) = marine(&free_surface());
+    assert_exact_gradient(solver, &medium);
+}
+
+fn assert_exact_gradient(mut solver: Solver, [m, buoyancy]: &[Vec<f64>; 2]) {
+    let wanted = Vec::from_iter((0..GRID.nodes()).map(|node| node % 397 == 150));
     let (_, gradient) = energy(
         &mut solver,
         Medium { m, buoyancy },
@@ -130,7 +181,7 @@ fn the_gradient_is_exact_in_velocity_and_density_on_the_wanted_nodes() {
         assert_eq!(Vec::from_iter(values.iter().map(|&it| it != 0.0)), wanted);
     }
 
-    for node in (0..GRID.nodes()).step_by(397) {
+    for node in (150..GRID.nodes()).step_by(397) {
         for (part, slope) in [m[node] * gradient.m[node], gradient.log_buoyancy[node]]
             .into_iter()
             .enumerate()
@@ -167,9 +218,12 @@ fn the_fields_come_back_on_the_models_nodes() {
 fn rows_stay_where_the_survey_or_short_waves_need_them() {
     let rows = |survey: &Survey, m: &[f64], frequency| {
         let plan = Plan::new(&GRID, survey, &Physics::default()).unwrap();
-        let stretch = plan.stretched(survey, m, frequency)?.stretch.unwrap();
-        assert!((stretch.heights.iter().sum::<f64>() - GRID.depth()).abs() < 1e-9);
-        Some(stretch.heights.len() + 1)
+        let heights = plan
+            .coarsened(survey, m, frequency)?
+            .mesh
+            .heights_in_metres();
+        assert!((heights.iter().sum::<f64>() - GRID.depth()).abs() < 1e-9);
+        Some(heights.len() + 1)
     };
     let [mut m, _] = medium(1.0);
     assert!(rows(&survey(70.0), &m, 3.0).unwrap() < rows(&survey(900.0), &m, 3.0).unwrap());
@@ -193,4 +247,50 @@ fn a_thin_layer_of_any_accepted_density_leaves_the_fields_finite() {
         let (all, points) = (&nodes[..], &[vec![(1, 1.0)]][..]);
         solver.fields(Medium { m, buoyancy }, 1, all, points, &mut check);
     }
+}
+
+#[test]
+fn with_a_reference_a_third_of_the_nodes_give_the_same_data_and_fields() {
+    for physics in [
+        free_surface(),
+        Physics {
+            quality: Some(50.0),
+            point_sources: true,
+            ..free_surface()
+        },
+    ] {
+        let (solvers, [m, buoyancy]) = marine(&physics);
+        let (m, buoyancy) = (&m[..], &buoyancy[..]);
+        let nodes = Vec::from_iter((15 * GRID.nx..GRID.nodes()).step_by(7));
+        let [own, coarse] = solvers.map(|mut solver| {
+            let (medium, mut all) = (Medium { m, buoyancy }, Vec::new());
+            let mut keep = |_, fields: &[_]| all.extend(fields.iter().copied().map(widened));
+            solver.fields(medium, 1, &nodes, &[vec![(2, 1.0)]], &mut keep);
+            [response(&mut solver, medium), all]
+        });
+        // A receiver beside a source has a field that no mesh resolves.
+        let is_apart = |trace: &usize| (570 * (trace / 20)).abs_diff(150 * (trace % 20)) > 250;
+        let apart =
+            |data: &[Complex64]| Vec::from_iter((0..120).filter(is_apart).map(|it| data[it]));
+        let of_data = relative_error(&apart(&coarse[0]), &apart(&own[0]));
+        let of_fields = relative_error(&coarse[1], &own[1]);
+        // Fields lack the amplitudes 1 − κh²/24 at both ends, which differ by a tenth between the two meshes.
+        assert!(
+            of_data < 0.04 && of_fields < 0.15,
+            "{of_data} and {of_fields}"
+        );
+    }
+}
+
+#[test]
+fn the_pivoted_solver_has_the_corrections_too() {
+    let ([solver, _], _) = marine(&free_surface());
+    let plan = solver.plan();
+    let (medium, system) = (plan.strata.as_ref().unwrap().medium(), &plan.system);
+    let mut batch = crate::helmholtz::machine::Kernels::in_double(1).batch(plan);
+    batch.factorise(&[FREQUENCY], medium);
+    let [mut found, mut expected] = [0, 1].map(|_| vec![Complex64::ZERO; plan.blocks.pairs()]);
+    batch.response(0, &mut expected);
+    Pivoted::new(plan, medium, system.complex_frequency(FREQUENCY)).response(plan, &mut found);
+    assert!(relative_error(&found, &expected) < 1e-9);
 }
