@@ -88,7 +88,7 @@ impl Parts<'_> {
         let warnings = builder.warnings()?;
         let mut problem = builder.build()?;
         problem.heeds_stated_floor = true;
-        original.inspect(|it| problem.refine_like(it));
+        original.inspect(|it| problem.keep_subcell_start_of(it));
         problem.own_loss = keeping("loss").map_or(self.own_loss.map(HostedLoss::into_loss), |it| {
             it.own_loss.clone()
         });

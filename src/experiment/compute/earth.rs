@@ -105,7 +105,7 @@ impl ModelSource {
         Ok(match &self.truth {
             TruthSource::Gridded(model) => {
                 let section = model.section(&setup.grid)?;
-                let share = section.map(|it| f64::from(it > model.salt_above));
+                let share = model.salt_in(&section);
                 let needs_sediment = model.sharp || self.density.is_some();
                 let sediment = needs_sediment.then(|| model.own_sediment(&section));
                 let mut sediment = sediment.transpose()?;

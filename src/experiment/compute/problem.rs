@@ -47,7 +47,7 @@ pub(crate) fn problem(
         .may_hold_salt(source.may_hold_salt())
         .build_from(|finer| source.background(finer))?;
     if let Some(start) = source.start_between_nodes(setup)? {
-        problem.refine(start);
+        problem.set_subcell_start(start);
     }
     problem.own_loss = setup.fit.own_loss.as_ref().map(|it| it.loss.clone());
     Ok(problem)

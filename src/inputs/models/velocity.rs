@@ -74,9 +74,7 @@ impl VelocityModel {
     /// Resamples the model. `salt_velocity` fills the salt if it is to be `sharp`.
     pub fn load(&self, grid: &Grid, salt_velocity: f64) -> Result<LoadedModel, Error> {
         let section = self.section(grid)?;
-        let salt = section
-            .map(|value| f64::from(value > self.salt_above))
-            .resample_mask(grid)?;
+        let salt = self.salt_in(&section).resample_mask(grid)?;
         let velocity = if self.sharp {
             invalid::velocity("velocity", salt_velocity)?;
             model::with_salt(&self.sediment(&section, grid)?, &salt, salt_velocity)
@@ -89,9 +87,7 @@ impl VelocityModel {
     /// The velocity without the salt, and the share of each node's cell that is salt.
     pub(crate) fn sediment_and_salt(&self, grid: &Grid) -> Result<(Vec<f64>, Vec<f64>), Error> {
         let section = self.section(grid)?;
-        let mut shares = section
-            .map(|value| f64::from(value > self.salt_above))
-            .resample(grid)?;
+        let mut shares = self.salt_in(&section).resample(grid)?;
         if self.sharp {
             shares.iter_mut().for_each(|it| *it = f64::from(*it > 0.5));
         }
@@ -109,6 +105,11 @@ impl VelocityModel {
     /// The salt is taken out before resampling, which would smear it into the sediment.
     pub(super) fn sediment(&self, section: &Section, grid: &Grid) -> Result<Vec<f64>, Error> {
         Ok(self.own_sediment(section)?.resample_velocity(grid)?)
+    }
+
+    /// 1 where the file's `section` is salt, and else 0.
+    pub(crate) fn salt_in(&self, section: &Section) -> Section {
+        section.map(|value| f64::from(value > self.salt_above))
     }
 
     /// The file's `section` without its salt.

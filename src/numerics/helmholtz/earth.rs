@@ -122,7 +122,7 @@ impl Earth {
         }
     }
 
-    /// The response at each frequency.
+    /// The response at each frequency, for parts that are valid.
     pub(super) fn responses(
         &self,
         (grid, survey, physics): (&Grid, &Survey, &Physics),
@@ -149,7 +149,6 @@ impl Earth {
                 ));
             }
         };
-        physics.validate_with(grid, survey)?;
         let slowest = continuum.lowest_velocity();
         let mesh = |frequency: f64| Mesh::resolving(grid, slowest / frequency, POINTS_OF_DATA);
         let mut responses = Vec::new();
@@ -169,18 +168,18 @@ impl Earth {
         frequencies: &[f64],
     ) -> Result<Vec<Complex64>, Invalid> {
         physics.validate_with(grid, survey)?;
-        let (mesh, mut strata) = (Mesh::of(grid), None);
-        let medium = match self {
-            Self::Nodes { m, buoyancy, .. } => Medium { m, buoyancy },
-            Self::Continuum(it) => strata.insert(Arc::new(Strata::new(it, &mesh))).medium(),
+        let mesh = Mesh::of(grid);
+        let solve = |medium: Medium<'_>, strata: Option<Arc<Strata>>| {
+            let plan = Plan::on(mesh.clone(), survey, physics, strata)?;
+            Ok(Solver::whole_fields(&Arc::new(plan), frequencies, medium))
         };
-        let [m, buoyancy] = &[medium.m, medium.buoyancy].map(<[f64]>::to_vec);
-        let plan = Arc::new(Plan::on(mesh, survey, physics, strata)?);
-        Ok(Solver::whole_fields(
-            &plan,
-            frequencies,
-            Medium { m, buoyancy },
-        ))
+        match self {
+            Self::Nodes { m, buoyancy, .. } => solve(Medium { m, buoyancy }, None),
+            Self::Continuum(continuum) => {
+                let strata = Arc::new(Strata::new(continuum, &mesh));
+                solve(strata.medium(), Some(Arc::clone(&strata)))
+            }
+        }
     }
 }
 

@@ -14,7 +14,7 @@ use super::discretise::points::{Reach, Taps, interpolation, mirrored};
 use super::discretise::strata::Strata;
 use super::{Physics, Plan, Solver};
 use crate::model::{Continuum, Grid, Point, SeaFloor, Section};
-use crate::survey::{Survey, Wavelet};
+use crate::survey::{Survey, Wavelet, is_on_source};
 
 /// A trace is near if the weights of its two ends can meet.
 const NEAR: isize = 2 * Reach::WIDE.0;
@@ -47,9 +47,9 @@ struct NearTrace {
 
 /// What some traces lack at one frequency.
 #[derive(Debug, Clone, Default)]
-pub(super) struct Correction(Vec<(usize, Complex64)>);
+pub(super) struct NearCorrection(Vec<(usize, Complex64)>);
 
-impl Correction {
+impl NearCorrection {
     /// One for each of the `frequencies`.
     pub fn all(plan: &Plan, frequencies: &[f64]) -> Vec<Self> {
         match &plan.near_field {
@@ -84,7 +84,7 @@ impl NearField {
     }
 
     /// For each frequency, what the near traces lack.
-    fn corrections(&self, frequencies: &[f64]) -> Vec<Correction> {
+    fn corrections(&self, frequencies: &[f64]) -> Vec<NearCorrection> {
         let (system, strata) = (&self.plan.system, self.plan.strata.as_ref());
         let medium = strata.expect("the small plan has strata").medium();
         let responses = Solver::responses(&self.plan, frequencies, medium);
@@ -96,7 +96,7 @@ impl NearField {
                 let exact = trace.exact(k, &system.physics)?;
                 Some((trace.index, exact - trace.on_mesh(&response, self.rows)))
             };
-            Correction(self.traces.iter().filter_map(correction).collect())
+            NearCorrection(self.traces.iter().filter_map(correction).collect())
         };
         frequencies.iter().zip(responses).map(at).collect()
     }
@@ -120,12 +120,11 @@ fn uniform_plan(grid: &Grid, rows: usize, m: f64, physics: &Physics) -> Option<P
 
 impl NearTrace {
     fn new(index: usize, ends @ (source, receiver): (Point, Point), plan: &Plan) -> Option<Self> {
-        let (Grid { dx, dz, .. }, model) = (plan.system.grid, plan.grid());
+        let Grid { dx, dz, .. } = plan.system.grid;
         let (offset, cell) = (receiver.0 - source.0, dx.max(dz));
         let is_near = offset.abs() < NEAR as f64 * dx
             && source.1.max(receiver.1) <= (SHALLOW * cell).min(NEAR as f64 * dz);
-        // On the source itself the field is infinite.
-        if !is_near || offset.hypot(receiver.1 - source.1) < 0.5 * model.dx.min(model.dz) {
+        if !is_near || is_on_source(plan.grid(), ends) {
             return None;
         }
         let taps = |index: f64| Taps::from_iter(interpolation(index, Reach::WIDE));

@@ -13,7 +13,7 @@ use super::frontal::marks::Marks;
 use super::frontal::plan::Plan;
 use super::frontal::route::Route;
 use super::machine::Kernels;
-use super::near_field::Correction;
+use super::near_field::NearCorrection;
 use super::slot::{Slot, amplitudes};
 
 /// The misfit of one frequency, given its index and the response G of shape (source, channel).
@@ -56,7 +56,7 @@ pub(crate) struct Solver {
     slots: Vec<Slot>,
     wanted: Marks,
     /// For each frequency, from the first evaluation on.
-    corrections: Vec<Correction>,
+    near_corrections: Vec<NearCorrection>,
 }
 
 impl Solver {
@@ -90,7 +90,7 @@ impl Solver {
             lanes,
             slots: Vec::from_iter((0..count.max(1)).map(|_| Slot::new(kernels.batch(plan), plan))),
             wanted: Marks::new(&plan.system.grid),
-            corrections: Vec::new(),
+            near_corrections: Vec::new(),
         }
     }
 
@@ -123,7 +123,10 @@ impl Solver {
                 responses.push(slot.read(plan, medium, lane, frequency).to_vec());
             }
         }
-        for (response, correction) in responses.iter_mut().zip(Correction::all(plan, frequencies)) {
+        for (response, correction) in responses
+            .iter_mut()
+            .zip(NearCorrection::all(plan, frequencies))
+        {
             correction.add_to(response);
         }
         responses
@@ -162,12 +165,12 @@ impl Solver {
             Some(None) => self.wanted.set(std::iter::repeat(true)),
             None => {}
         }
-        if self.corrections.is_empty() {
-            self.corrections = Correction::all(&self.plan, &self.frequencies);
+        if self.near_corrections.is_empty() {
+            self.near_corrections = NearCorrection::all(&self.plan, &self.frequencies);
         }
         let Self {
             ref plan,
-            ref corrections,
+            ref near_corrections,
             ref frequencies,
             lanes,
             wanted: ref marks,
@@ -192,7 +195,7 @@ impl Solver {
                 }
                 for (lane, &frequency) in batch.iter().enumerate() {
                     let response = slot.read(plan, medium, lane, frequency);
-                    corrections[number * lanes + lane].add_to(response);
+                    near_corrections[number * lanes + lane].add_to(response);
                     slot.misfit += compare(number * lanes + lane, response);
                     if wanted.is_some() {
                         slot.seed(plan, medium, lane, frequency);

@@ -5,10 +5,10 @@
 
 use num_complex::Complex64;
 
-use super::screening::is_on_source;
 use super::{Problem, Warning};
 use crate::helmholtz::{Earth, Memo};
 use crate::invalid::Invalid;
+use crate::survey::is_on_source;
 
 /// The frequencies that are compared: the lowest, at which a wrong start matters least.
 const FREQUENCIES: usize = 4;

@@ -2,8 +2,8 @@
 //! Experiment files, Rust and Python all come this way.
 
 use super::Warning;
-use crate::model::{FASTEST_ROCK, Grid, HARD_ROCK, Point, trends};
-use crate::survey::Survey;
+use crate::model::{FASTEST_ROCK, Grid, HARD_ROCK, trends};
+use crate::survey::{Survey, is_on_source};
 
 /// Fewer nodes a wavelength than this give visible numerical dispersion.
 pub(super) const LEAST_POINTS_PER_WAVELENGTH: f64 = 6.0;
@@ -90,9 +90,4 @@ impl Screening<'_> {
             .count();
         (traces > 0).then_some(Warning::ReceiversOnSources { traces })
     }
-}
-
-/// The field is singular at a source, so within half a cell of it each grid gives another value.
-pub(super) fn is_on_source(grid: &Grid, (source, receiver): (Point, Point)) -> bool {
-    (source.0 - receiver.0).hypot(source.1 - receiver.1) < 0.5 * grid.dx.min(grid.dz)
 }

@@ -17,7 +17,7 @@ pub(super) struct Detail {
 impl Problem {
     /// Takes the start between the nodes from this `continuum`.
     #[doc(hidden)]
-    pub fn refine(&mut self, continuum: Continuum) {
+    pub fn set_subcell_start(&mut self, continuum: Continuum) {
         self.heeds_stated_floor = true;
         self.detail = Some(Detail {
             reference: self.reference_of(continuum),
@@ -28,7 +28,7 @@ impl Problem {
 
     /// Takes it from the `original` that this problem is a copy of. Another start is then a change of that one.
     #[doc(hidden)]
-    pub fn refine_like(&mut self, original: &Self) {
+    pub fn keep_subcell_start_of(&mut self, original: &Self) {
         self.detail.clone_from(&original.detail);
     }
 

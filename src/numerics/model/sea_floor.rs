@@ -10,8 +10,8 @@ use crate::invalid::{self, Invalid};
 const WATER: std::ops::RangeInclusive<f64> = 1400.0..=1570.0;
 /// In 1/s. Pressure speeds sea water up by 0.017 m/s a metre, and compaction sediment by some 0.5.
 const STEEPEST: f64 = 0.05;
-/// In m/s: the most that resampling may have mixed into a node that still counts as water between the nodes.
-const TRACE: f64 = 15.0;
+/// In m/s. Resampling mixes some rock into the water's last node, which may be this much faster and still lie above the floor.
+const NEARLY_WATER: f64 = 15.0;
 
 /// How many times finer than a grid the floor is sought on.
 const FINER: usize = 8;
@@ -140,9 +140,9 @@ pub(super) fn floor_of(velocity: &Section) -> Vec<Point> {
     (0..grid.nx).map(point).collect()
 }
 
-/// Whether the second of these `nodes`, under the last of pure water, has no more than a trace of the rock under it.
+/// Whether the second of these `nodes`, under the last of pure water, has only a little of the third mixed into it.
 fn is_nearly_water(nodes: &[f64]) -> bool {
-    matches!(nodes, &[water, node, rock, ..] if node - water <= TRACE.min(0.25 * (rock - water)) && node > water)
+    matches!(nodes, &[water, node, rock, ..] if node - water <= NEARLY_WATER.min(0.25 * (rock - water)) && node > water)
 }
 
 /// The depth at `x` of a floor through these `points`.
@@ -170,7 +170,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_trace_of_rock_does_not_lift_the_floor_by_a_cell() {
+    fn a_little_rock_in_a_node_does_not_lift_the_floor_by_a_cell() {
         for (nodes, expected) in [
             ([1486.0, 1493.0, 1578.0], true),
             ([1486.0, 1519.0, 1792.0], false),

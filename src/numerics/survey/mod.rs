@@ -79,6 +79,11 @@ impl Survey {
     }
 }
 
+/// The field is singular at a source, so within half a cell of it each grid gives another value.
+pub(crate) fn is_on_source(grid: &Grid, (source, receiver): (Point, Point)) -> bool {
+    (source.0 - receiver.0).hypot(source.1 - receiver.1) < 0.5 * grid.dx.min(grid.dz)
+}
+
 fn check_on_grid(field: &'static str, points: &[Point], grid: &Grid) -> Result<(), Invalid> {
     points.iter().enumerate().try_for_each(|(index, &(x, z))| {
         invalid::require(grid.contains((x, z)), field, || {
