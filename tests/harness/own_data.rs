@@ -166,3 +166,24 @@ fn random_sections_are_a_family_that_brings_its_own_start() {
     let start = diapir::model::RandomSection::new(2).start(experiment.grid());
     assert_eq!(experiment.model("s-2").unwrap().background, start);
 }
+
+#[test]
+fn a_random_section_takes_a_structure_and_an_overburden_and_no_other_model_does() {
+    use diapir::model::{Overburden, RandomSection, SaltStructure};
+
+    let load = |model: &str| {
+        let models = format!(r#"pick: ["s"], models: [{model},"#);
+        Project::new(tiny_with(&[("models: [", &models)])).load()
+    };
+    let experiment =
+        load(r#"RandomSection(name: "s", seeds: [2], salt: Layer, overburden: Faulted)"#).unwrap();
+    let section = RandomSection::of_kind(2, SaltStructure::Layer, Overburden::Faulted);
+    assert_eq!(
+        experiment.model("s-2").unwrap().background,
+        section.start(experiment.grid())
+    );
+
+    let refusal = |model| load(model).err().unwrap().to_string();
+    assert!(refusal(r#"RandomSection(name: "s", seeds: [2], salt: Stock)"#).contains("Stocks"));
+    assert!(refusal(r#"RandomSalt(name: "s", seeds: [2], salt: Layer)"#).contains("`salt`"));
+}

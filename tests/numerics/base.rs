@@ -52,14 +52,18 @@ fn find_base_follows_the_background_unless_it_is_stated() {
     let problem = problem();
     let run = |settings: &str| invert(&problem, &format!("iterations: 1, {settings}"));
     let (known, sought) = (run(""), run("background_spacing: 700"));
-    assert_eq!(sought.bands.len(), known.bands.len() + 1);
+    let seeded = run("background_spacing: 700, without: [PickTop]");
+    assert_eq!(
+        (sought.bands.len(), seeded.bands.len()),
+        (5, known.bands.len() + 1)
+    );
     assert!(run("find_base: false") == known);
     assert!(run("background_spacing: 700, find_base: true") == sought);
     let without = run("background_spacing: 700, find_base: false");
     assert_eq!(without.bands.len(), known.bands.len());
 
     let flooded = run("find_base: true");
-    assert_eq!(flooded.bands.len(), sought.bands.len());
+    assert_eq!(flooded.bands.len(), seeded.bands.len());
     let background = problem.background.velocity(&problem.grid);
     let mut pairs = flooded.velocity.iter().zip(background);
     assert!(pairs.all(|(&found, known)| found == known || found == 4500.0));
@@ -69,35 +73,56 @@ fn find_base_follows_the_background_unless_it_is_stated() {
 #[ignore = "is slow; .ci/run runs it"]
 fn each_move_can_be_left_out() {
     let problem = problem();
-    let sought = "Nucleate Prune Flood ResetSediment OpenSides Layering Splice Momentum Cells";
-    for (settings, moves) in [
-        ("background_spacing: 700, iterations: 8", sought),
-        ("find_base: true, iterations: 3", "OpenBottom MotherLayer"),
-        ("iterations: 20", "Swell"),
+    let seeded = "Nucleate Prune Flood ResetSediment OpenSides Layering Splice Momentum Cells";
+    let picked = "PickTop Trend FaintBase";
+    for (settings, always, moves) in [
+        ("background_spacing: 700, iterations: 8", "PickTop,", seeded),
+        ("background_spacing: 700, iterations: 4", "", picked),
+        (
+            "find_base: true, iterations: 3",
+            "",
+            "OpenBottom MotherLayer",
+        ),
+        ("iterations: 20", "", "Swell"),
     ] {
-        let with_all = invert(&problem, settings);
+        let run = |name: &str| invert(&problem, &format!("{settings}, without: [{always} {name}]"));
+        let with_all = run("");
         for name in moves.split(' ') {
-            let without = invert(&problem, &format!("{settings}, without: [{name}]"));
+            let without = run(name);
             assert!(without != with_all, "{name} changed nothing");
         }
     }
+
+    let slab =
+        |top: f64, base: f64| vec![(500.0, top), (2500.0, top), (2500.0, base), (500.0, base)];
+    let stack = Shape::Polygons(vec![slab(220.0, 480.0), slab(880.0, 1400.0)]);
+    let mut stacked = Case::new(&stack, Default::default()).problem;
+    stacked.observed = stacked.observed.with_white_noise(30.0, 1);
+    let run = |name| {
+        invert(
+            &stacked,
+            &format!("background_spacing: 700, iterations: 8, without: [{name}]"),
+        )
+    };
+    assert!(run("LowerSalt") != run(""));
 }
 
 #[test]
 fn the_stages_that_find_the_base_count_their_steps_and_say_why_they_ended() {
     let problem = problem();
     let contests = |iterations: usize| {
-        let settings = format!("background_spacing: 700, iterations: {iterations}");
+        let settings =
+            format!("background_spacing: 700, iterations: {iterations}, without: [PickTop]");
         let bands = invert(&problem, &settings).bands;
         bands[bands.len() - 3..bands.len() - 1].to_vec()
     };
     let (cut_short, whole) = (contests(2), contests(60));
     assert_eq!(cut_short[0].stop, Stop::Iterations);
     assert_ne!(whole[0].stop, Stop::Iterations);
-    // The start and the two splices make three entries. With two steps for each of the five times that
-    // a model settles, there are thirteen.
-    assert_eq!(cut_short[0].misfits.len(), 13);
-    assert!(whole[0].misfits.len() > 13, "{whole:?}");
+    // The start, the layering and the two splices make four entries. With two steps for each of the five
+    // times that a model settles, there are fourteen.
+    assert_eq!(cut_short[0].misfits.len(), 14);
+    assert!(whole[0].misfits.len() > 14, "{whole:?}");
 }
 
 #[test]
@@ -107,13 +132,18 @@ fn a_contest_stops_as_soon_as_the_observer_says_so() {
         "NewtonPls(background_spacing: 700, iterations: 2)",
     );
     let saved = checkpoints(&problem, text);
-    let [(first, before), (last, _), _] = &saved[saved.len() - 3..] else {
+    let [(_, trend), (first, before), (last, _), _] = &saved[..] else {
         unreachable!()
     };
     // Two images of twenty iterations each, and the steps.
     assert!(last - first > 40);
-    // Within the first image, within a rival's steps, and at the very end.
-    for allowed in [3, 22, last - first] {
+    // Within a fit of the overburden, the first image and a rival's steps, and at the very end.
+    for (before, allowed) in [
+        (trend, 3),
+        (before, 8),
+        (before, 26),
+        (before, last - first),
+    ] {
         let mut reports = 0;
         let mut observer = |_: Event<'_>| {
             reports += 1;
@@ -152,7 +182,7 @@ fn each_line_of_the_pseudocode_names_a_function() {
     let page = include_str!("../../docs/newton.md");
     let pseudocode = page.split("```").nth(1).unwrap().lines().skip(1);
     let names = Vec::from_iter(pseudocode.filter_map(|line| line.split(' ').next_back()));
-    assert!((15..25).contains(&names.len()));
+    assert!((15..35).contains(&names.len()));
     for name in names {
         let is_defined = ["(", "<"]
             .iter()

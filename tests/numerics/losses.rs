@@ -109,10 +109,8 @@ fn least_squares_of_ones_own_gives_each_methods_result() {
     let own = problem.clone().with_loss(Own::Squares);
     for text in crate::methods::BRIEF_METHODS {
         let [built_in, own] = [&problem, &own].map(|it| method(text).invert(it).unwrap());
-        assert!(
-            relative_error(&own.velocity, &built_in.velocity) < 1e-6,
-            "{text}"
-        );
+        let error = relative_error(&own.velocity, &built_in.velocity);
+        assert!(error < 1e-6, "{error} for {text}");
         assert_eq!(own.evaluations, built_in.evaluations, "{text}");
     }
 }

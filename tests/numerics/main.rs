@@ -9,6 +9,7 @@ mod field;
 mod jacobian;
 mod known;
 mod losses;
+mod marine;
 mod methods;
 mod near_traces;
 mod newton;

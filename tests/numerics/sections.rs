@@ -2,7 +2,9 @@
 
 use diapir::helmholtz::simulate;
 use diapir::inversion::Problem;
-use diapir::model::{Background, Grid, RandomSection, SeaFloor, Shape, with_salt};
+use diapir::model::{
+    Background, Grid, Overburden, RandomSection, SaltStructure, SeaFloor, Shape, with_salt,
+};
 use diapir::survey::{Survey, Wavelet};
 
 use crate::small::{Case, GRID, method};
@@ -55,6 +57,105 @@ fn a_seed_gives_the_same_section_on_a_finer_grid() {
     let differs = |&node: &usize| coarse_salt[node] != fine_salt[fine.nearest(SECTION.point(node))];
     assert!((0..SECTION.nodes()).filter(differs).count() < 20);
     assert_ne!(coarse_salt, RandomSection::new(4).salt(&SECTION));
+}
+
+#[test]
+fn the_seeds_of_the_first_release_keep_their_sections() {
+    let grid = Grid {
+        nx: 268,
+        nz: 76,
+        dx: 60.0,
+        dz: 60.0,
+    };
+    let mean = |values: Vec<f64>| values.iter().sum::<f64>() / values.len() as f64;
+    for (seed, nodes, truth, start) in [
+        (1, 5575, 2_913.644_627_409, 2_412.144_642_452),
+        (2, 4530, 2_616.201_997_959, 2_201.809_816_684),
+    ] {
+        let section = RandomSection::new(seed);
+        assert_eq!(section.salt(&grid).iter().filter(|it| **it).count(), nodes);
+        assert!((mean(section.velocity(&grid, 4500.0)) - truth).abs() < 1e-6);
+        assert!((mean(section.start(&grid)) - start).abs() < 1e-6);
+    }
+}
+
+/// For each column, the first row and the height of each run of salt.
+fn runs_of_salt(section: &RandomSection) -> Vec<Vec<(usize, usize)>> {
+    let (Grid { nx, nz, .. }, salt) = (SECTION, section.salt(&SECTION));
+    let of_column = |ix: usize| {
+        let rows = Vec::from_iter((0..nz).filter(|iz| salt[iz * nx + ix]));
+        Vec::from_iter(
+            rows.chunk_by(|a, b| a + 1 == *b)
+                .map(|run| (run[0], run.len())),
+        )
+    };
+    Vec::from_iter((0..nx).map(of_column))
+}
+
+#[test]
+fn each_structure_of_salt_has_the_shape_of_its_name() {
+    type Test = fn(&[(usize, usize)]) -> bool;
+    // Each with the least number of columns that pass, which are 100 m apart. Rows from 33 on may be a mother layer.
+    let structures: [(SaltStructure, Test, usize); 4] = [
+        (
+            SaltStructure::Stacked,
+            |runs| runs.len() > 1 && runs[1].0 < 37,
+            10,
+        ),
+        (
+            SaltStructure::Overhang,
+            |runs| runs.first().is_some_and(|it| it.0 + it.1 < 33),
+            15,
+        ),
+        (
+            SaltStructure::Stocks,
+            |runs| runs.first().is_some_and(|it| it.1 > 25),
+            16,
+        ),
+        (
+            SaltStructure::Layer,
+            |runs| runs.first().is_some_and(|it| it.0 > 12 && it.1 > 5),
+            161,
+        ),
+    ];
+    for ((structure, test, least), seed) in structures
+        .into_iter()
+        .flat_map(|it| (0..8).map(move |seed| (it, seed)))
+    {
+        let columns = runs_of_salt(&RandomSection::of_kind(seed, structure, Overburden::Folded));
+        let passing = columns.iter().filter(|runs| test(runs)).count();
+        assert!(passing >= least, "{passing} for {structure:?} {seed}");
+    }
+}
+
+#[test]
+fn faults_and_strong_layers_make_steps_in_the_sediment_and_leave_the_salt() {
+    for seed in 0..8 {
+        let [folded, faulted, layered] =
+            [Overburden::Folded, Overburden::Faulted, Overburden::Layered]
+                .map(|it| RandomSection::of_kind(seed, SaltStructure::Stocks, it));
+        // The fourth powers of the steps to the node this far on, which single out the sharp ones.
+        let steps = |section: &RandomSection, stride: usize| {
+            let v = section.velocity(&SECTION, 9000.0);
+            let with_other_salt = section.velocity(&SECTION, 8000.0);
+            let is_sediment = |node: usize| with_other_salt[node] == v[node];
+            let nodes = (14 * SECTION.nx..30 * SECTION.nx).filter(|it| (it + 1) % SECTION.nx > 0);
+            let nodes = nodes.filter(|&it| is_sediment(it) && is_sediment(it + stride));
+            nodes
+                .map(|it| (v[it + stride] - v[it]).powi(4))
+                .sum::<f64>()
+        };
+        assert!(steps(&faulted, 1) > 2.0 * steps(&folded, 1), "{seed}");
+        assert!(
+            steps(&layered, SECTION.nx) > 2.0 * steps(&folded, SECTION.nx),
+            "{seed}"
+        );
+        assert!(
+            [faulted, layered]
+                .iter()
+                .all(|it| it.salt(&SECTION) == folded.salt(&SECTION))
+        );
+    }
 }
 
 /// The wedge under water of 1486 m/s, which deepens from 100 to 250 m.
@@ -165,19 +266,17 @@ fn thick_canopy() -> (Problem, Vec<bool>) {
 #[test]
 fn flooding_finds_the_base_of_thick_salt_and_the_probability_holds() {
     let (problem, salt) = thick_canopy();
-    let [plain, flooded] = ["NewtonPls()", "NewtonPls(background_spacing: 900)"]
-        .map(|text| method(text).invert(&problem).unwrap());
+    let flooded = method("NewtonPls(background_spacing: 900)");
+    let flooded = flooded.invert(&problem).unwrap();
     let share = |of: &dyn Fn(usize) -> bool, among: &dyn Fn(usize) -> bool| {
         let among = Vec::from_iter((0..salt.len()).filter(|&node| among(node)));
         among.iter().filter(|&&node| of(node)).count() as f64 / among.len() as f64
     };
-    let [plain_iou, iou] = [&plain, &flooded].map(|outcome| {
-        let is_found = |node: usize| outcome.level_set.as_ref().unwrap()[node] >= 0.0;
-        share(&|node| is_found(node) && salt[node], &|node| {
-            is_found(node) || salt[node]
-        })
+    let is_found = |node: usize| flooded.level_set.as_ref().unwrap()[node] >= 0.0;
+    let iou = share(&|node| is_found(node) && salt[node], &|node| {
+        is_found(node) || salt[node]
     });
-    assert!(iou > 0.9 && iou > plain_iou, "{iou} against {plain_iou}");
+    assert!(iou > 0.95, "{iou}");
 
     let p = flooded.salt_probability.unwrap();
     assert!(p.iter().all(|it| (0.0..=1.0).contains(it)));

@@ -4,7 +4,7 @@ use super::{ModelSource, Setup, TruthSource};
 use crate::experiment::Error;
 use crate::helmholtz::Earth;
 use crate::inputs::{BackgroundSource, DensitySource};
-use crate::model::{self, Continuum, Grid, Inlay, Point, RandomSection, SeaFloor, Section};
+use crate::model::{self, Continuum, Grid, Inlay, Point, SeaFloor, Section};
 
 /// What has no file is sampled on a grid this many times as fine as the experiment's, if that fits.
 const FINER: usize = 4;
@@ -136,7 +136,7 @@ impl ModelSource {
         let TruthSource::Section(seed) = self.truth else {
             return None;
         };
-        Some(SeaFloor::Points(RandomSection::new(seed).sea_floor(grid)))
+        Some(SeaFloor::Points(self.random_section(seed).sea_floor(grid)))
     }
 }
 

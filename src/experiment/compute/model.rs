@@ -9,7 +9,9 @@ use crate::experiment::{Error, Model, TrueModel};
 use crate::inputs::{
     self, BackgroundSource, DensitySource, Input, Quantity, ShapeSource, VelocityModel,
 };
-use crate::model::{Background, DensityRule, Grid, RandomSection, SeaFloor, with_salt};
+use crate::model::{
+    Background, DensityRule, Grid, Overburden, RandomSection, SaltStructure, SeaFloor, with_salt,
+};
 
 #[derive(Debug, Clone, Serialize)]
 pub(crate) struct ModelSource {
@@ -17,6 +19,9 @@ pub(crate) struct ModelSource {
     pub background: Option<BackgroundSource>,
     pub salt_velocity: f64,
     pub truth: TruthSource,
+    /// What a random section is drawn with.
+    #[serde(skip_serializing_if = "is_default")]
+    pub section: (SaltStructure, Overburden),
     /// The salt that level sets start from.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub start: Option<ShapeSource>,
@@ -38,7 +43,15 @@ pub(crate) enum TruthSource {
     Unknown,
 }
 
+fn is_default(section: &(SaltStructure, Overburden)) -> bool {
+    *section == Default::default()
+}
+
 impl ModelSource {
+    pub(super) fn random_section(&self, seed: u64) -> RandomSection {
+        RandomSection::of_kind(seed, self.section.0, self.section.1)
+    }
+
     /// The background that inversions start from.
     pub fn background(&self, grid: &Grid) -> Result<Background, Error> {
         self.load_background(
@@ -69,7 +82,7 @@ impl ModelSource {
             (Some(source), TruthSource::Gridded(model)) => source.load(grid, Some(model))?,
             (Some(source), _) => source.load(grid, None)?,
             (None, &TruthSource::Section(seed)) => {
-                Background::Gridded(RandomSection::new(seed).start(grid))
+                Background::Gridded(self.random_section(seed).start(grid))
             }
             (None, _) => return Err(Error::Input("the field `background` is missing".into())),
         })
@@ -99,7 +112,7 @@ impl ModelSource {
                 (velocity, salt)
             }
             &TruthSource::Section(seed) => {
-                let section = RandomSection::new(seed);
+                let section = self.random_section(seed);
                 (
                     section.velocity(grid, self.salt_velocity),
                     section.salt(grid),

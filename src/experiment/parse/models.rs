@@ -37,6 +37,8 @@ const KINDS: [(&str, Option<&str>); 5] = [
     ("Gridded", Some("model")),
     ("Unknown", None),
 ];
+/// The fields that a `RandomSection` alone may have.
+const OF_SECTION: [&str; 2] = ["salt", "overburden"];
 const SALT_VELOCITY: f64 = 4500.0;
 
 /// The models of one entry, which differ in their seed alone.
@@ -99,7 +101,11 @@ fn read_group(place: &Fragment, document: &Document) -> Result<Group, Error> {
         });
     };
     let fields = body.fields("")?;
-    check_keys(&fields, &Vec::from_iter(COMMON.into_iter().chain(own)))?;
+    let of_section = OF_SECTION
+        .into_iter()
+        .filter(|_| kind.text() == "RandomSection");
+    let keys = COMMON.into_iter().chain(own).chain(of_section);
+    check_keys(&fields, &Vec::from_iter(keys))?;
     let name = read_name(required(&fields, "name", place)?)?;
     let (family, members) = match own {
         Some("seeds") => {
@@ -163,6 +169,10 @@ fn read_statement(choice: &mut Choice, keys: &[&str]) -> Result<Statement, Error
         },
         salt_velocity: given("velocity").map_or(Ok(SALT_VELOCITY), Fragment::parse)?,
         truth,
+        section: (
+            given("salt").map_or(Ok(Default::default()), Fragment::parse)?,
+            given("overburden").map_or(Ok(Default::default()), Fragment::parse)?,
+        ),
         start: given("start").map_or(Ok(None), Fragment::parse)?,
         density: density.map_or(Ok(None), Fragment::parse)?,
         assumed: assumptions,

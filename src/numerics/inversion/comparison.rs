@@ -33,6 +33,7 @@ pub(super) fn live_traces(fits: &[Match]) -> Vec<bool> {
     Vec::from_iter(traces.map(|trace| fits.iter().any(|fit| fit.weights[trace] > 0.0)))
 }
 
+#[derive(Clone)]
 pub(super) struct Comparison<'a> {
     pub frequency: f64,
     observed: &'a [Complex64],
@@ -83,6 +84,15 @@ impl<'a> Comparison<'a> {
         let mut weights = Vec::from_iter(self.data().map(|(weight, _)| factor * weight));
         left_out.iter().for_each(|&trace| weights[trace] = 0.0);
         (self.weights, self.unit) = (Some(weights.into()), factor * self.unit);
+    }
+
+    /// Multiplies each trace's weight by a factor of its own.
+    pub fn taper(&mut self, factors: &[f64]) {
+        let weights = self
+            .data()
+            .zip(factors)
+            .map(|((weight, _), it)| weight * it);
+        self.weights = Some(weights.collect());
     }
 
     pub fn traces(&self) -> usize {

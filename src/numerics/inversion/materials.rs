@@ -87,13 +87,18 @@ impl Materials {
         }
     }
 
+    /// The share of salt at a node with this `phi`, and its derivative.
+    pub fn share(&self, node: usize, phi: f64, heaviside: Heaviside, epsilon: f64) -> (f64, f64) {
+        match self.settled[node] {
+            Some(is_salt) => (f64::from(is_salt), 0.0),
+            None => heaviside.step(phi, epsilon),
+        }
+    }
+
     pub fn blend(&self, phi: &[f64], heaviside: Heaviside, epsilon: f64, out: &mut Blend) {
         let salt = 1.0 / (self.salt_velocity * self.salt_velocity);
         for (node, (&phi, v)) in phi.iter().zip(&self.sediment).enumerate() {
-            let (step, slope) = match self.settled[node] {
-                Some(is_salt) => (f64::from(is_salt), 0.0),
-                None => heaviside.step(phi, epsilon),
-            };
+            let (step, slope) = self.share(node, phi, heaviside, epsilon);
             let sediment = 1.0 / (v * v);
             out.m[node] = (1.0 - step) * sediment + step * salt;
             out.slope[node] = (salt - sediment) * slope;

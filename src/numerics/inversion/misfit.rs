@@ -5,6 +5,8 @@
 use std::sync::{Arc, OnceLock};
 
 use num_complex::{Complex32, Complex64};
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
 
 use super::Problem;
 use super::comparison::{Comparison, Match};
@@ -190,6 +192,51 @@ impl<'a> Misfit<'a> {
         for (comparison, &factor) in self.comparisons.iter_mut().zip(factors) {
             comparison.reweigh(factor, left_out);
         }
+        self.measure_data();
+    }
+
+    /// Does a `job` with each trace's weight multiplied by its factor, unless that leaves no data.
+    pub(super) fn tapered<T>(
+        &mut self,
+        factors: &[f64],
+        job: impl FnOnce(&mut Self) -> T,
+    ) -> Option<T> {
+        let whole = (self.comparisons.clone(), self.of_zero_data);
+        self.comparisons.iter_mut().for_each(|it| it.taper(factors));
+        self.measure_data();
+        let result = self.of_zero_data.is_normal().then(|| job(self));
+        (self.comparisons, self.of_zero_data) = whole;
+        result
+    }
+
+    /// So many gradients at these `nodes`, for random residuals of unit variance. Their outer products average to the
+    /// Gauss-Newton matrix of a known source. They are the same in every run.
+    pub(super) fn probes(
+        &mut self,
+        medium: Medium<'_>,
+        nodes: &[bool],
+        count: u64,
+    ) -> Vec<Parameters> {
+        let fits = self.fits(medium);
+        let probe = |seed: u64| {
+            let draw = |index: usize, response: &mut [Complex64]| {
+                let mut generator =
+                    ChaCha8Rng::seed_from_u64(seed * fits.len() as u64 + index as u64);
+                for (value, &weight) in response.iter_mut().zip(&fits[index].weights) {
+                    let bits = generator.next_u32();
+                    let sign = |bit: u32| if bits & bit == 0 { weight } else { -weight };
+                    *value = Complex64::new(sign(1), sign(2));
+                }
+                0.0
+            };
+            (self.guarded.solver)
+                .evaluate(medium, &draw, Some(Wanted::at(nodes)))
+                .1
+        };
+        (0..count).map(probe).collect()
+    }
+
+    fn measure_data(&mut self) {
         self.of_zero_data = match &self.own_loss {
             None => self.comparisons.iter().map(Comparison::of_zero_data).sum(),
             Some(loss) => loss.unit(&self.comparisons),

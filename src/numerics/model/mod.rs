@@ -19,14 +19,14 @@ pub(crate) use continuum::Profile;
 pub use continuum::{Continuum, Inlay};
 pub use density::{Density, DensityRule};
 pub use grid::{Grid, Point};
-pub use random_section::RandomSection;
+pub use random_section::{Overburden, RandomSection, SaltStructure};
 pub use resample::Section;
 pub(crate) use resample::mix;
 pub use sea_floor::SeaFloor;
 pub(crate) use sea_floor::rows_above;
 #[doc(hidden)]
 pub use sea_floor::{depth_at, floor_points};
-pub(crate) use sediment::{blurred, blurred_along_x};
+pub(crate) use sediment::blurred;
 pub use sediment::{lateral_average, salt_above, smooth, without_salt};
 pub use shape::Shape;
 #[doc(hidden)]

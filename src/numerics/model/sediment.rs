@@ -44,14 +44,9 @@ pub fn smooth(grid: &Grid, velocity: &[f64], length: f64, water_depth: f64) -> V
 }
 
 /// Any field, smoothed by the Gaussian of [`smooth`].
-pub(crate) fn blurred(grid: &Grid, values: Vec<f64>, length: f64) -> Vec<f64> {
-    let mut values = blurred_along_x(grid, values, length);
-    along_columns(grid, &mut values, |column| blur(column, length / grid.dz));
-    values
-}
-
-pub(crate) fn blurred_along_x(grid: &Grid, mut values: Vec<f64>, length: f64) -> Vec<f64> {
+pub(crate) fn blurred(grid: &Grid, mut values: Vec<f64>, length: f64) -> Vec<f64> {
     along_rows(grid, &mut values, |row| blur(row, length / grid.dx));
+    along_columns(grid, &mut values, |column| blur(column, length / grid.dz));
     values
 }
 

@@ -8,6 +8,7 @@ mod line_search;
 mod pairs;
 mod path;
 mod pqn;
+mod preconditioned;
 mod quasi_newton;
 #[cfg(test)]
 mod tests;
@@ -22,6 +23,7 @@ pub use lbfgs::lbfgs;
 pub(crate) use lbfgs::thrifty_lbfgs;
 pub(crate) use path::cheapest_path;
 pub use pqn::projected_quasi_newton;
+pub(crate) use preconditioned::Preconditioned;
 use vectors::norm;
 pub(crate) use vectors::{add_all_scaled, add_scaled, dot, dots, vectorised};
 

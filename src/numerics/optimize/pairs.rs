@@ -71,13 +71,30 @@ impl Pairs {
 
     /// v ← B⁻¹ v, by the two-loop recursion (Nocedal, 1980).
     pub fn solve(&self, v: &mut [f64]) {
+        self.two_loops(v, |v| v.iter_mut().for_each(|value| *value /= self.scale));
+    }
+
+    /// The same for a B⁻¹ that starts from a multiple of a preconditioner H, with y · H y = s · y for the newest pair.
+    pub fn solve_from(&self, v: &mut [f64], precondition: impl Fn(&mut [f64])) {
+        let size = self.pairs.back().map_or(1.0, |newest| {
+            let mut step = newest.y.clone();
+            precondition(&mut step);
+            newest.curvature / dot(&newest.y, &step)
+        });
+        self.two_loops(v, |v| {
+            precondition(v);
+            v.iter_mut().for_each(|value| *value *= size);
+        });
+    }
+
+    fn two_loops(&self, v: &mut [f64], first_inverse: impl Fn(&mut [f64])) {
         let mut shares = Vec::with_capacity(self.pairs.len());
         for pair in self.pairs.iter().rev() {
             let share = dot(&pair.s, v) / pair.curvature;
             add_scaled(v, -share, &pair.y);
             shares.push(share);
         }
-        v.iter_mut().for_each(|value| *value /= self.scale);
+        first_inverse(v);
         for (pair, share) in self.pairs.iter().zip(shares.into_iter().rev()) {
             let correction = share - dot(&pair.y, v) / pair.curvature;
             add_scaled(v, correction, &pair.s);

@@ -156,6 +156,38 @@ fn pqn_stops_rosenbrock_at_the_bound() {
 }
 
 #[test]
+fn a_preconditioner_solves_a_badly_scaled_box_in_few_steps() {
+    let curvatures = Vec::from_iter((0..40).map(|i| 1.5_f64.powi(i)));
+    let centres = Vec::from_iter((0..40).map(|i| 1.4 * f64::from(i).sin()));
+    let minimum = |precondition: &dyn Fn(&mut [f64])| {
+        let mut objective = |x: &[f64], _, gradient: &mut [f64]| {
+            (0..40).for_each(|i| gradient[i] = curvatures[i] * (x[i] - centres[i]));
+            (0..40)
+                .map(|i| 0.5 * gradient[i] * (x[i] - centres[i]))
+                .sum()
+        };
+        let search = Preconditioned {
+            bounds: &[(-1.0, 1.0); 40],
+            precondition,
+            first_step: 0.1,
+            longest_step: 10.0,
+        };
+        let (mut x, budget) = (vec![0.0; 40], Budget::new(6, 8).unwrap());
+        search.minimise(&mut objective, &mut x, budget, &mut |_| Continue(()));
+        x
+    };
+    let expected = Vec::from_iter(centres.iter().map(|it| it.clamp(-1.0, 1.0)));
+    let exact = |slopes: &mut [f64]| {
+        slopes
+            .iter_mut()
+            .zip(&curvatures)
+            .for_each(|(a, b)| *a /= b)
+    };
+    assert_near(&minimum(&exact), &expected, 1e-6);
+    assert!((minimum(&|_| ())[1] - expected[1]).abs() > 0.9);
+}
+
+#[test]
 fn the_compact_model_inverts_the_two_loop_recursion() {
     let sample = |step: usize| {
         let x: Vec<f64> = (0..7)

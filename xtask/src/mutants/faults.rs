@@ -126,7 +126,7 @@ pub const FAULTS: &[Fault] = &[
     Fault {
         name: "layering that reaches under the salt",
         file: "src/numerics/inversion/methods/newton/moves/layering.rs",
-        right: "image.salt[node] || node >= first_deep_node",
+        right: "model.phi[node] > INSIDE * scales.width || node >= first_deep_node",
         wrong: "node >= first_deep_node",
         guard: Guard::Snapshot("layering"),
     },
@@ -140,15 +140,15 @@ pub const FAULTS: &[Fault] = &[
     Fault {
         name: "a flood that starts a row too low",
         file: "src/numerics/inversion/methods/newton/moves/flood.rs",
-        right: "salt[node] || node / nx >= tops[node % nx]",
-        wrong: "node / nx > tops[node % nx]",
+        right: "|= node / nx >= tops[node % nx]",
+        wrong: "= node / nx > tops[node % nx]",
         guard: Guard::Snapshot("pick"),
     },
     Fault {
         name: "a base picked a row too low",
         file: "src/numerics/inversion/methods/newton/moves/flood.rs",
-        right: "= iz < base",
-        wrong: "= iz <= base",
+        right: "node / nx < bases[",
+        wrong: "node / nx <= bases[",
         guard: Guard::Snapshot("pick"),
     },
     Fault {
@@ -161,11 +161,11 @@ pub const FAULTS: &[Fault] = &[
     Fault {
         name: "a review on four frequencies",
         file: "src/numerics/inversion/methods/newton/stages.rs",
-        right: "band: Many, ",
-        wrong: "band: Few, ",
+        right: "when: PickingTop,  band: Many, ",
+        wrong: "when: PickingTop,  band: Few, ",
         guard: Guard::Drift {
             study: "small-section",
-            method: "newton-pls",
+            method: "brief",
             witness: "evaluations",
         },
     },

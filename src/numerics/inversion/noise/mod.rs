@@ -37,6 +37,9 @@ const INDEPENDENT_DATA: f64 = 2000.0;
 const REMOVED_ACROSS_SHOTS: (f64, f64) = (0.15, 0.4);
 /// Shots that are further apart than this many wavelengths share too little to tell.
 const FURTHEST_SHOTS: f64 = 0.75;
+/// The same under a free surface. Its guided waves travel level and reach every trace, so once the shots alias them they
+/// would pass for noise.
+const FURTHEST_GUIDED_SHOTS: f64 = 0.5;
 /// Noise counts as correlated if it is this many times its white part, and the data are this many.
 const CORRELATED: (f64, usize) = (1.5, 1000);
 /// It must also be spread this evenly. Gaussian noise has 0.3, while waves crowd in some traces, and
@@ -126,7 +129,12 @@ impl Levels {
     /// log-likelihood. Whatever excess is more than chance counts several times, so that priors are
     /// strong while the model is poor.
     pub fn effective_variance(&self) -> f64 {
-        let coherence = COHERENCE.min(self.count as f64 / INDEPENDENT_DATA);
+        self.variance_with(1.0)
+    }
+
+    /// The same if the excess misleads this many `times` as much, as far as the survey is large enough.
+    pub fn variance_with(&self, times: f64) -> f64 {
+        let coherence = (times * COHERENCE).min(self.count as f64 / INDEPENDENT_DATA);
         0.5 * (self.white_equivalent() + coherence * (self.excess() - self.chance()).max(0.0))
     }
 
@@ -192,7 +200,7 @@ impl Sums {
             let live = is_live(&fits[0]);
             let receivers = Lines::along_receivers(&problem.survey, &live);
             let shots = Lines::across_shots(&problem.survey, &live, receivers.spacing);
-            sums.shots_are_near = shots.spacing <= FURTHEST_SHOTS * wavelength;
+            sums.shots_are_near = shots.spacing <= furthest_shots(problem) * wavelength;
             let neighbours = (0.5 * wavelength / receivers.spacing).round() as usize;
             let neighbours = neighbours.clamp(1, (problem.survey.channels() / 4).max(1));
             let of_frequency = |Match {
@@ -233,6 +241,13 @@ fn evenness(residual: &[Complex64], weights: &[f64]) -> Option<f64> {
     let decile = 9 * powers.len() / 10;
     let (_, high, _) = powers.select_nth_unstable_by(decile, f64::total_cmp);
     Some(median / *high).filter(|it| it.is_finite())
+}
+
+fn furthest_shots(problem: &Problem) -> f64 {
+    match problem.physics.free_surface {
+        true => FURTHEST_GUIDED_SHOTS,
+        false => FURTHEST_SHOTS,
+    }
 }
 
 /// The wavelength at the mean frequency, where the first source is.

@@ -2,16 +2,17 @@
 //! pseudocode.
 
 use super::cells::{average_cells, match_cells};
+use super::contests::{contest, contest_base, contest_further_salt};
 use super::driver::{Aim, Driver};
 use super::model::Model;
 use super::moves::{
-    Image, Margins, Sediment, extend_to_edges, flood_and_pick, nucleate, prune, splice, swell,
-    with_layering,
+    Image, Margins, Sediment, extend_to_edges, nucleate, prune, refit_layering, swell,
 };
+use super::overburden::{find_top, find_trend};
 use super::scored::Scored;
 use super::settings::Move;
 use super::tuning::algorithm::*;
-use crate::inversion::{Error, Stop, Warning};
+use crate::inversion::{Error, Misfit, Stop, Warning};
 use crate::levelset::without_ripples;
 
 /// How a stage ended.
@@ -30,6 +31,51 @@ impl Ending {
             warning: None,
         }
     }
+}
+
+/// Gives the sediment the trend that lets it image best.
+pub(super) fn trend(best: Scored<'_>, driver: &mut Driver<'_>) -> Result<Ending, Error> {
+    let best = best.rival(find_trend(&best, &mut driver.log)?);
+    driver.log.record(&best)?;
+    Ok(Ending::at(best, Stop::Converged))
+}
+
+/// Fits the overburden, and floods the salt from its top. The fits take turns with an `other` misfit.
+pub(super) fn top<'a>(
+    best: Scored<'a>,
+    other: Option<&mut Misfit<'a>>,
+    driver: &mut Driver<'_>,
+) -> Result<Ending, Error> {
+    let best = best.rival(find_top(&best, other, driver)?);
+    driver.log.record(&best)?;
+    Ok(Ending::at(best, Stop::Iterations))
+}
+
+/// Finds the base of a flood and the salt under it: rounds of all contests, until one gains little. Where no top was
+/// picked, seeds may still find salt.
+pub(super) fn base(
+    mut best: Scored<'_>,
+    driver: &mut Driver<'_>,
+    margins: &mut Margins,
+) -> Result<Ending, Error> {
+    let mut stop = Stop::Iterations;
+    refit_layering(&mut best, driver)?;
+    if !best.model().has_salt() {
+        best = best.rival(outline(best.clone(), driver)?.model);
+    }
+    for _ in 0..MOST_ROUNDS {
+        let before = best.data_misfit();
+        contest_base(&mut best, Sediment::Kept, driver, margins)?;
+        refit_layering(&mut best, driver)?;
+        // Else a rival would win by being the first to adapt to the layering.
+        driver.settle(&mut best, OWN_STEPS)?;
+        contest_further_salt(&mut best, driver, margins)?;
+        if before - best.data_misfit() < ROUND_GAIN * before {
+            stop = Stop::Converged;
+            break;
+        }
+    }
+    Ok(Ending::at(best, stop))
 }
 
 /// Finds the bodies: rounds of new seeds, steps and pruning, until a whole round gains little.
@@ -98,9 +144,7 @@ pub(super) fn deepen(
     contest_base(&mut best, sediment, driver, margins)?;
     let image = Image::of_bodies(&best, &mut driver.log)?;
     let wider_salt = extend_to_edges(&best, &image, settings);
-    if settings.allows(Move::Layering) {
-        best = best.rival(with_layering(&best, &image));
-    }
+    refit_layering(&mut best, driver)?;
     // Else the rival would win by being the first to adapt to the layering.
     let mut stop = driver.settle(&mut best, OWN_STEPS)?;
     if settings.extends_to_edges() {
@@ -110,59 +154,23 @@ pub(super) fn deepen(
     Ok(Ending::at(best, stop))
 }
 
-/// Holds both contests again, on more frequencies and in the sediment that the first ones left.
+/// Holds the contests again, on more frequencies and in the sediment that the first ones left.
 pub(super) fn review(
     mut best: Scored<'_>,
     driver: &mut Driver<'_>,
     margins: &mut Margins,
 ) -> Result<Ending, Error> {
+    refit_layering(&mut best, driver)?;
     // Else the rival would win by being the first to adapt to the further frequencies.
     let mut stop = driver.settle(&mut best, STEPS_BEFORE_REVIEW)?;
     stop = contest_base(&mut best, Sediment::Kept, driver, margins)?.unwrap_or(stop);
-    if driver.settings.extends_to_edges() {
-        let image = Image::of_bodies(&best, &mut driver.log)?;
-        let wider_salt = extend_to_edges(&best, &image, driver.settings);
-        let rival = best.model().with_phi(wider_salt);
-        stop = contest(&mut best, rival, driver, margins)?;
-    }
+    stop = contest_further_salt(&mut best, driver, margins)?.unwrap_or(stop);
     Ok(Ending::at(best, stop))
-}
-
-/// A [`contest`] with the rival that a flood gives, if there is one.
-fn contest_base(
-    best: &mut Scored<'_>,
-    sediment: Sediment,
-    driver: &mut Driver<'_>,
-    margins: &mut Margins,
-) -> Result<Option<Stop>, Error> {
-    if !driver.settings.allows(Move::Flood) {
-        return Ok(None);
-    }
-    let rival = flood_and_pick(best, sediment, &mut driver.log)?;
-    rival
-        .map(|it| contest(best, it, driver, margins))
-        .transpose()
-}
-
-/// Settles a `rival`, and goes on from the best of it and the model so far. The history follows the
-/// rival's steps, and then counts the splice as one iteration. Returns why the last settling ended.
-fn contest<'a>(
-    best: &mut Scored<'a>,
-    rival: Model,
-    driver: &mut Driver<'_>,
-    margins: &mut Margins,
-) -> Result<Stop, Error> {
-    best.reweigh();
-    let mut rival = best.rival(rival);
-    driver.settle(&mut rival, RIVAL_STEPS)?;
-    *best = splice(best, &rival, driver.settings, margins);
-    prune(best, driver.settings);
-    driver.log.record(best)?;
-    driver.settle(best, OWN_STEPS)
 }
 
 /// Places the boundary to the cell.
 pub(super) fn sharpen(mut best: Scored<'_>, driver: &mut Driver<'_>) -> Result<Ending, Error> {
+    refit_layering(&mut best, driver)?;
     let most = SHARPENING_STEPS.min(driver.steps_left());
     let stop = driver.descend(&mut best, most, Aim::Improve(SHARPENING_TOLERANCE))?;
     prune(&mut best, driver.settings);
@@ -177,7 +185,7 @@ pub(super) fn sharpen(mut best: Scored<'_>, driver: &mut Driver<'_>) -> Result<E
     }
     best.reweigh();
     let scales = best.scales();
-    let distances = |scored: &Scored<'_>| scales.reinitialised(scored.model().phi.clone());
+    let distances = |scored: &Scored<'_>| scales.distances(scored.model().phi.clone());
     // The errors of the modelling ripple the boundary.
     let mut phi = without_ripples(&scales.grid, &distances(&best));
     // Sampling takes the residual for noise, and misleads where it is mostly not.

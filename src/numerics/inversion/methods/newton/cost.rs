@@ -10,6 +10,7 @@ pub(super) fn estimate(settings: &NewtonPls, workload: &Workload<'_>) -> Estimat
     let (grid, survey) = (workload.grid, workload.survey);
     let steps = settings.iterations.min(STEPS_PER_STAGE) as f64;
     let gradients = match settings.finds_base() {
+        true if settings.picks_top() => GRADIENTS_OF_FITS_AND_IMAGES + STAGES_AFTER_TOP * steps,
         true => GRADIENTS_OF_IMAGES + STAGES_WITH_CONTESTS * steps,
         false => STAGES * steps,
     };

@@ -10,8 +10,11 @@
 //! | `boundary`, `quadratic` | RBFs along the boundary; E to second order in their weights |
 //! | `uncertainty` | The boundary's standard deviation |
 //! | `scored`, `log` | A model with its value; a stage's history and its observer |
+//! | `relaxed` | Sediment and a share of salt at every node, and their fit |
 //! | `moves` | Candidates for a better model, and the routine that accepts them |
 //! | `step`, `driver` | One Levenberg-Marquardt step, and runs of them |
+//! | `contests` | Rivals against the best model |
+//! | `overburden` | The sediment's trend, and the top of the salt |
 //! | `cells` | The decision on single cells |
 //! | `appraisal` | The outcome, with its probabilities and warnings |
 //! | `stages`, `weighting`, `state` | The table of stages; the misfit of each; what each hands to the next |
@@ -26,6 +29,7 @@ mod algorithm;
 mod appraisal;
 mod boundary;
 mod cells;
+mod contests;
 mod cost;
 mod driver;
 mod footing;
@@ -33,7 +37,9 @@ mod log;
 mod model;
 mod moves;
 mod objective;
+mod overburden;
 mod quadratic;
+mod relaxed;
 mod run;
 mod scales;
 mod scored;

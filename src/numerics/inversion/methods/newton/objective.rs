@@ -26,6 +26,8 @@ pub(super) struct Objective<'a> {
     pub scales: Scales,
     /// c: the price of one wavelength of perimeter, in effective variances.
     pub perimeter: f64,
+    /// The factor on the excess misfit in the variance that the perimeter is priced in.
+    pub distrust: f64,
     pub noise: Levels,
 }
 
@@ -56,6 +58,7 @@ impl<'a> Objective<'a> {
             space,
             scales,
             perimeter,
+            distrust: 1.0,
         }
     }
 
@@ -89,7 +92,8 @@ impl<'a> Objective<'a> {
     pub fn prior(&self) -> Prior {
         let variance = self.noise.effective_variance();
         let salt_deviation = SALT_DEVIATION * self.space.problem.salt_velocity;
-        let perimeter = variance * self.perimeter / self.scales.wavelength;
+        let perimeter =
+            self.noise.variance_with(self.distrust) * self.perimeter / self.scales.wavelength;
         Prior {
             perimeter,
             footing: self.space.footing_share * perimeter,

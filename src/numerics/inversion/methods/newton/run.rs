@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::algorithm::{Ending, confirm, deepen, outline, review, sharpen};
+use super::algorithm::{Ending, base, confirm, deepen, outline, review, sharpen, top, trend};
 use super::appraisal::appraise;
 use super::driver::Driver;
 use super::log::Log;
@@ -14,7 +14,7 @@ use super::space::ModelSpace;
 use super::stages::{Purpose, Stage, stages};
 use super::state::State;
 use super::tuning::run::*;
-use super::weighting::{is_clean, weigh};
+use super::weighting::{tolerates_rounding, weigh, weigh_at};
 use crate::helmholtz::{Plan, Reading};
 use crate::invalid::Invalid;
 use crate::inversion::checkpoint::foreign;
@@ -46,11 +46,14 @@ pub(super) fn invert(settings: &NewtonPls, mut schedule: Schedule<'_>) -> Result
         plan: misfit::plan_for(problem, Reading::Sharp)?,
         space: &ModelSpace::new(problem, settings)?,
     };
-    let stages = stages(&problem.bands, settings.finds_base());
+    let stages = stages(&problem.bands, settings);
     let (mut state, mut checkpoint) = run.resume(schedule.take_checkpoint(), &stages[0])?;
-    for (index, stage) in stages.iter().enumerate().skip(checkpoint.bands.len()) {
+    // Release 0.1.0 had more stages before the contests.
+    let done = checkpoint.bands.len().min(stages.len() - 1);
+    for (index, stage) in stages.iter().enumerate().skip(done) {
         let usual = match stage.row.purpose {
-            Purpose::Deepen | Purpose::Review => USUAL_REPORTS_OF_CONTESTS,
+            Purpose::Base | Purpose::Deepen | Purpose::Review => USUAL_REPORTS_OF_CONTESTS,
+            Purpose::Trend | Purpose::Top => USUAL_REPORTS_OF_OVERBURDEN,
             _ => USUAL_REPORTS,
         };
         let mut reports = 0.0;
@@ -145,14 +148,20 @@ impl<'a> Run<'a> {
             .blend(&state.model, scales.width)
             .ok_or_else(foreign)?;
         let weighted = weigh(stage, problem, &self.plan, blend.medium())?;
+        let mut other = None;
+        if !stage.others.is_empty() {
+            let weighted = weigh_at(&stage.others, stage, problem, &self.plan, blend.medium())?;
+            other.insert(weighted.misfit).allow_single_precision();
+        }
 
         let model = (state.model).with_phi(scales.reinitialised(state.model.phi.clone()));
         let perimeter = self.settings.perimeter * stage.row.perimeter;
-        let objective = Objective::new(weighted.misfit, space, scales, perimeter, &model);
+        let mut objective = Objective::new(weighted.misfit, space, scales, perimeter, &model);
+        objective.distrust = stage.row.distrust;
         let best = Scored::new(objective.clone(), model);
         let mut driver = Driver::new(self.settings, Log::new(observer));
         driver.log.record(&best)?;
-        if stage.is_first() && !is_clean(&objective.noise, &objective.misfit()) {
+        if stage.is_first && tolerates_rounding(stage, &objective.noise, &objective.misfit()) {
             objective.misfit().allow_single_precision();
         }
         let Ending {
@@ -160,6 +169,9 @@ impl<'a> Run<'a> {
             stop,
             warning,
         } = match stage.row.purpose {
+            Purpose::Trend => trend(best, &mut driver),
+            Purpose::Top => top(best, other.as_mut(), &mut driver),
+            Purpose::Base => base(best, &mut driver, &mut state.margins),
             Purpose::Outline => outline(best, &mut driver),
             Purpose::Confirm => confirm(best, &mut driver),
             Purpose::Deepen => deepen(best, &mut driver, &mut state.margins),
@@ -170,9 +182,12 @@ impl<'a> Run<'a> {
 
         state.model = model;
         let mut frequencies = objective.misfit().frequencies();
+        frequencies.extend(&stage.others);
         frequencies.sort_by(f64::total_cmp);
+        frequencies.dedup();
         (checkpoint.bands).push(BandLog::new(frequencies, driver.log.misfits, stop));
-        checkpoint.evaluations += objective.misfit().evaluations();
+        checkpoint.evaluations +=
+            objective.misfit().evaluations() + other.map_or(0, |it| it.evaluations());
         Ok(Finished {
             objective,
             skipped: warning,

@@ -14,6 +14,9 @@ pub(super) struct Scales {
     pub width: f64,
     /// The distance between the RBFs on the boundary.
     pub spacing: f64,
+    /// How far φ may be from a distance. Making it one moves the boundary a little, which at a well-lit top can cost
+    /// more than a step gains at the base.
+    pub slack: f64,
     /// Whether the boundary has only fractions of a cell left to move.
     pub is_final: bool,
 }
@@ -40,8 +43,14 @@ impl Scales {
     }
 
     /// The signed distance to the zero contour of `phi`.
-    pub fn reinitialised(&self, mut phi: Vec<f64>) -> Vec<f64> {
+    pub fn distances(&self, mut phi: Vec<f64>) -> Vec<f64> {
         self.contour(&phi).reinitialise(&mut phi, self.reach());
         phi
+    }
+
+    /// `phi`, as far as it is within the slack of those distances.
+    pub fn reinitialised(&self, phi: Vec<f64>) -> Vec<f64> {
+        let pairs = self.distances(phi.clone()).into_iter().zip(phi);
+        Vec::from_iter(pairs.map(|(new, old)| old.max(new - self.slack).min(new + self.slack)))
     }
 }

@@ -51,7 +51,7 @@ pub enum Move {
     Swell,
     /// Floods the salt to the bottom, and picks a new base in the image.
     Flood,
-    /// Starts the sediment under the first flood afresh.
+    /// Starts the sediment under the first flood afresh, where that flood grew from seeds.
     ResetSediment,
     /// Picks a layer of salt along the bottom. In a known background, it also makes such a layer cheaper.
     MotherLayer,
@@ -59,7 +59,7 @@ pub enum Move {
     OpenSides,
     /// In a known background, floods the deepest salt down through the bottom if it comes near.
     OpenBottom,
-    /// Gives the sediment the layering that an image shows.
+    /// Fits the layering of the sediment above and beside the salt, node by node.
     Layering,
     /// Takes single parts from the loser of a contest. Without it, the winner stays as it is.
     Splice,
@@ -67,6 +67,14 @@ pub enum Move {
     Momentum,
     /// Decides the cells along the final boundary one by one.
     Cells,
+    /// Scans for the sediment's trend with burial.
+    Trend,
+    /// Fits the overburden over growing offsets, and picks and floods the top of the salt. Without it, seeds come first.
+    PickTop,
+    /// Picks a second base in a flood's image, along fainter reflections.
+    FaintBase,
+    /// Picks and floods salt that lies under or beside the first body.
+    LowerSalt,
 }
 
 impl Default for NewtonPls {
@@ -92,6 +100,27 @@ impl NewtonPls {
 
     pub(super) fn allows(&self, wanted: Move) -> bool {
         !self.without.contains(&wanted)
+    }
+
+    pub(super) fn fits_layering(&self) -> bool {
+        self.background_spacing.is_some() && self.finds_base() && self.allows(Move::Layering)
+    }
+
+    pub(super) fn picks_top(&self) -> bool {
+        let floods = self.finds_base() && self.allows(Move::Flood);
+        self.background_spacing.is_some() && floods && self.allows(Move::PickTop)
+    }
+
+    pub(super) fn scans_trend(&self) -> bool {
+        self.picks_top() && self.allows(Move::Trend)
+    }
+
+    pub(super) fn picks_faint_base(&self) -> bool {
+        self.picks_top() && self.allows(Move::FaintBase)
+    }
+
+    pub(super) fn seeks_lower_salt(&self) -> bool {
+        self.picks_top() && self.allows(Move::LowerSalt)
     }
 
     pub(super) fn opens_bottom(&self) -> bool {

@@ -124,13 +124,36 @@ impl<'a> ModelSpace<'a> {
         self.water[node] || node < self.problem.grid.nx
     }
 
-    /// The sediment and the salt that the model's level set chooses between.
-    pub fn materials(&self, model: &Model) -> Materials {
+    /// For each node, the lowest and the highest velocity that its sediment may be given.
+    pub fn sediment_bounds(&self) -> Vec<(f64, f64)> {
+        let any = (*PLAUSIBLE.start(), *PLAUSIBLE.end());
+        (self.problem).bounds_within(self.background.as_ref().map_or(any, |it| it.bounds))
+    }
+
+    /// The model's sediment without its RBFs and its layering.
+    pub fn unchanged_sediment(&self, model: &Model) -> Vec<f64> {
         let grid = &self.problem.grid;
-        let mut sediment = match self.surface.zip(model.slope) {
+        match self.surface.zip(model.slope) {
             Some((surface, slope)) => Background::Linear { surface, slope }.velocity(grid),
             None => self.problem.background.velocity(grid),
-        };
+        }
+    }
+
+    /// The `model` with the layering that gives its sediment these `logarithms` of the velocity.
+    pub fn with_sediment(&self, model: &Model, logarithms: &[f64]) -> Model {
+        let (mut model, start) = (model.clone(), self.unchanged_sediment(model));
+        if let Some(rbfs) = &self.background {
+            let sum = rbfs.kernel.level_set(&model.background_weights);
+            for node in (0..start.len()).filter(|&node| !self.is_fixed(node)) {
+                model.layering[node] = logarithms[node].exp() - start[node] - sum[node];
+            }
+        }
+        model
+    }
+
+    /// The sediment and the salt that the model's level set chooses between.
+    pub fn materials(&self, model: &Model) -> Materials {
+        let (grid, mut sediment) = (&self.problem.grid, self.unchanged_sediment(model));
         if let Some(rbfs) = &self.background {
             let free = (0..grid.nodes()).filter(|&node| !self.is_fixed(node));
             rbfs.add_to(&mut sediment, model, free);
@@ -163,9 +186,10 @@ impl<'a> ModelSpace<'a> {
         }
         let (materials, grid) = (self.materials(model), &self.problem.grid);
         let (sediment, nodes) = (&materials.sediment, || 0..grid.nodes());
-        let share_of_salt = |node: usize| match self.settled[node] {
-            Some(is_salt) => f64::from(is_salt),
-            None => Heaviside::Compact.step(model.phi[node], width).0,
+        let share_of_salt = |node| {
+            materials
+                .share(node, model.phi[node], Heaviside::Compact, width)
+                .0
         };
         let by_sediment = |node| -2.0 * (1.0 - share_of_salt(node)) / sediment[node].powi(3);
         let by_sediment = Vec::from_iter(nodes().map(by_sediment));

@@ -1,23 +1,32 @@
 //! The table of stages: continuation in frequency and in the Heaviside's width.
 
+use std::collections::BTreeSet;
+
 use super::scales::Scales;
+use super::settings::NewtonPls;
 use super::tuning::stages::*;
 use crate::inversion::curvature::FREQUENCIES;
 use crate::model::Grid;
 
 /// The stages in their order. A blurred edge reflects little, so the wide ones of the first stages let
 /// a wrong base hold the search less firmly. Contests have their RBFs further apart, which keeps deep
-/// boundaries smooth. The perimeter costs more at the end, when no new part needs to grow.
+/// boundaries smooth. The perimeter costs more at the end, when no new part needs to grow. Under a picked top none needs
+/// to either, so there an unexplained misfit raises it more, which keeps a deep boundary from fitting the errors of the
+/// overburden. That base is sought on the low frequencies, as rivals cannot settle on the high ones.
 #[rustfmt::skip]
-const TABLE: [Row; 6] = {
+const TABLE: [Row; 10] = {
     use {Band::*, Purpose::*, Rbfs::*, When::*};
     [
-        Row { purpose: Outline, when: Always,      band: Lowest,   width: 0.20, rbfs: Apart(1.0), perimeter: 1.0 },
-        Row { purpose: Outline, when: Always,      band: Widening, width: 0.15, rbfs: Apart(1.0), perimeter: 1.0 },
-        Row { purpose: Confirm, when: NoContests,  band: All,      width: 0.12, rbfs: Apart(1.0), perimeter: 1.0 },
-        Row { purpose: Deepen,  when: FindingBase, band: Few,      width: 0.12, rbfs: Apart(1.8), perimeter: 1.0 },
-        Row { purpose: Review,  when: FindingBase, band: Many,     width: 0.12, rbfs: Apart(1.8), perimeter: 1.0 },
-        Row { purpose: Sharpen, when: Always,      band: All,      width: 0.0,  rbfs: EveryCell,  perimeter: 2.5 },
+        Row { purpose: Trend,   when: Scanning,    band: Lowest,   width: 0.0,  rbfs: Apart(1.0), perimeter: 1.0, distrust: 1.0 },
+        Row { purpose: Top,     when: PickingTop,  band: Low,      width: 0.0,  rbfs: Apart(1.0), perimeter: 1.0, distrust: 1.0 },
+        Row { purpose: Base,    when: PickingTop,  band: Low,      width: 0.12, rbfs: Apart(1.8), perimeter: 1.0, distrust: 4.0 },
+        Row { purpose: Review,  when: PickingTop,  band: Many,     width: 0.12, rbfs: Apart(1.8), perimeter: 1.0, distrust: 4.0 },
+        Row { purpose: Outline, when: Seeding,     band: Lowest,   width: 0.20, rbfs: Apart(1.0), perimeter: 1.0, distrust: 1.0 },
+        Row { purpose: Outline, when: Seeding,     band: Widening, width: 0.15, rbfs: Apart(1.0), perimeter: 1.0, distrust: 1.0 },
+        Row { purpose: Confirm, when: NoContests,  band: All,      width: 0.12, rbfs: Apart(1.0), perimeter: 1.0, distrust: 1.0 },
+        Row { purpose: Deepen,  when: Deepening,   band: Few,      width: 0.12, rbfs: Apart(1.8), perimeter: 1.0, distrust: 1.0 },
+        Row { purpose: Review,  when: Deepening,   band: Many,     width: 0.12, rbfs: Apart(1.8), perimeter: 1.0, distrust: 1.0 },
+        Row { purpose: Sharpen, when: Always,      band: All,      width: 0.0,  rbfs: EveryCell,  perimeter: 2.5, distrust: 1.0 },
     ]
 };
 
@@ -31,11 +40,16 @@ pub(super) struct Row {
     rbfs: Rbfs,
     /// The factor on the setting `perimeter`.
     pub perimeter: f64,
+    /// See [`Objective::distrust`](super::objective::Objective::distrust).
+    pub distrust: f64,
 }
 
 /// Which function of [`algorithm`](super::algorithm) a stage runs.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Purpose {
+    Trend,
+    Top,
+    Base,
     Outline,
     Confirm,
     Deepen,
@@ -46,7 +60,10 @@ pub(super) enum Purpose {
 #[derive(Debug, Clone, Copy)]
 enum When {
     Always,
-    FindingBase,
+    Scanning,
+    PickingTop,
+    Seeding,
+    Deepening,
     NoContests,
 }
 
@@ -55,6 +72,8 @@ enum When {
 enum Band {
     /// The lowest few.
     Lowest,
+    /// A few that span the low ones, and a few more between them that take turns with those.
+    Low,
     /// A few that span a range from the lowest up. The stage repeats while that range widens.
     Widening,
     /// A few that span all.
@@ -79,34 +98,48 @@ pub(super) struct Stage {
     pub row: Row,
     /// Those that span the range come first, as the Gauss-Newton matrix samples the first few.
     pub frequencies: Vec<f64>,
+    /// Those that take turns with them, if any do.
+    pub others: Vec<f64>,
     /// Whether its waves may travel on a coarser mesh than the grid. That pays in the long search for
     /// the base, but the last stage needs every cell.
     pub may_coarsen: bool,
+    pub is_first: bool,
+    /// In cells: see [`Scales::slack`].
+    slack: f64,
 }
 
 /// The stages for the frequencies of all `bands`.
-pub(super) fn stages(bands: &[Vec<f64>], finds_base: bool) -> Vec<Stage> {
+pub(super) fn stages(bands: &[Vec<f64>], settings: &NewtonPls) -> Vec<Stage> {
     let mut all = bands.concat();
     all.sort_by(f64::total_cmp);
     all.dedup();
     let applies = |row: &Row| match row.when {
         When::Always => true,
-        When::FindingBase => finds_base,
-        When::NoContests => !finds_base,
+        When::Scanning => settings.scans_trend(),
+        When::PickingTop => settings.picks_top(),
+        When::Seeding => !settings.picks_top(),
+        When::Deepening => settings.finds_base() && !settings.picks_top(),
+        When::NoContests => !settings.finds_base(),
     };
     let repeats = |row: Row| {
-        let may_coarsen = finds_base && row.band != Band::Lowest && row.rbfs != Rbfs::EveryCell;
-        (row.band.choose(&all).into_iter()).map(move |frequencies| Stage {
+        let is_exact = (row.purpose, row.band) == (Purpose::Outline, Band::Lowest)
+            || row.rbfs == Rbfs::EveryCell;
+        let stage = move |mut frequencies: Vec<f64>| Stage {
             row,
-            frequencies,
-            may_coarsen,
-        })
+            others: match row.purpose {
+                Purpose::Top => frequencies.split_off(frequencies.len().min(FREQUENCIES)),
+                _ => Vec::new(),
+            },
+            frequencies: distinct(frequencies),
+            may_coarsen: settings.finds_base() && !is_exact,
+            is_first: false,
+            slack: settings.background_spacing.map_or(0.0, |_| SLACK),
+        };
+        row.band.choose(&all).into_iter().map(stage)
     };
-    TABLE
-        .into_iter()
-        .filter(applies)
-        .flat_map(repeats)
-        .collect()
+    let mut stages = Vec::from_iter(TABLE.into_iter().filter(applies).flat_map(repeats));
+    stages[0].is_first = true;
+    stages
 }
 
 impl Band {
@@ -125,12 +158,38 @@ impl Band {
         };
         match self {
             Self::Lowest => ranges.take(1).collect(),
+            Self::Low => vec![in_turns(
+                &all[..all.partition_point(|&it| it <= LOW_RANGE * all[0])],
+            )],
             Self::Widening => ranges.skip(1).collect(),
             Self::Few => after_few(&[]),
             Self::Many => after_few(&spanning(all, MANY_FREQUENCIES)),
             Self::All => after_few(all),
         }
     }
+}
+
+/// A few of these ascending frequencies, and then a few others. With under twice that many, some are in both.
+fn in_turns(frequencies: &[f64]) -> Vec<f64> {
+    match spanning(frequencies, 2 * FREQUENCIES) {
+        few if few.len() <= FREQUENCIES => few,
+        all if all.len() < 2 * FREQUENCIES => {
+            let parts = [&all[..all.len() - 1], &all[1..]];
+            parts.map(|it| spanning(it, FREQUENCIES)).concat()
+        }
+        all => Vec::from_iter(
+            all.iter()
+                .step_by(2)
+                .chain(all[1..].iter().step_by(2))
+                .copied(),
+        ),
+    }
+}
+
+fn distinct(mut frequencies: Vec<f64>) -> Vec<f64> {
+    let mut seen = BTreeSet::new();
+    frequencies.retain(|it| seen.insert(it.to_bits()));
+    frequencies
 }
 
 /// At `most` so many of these ascending frequencies, from end to end.
@@ -142,8 +201,9 @@ fn spanning(frequencies: &[f64], most: usize) -> Vec<f64> {
 }
 
 impl Stage {
-    pub fn is_first(&self) -> bool {
-        self.row.band == Band::Lowest
+    /// Whether it hands on a mere start, for which even clean data need no exact waves.
+    pub fn is_rough(&self) -> bool {
+        matches!(self.row.purpose, Purpose::Trend | Purpose::Top)
     }
 
     /// The stage's lengths, in sediment of this mean `velocity`.
@@ -159,6 +219,7 @@ impl Stage {
                 Rbfs::Apart(factor) => factor * (LEAST_SPACING * cell).max(SPACING * wavelength),
                 Rbfs::EveryCell => FINAL_SPACING * cell,
             },
+            slack: self.slack * cell,
             is_final: self.row.rbfs == Rbfs::EveryCell,
         }
     }

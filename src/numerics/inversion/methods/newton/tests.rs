@@ -80,6 +80,7 @@ fn assert_exact_gradient(mut problem: Problem, settings: &NewtonPls, depth: f64)
         wavelength: 700.0,
         width: 90.0,
         spacing: 150.0,
+        slack: 0.0,
         is_final: true,
     };
     let misfit = Misfit::new(&problem, &[2.5, 3.0]).unwrap();
@@ -200,6 +201,7 @@ fn a_boundary_too_long_to_decide_cell_by_cell_says_so() {
         wavelength: 700.0,
         width: 50.0,
         spacing: 50.0,
+        slack: 0.0,
         is_final: true,
     };
     let misfit = Misfit::new(&problem, &[2.5]).unwrap();
@@ -233,7 +235,11 @@ fn only_the_middle_stages_of_a_deepening_under_noise_stretch_their_rows() {
             let misfit = weigh(stage, problem, &plan, (&m).into()).unwrap().misfit;
             misfit.plan().transfer.is_some()
         };
-        Vec::from_iter(stages(&problem.bands, deepens).iter().map(is_stretched))
+        let settings = NewtonPls {
+            find_base: Some(deepens),
+            ..NewtonPls::default()
+        };
+        Vec::from_iter(stages(&problem.bands, &settings).iter().map(is_stretched))
     };
     let mut problem = problem();
     // Dense receivers, so that waves do not pass for noise.

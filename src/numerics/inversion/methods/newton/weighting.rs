@@ -39,7 +39,7 @@ pub(super) fn weigh<'a>(
 /// Most data are noisy, so this looks at them in single precision and on a coarser mesh, and starts
 /// over without either if they prove clean. The first stage begins in double precision, so that its
 /// first misfit repeats tightly.
-fn weigh_at<'a>(
+pub(super) fn weigh_at<'a>(
     frequencies: &[f64],
     stage: &Stage,
     problem: &'a Problem,
@@ -55,22 +55,24 @@ fn weigh_at<'a>(
             outliers,
         }
     };
-    if !stage.is_first() && !problem.fit.double_precision {
+    if (stage.may_coarsen || !stage.is_first) && !problem.fit.double_precision {
         let highest = frequencies.iter().copied().fold(0.0, f64::max);
         let coarsen = || plan.coarsened(&problem.survey, medium.m, highest);
         let coarse = stage.may_coarsen.then(coarsen).flatten().map(Arc::new);
         let plan = coarse.as_ref().unwrap_or(plan);
         let mut misfit = Misfit::with_plan(problem, plan, frequencies)?;
-        misfit.allow_single_precision();
+        if !stage.is_first {
+            misfit.allow_single_precision();
+        }
         let fast = weighted(misfit);
-        if !is_clean(&fast.noise, &fast.misfit) {
+        if tolerates_rounding(stage, &fast.noise, &fast.misfit) {
             return Ok(fast);
         }
     }
     Misfit::with_plan(problem, plan, frequencies).map(weighted)
 }
 
-/// Whether the data are too [clean](CLEAN) for single precision.
-pub(super) fn is_clean(noise: &Levels, misfit: &Misfit<'_>) -> bool {
-    noise.noise_misfit() < CLEAN * misfit.of_zero_data()
+/// Whether the stage may use single precision. Most may not if the data are [clean](CLEAN).
+pub(super) fn tolerates_rounding(stage: &Stage, noise: &Levels, misfit: &Misfit<'_>) -> bool {
+    stage.is_rough() || noise.noise_misfit() >= CLEAN * misfit.of_zero_data()
 }

@@ -25,7 +25,7 @@ pub(super) fn appraise(
     let staircase = variance_of_staircase(&objective, model);
     let mut warnings = residual_warnings(&objective, model, staircase);
 
-    let model = &model.with_phi(scales.reinitialised(model.phi.clone()));
+    let model = &model.with_phi(scales.distances(model.phi.clone()));
     let probabilities = Probabilities::new(&objective, model, margins);
     warnings.extend(doubt_warning(&objective, &probabilities.of_data));
     warnings.extend(skipped);

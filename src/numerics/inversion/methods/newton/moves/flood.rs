@@ -27,30 +27,98 @@ pub enum Sediment {
     StartedAfresh,
 }
 
-/// The model with its salt flooded to the bottom, and cut off where the image lacks that salt. `None`
-/// if there is nothing to flood.
+/// The model with its salt flooded to the bottom, and cut off where the image lacks that salt: once for each of these
+/// `thresholds` on the lack. Where the background is sought, lower bodies stay. There are none if there is nothing to flood.
 pub fn flood_and_pick(
     best: &Scored<'_>,
     sediment: Sediment,
+    thresholds: &[f64],
     log: &mut Log<'_>,
-) -> Result<Option<Model>, Error> {
+) -> Result<Vec<Model>, Error> {
     let (objective, scales, mut model) = (best.objective(), best.scales(), best.model().clone());
-    let Grid { nx, nz, .. } = scales.grid;
-    let mut salt = bodies(objective, &model);
+    let salt = bodies(objective, &model);
     let Some(tops) = tops(&salt, &scales) else {
-        return Ok(None);
+        return Ok(Vec::new());
     };
     if sediment == Sediment::StartedAfresh {
         forget_sediment_under(&tops, &mut model, objective);
     }
-    let flooded = (0..salt.len()).map(|node| salt[node] || node / nx >= tops[node % nx]);
-    let image = Image::new(objective, &model, flooded.collect(), log)?;
-    let bases = Picker::new(scales.grid, scales.wavelength).base(&tops, &image.deficit_of_salt());
-    for (ix, (&top, &base)) in tops.iter().zip(&bases).enumerate() {
-        (top..nz).for_each(|iz| salt[iz * nx + ix] = iz < base);
+    let lower = match objective.space.seeks_background() {
+        true => lower_bodies(&salt, &tops),
+        false => vec![false; salt.len()],
+    };
+    let image = Image::new(objective, &model, flooded(salt, &tops), log)?;
+    let cut = |&threshold: &f64| {
+        let upper = cut_at_base(&image, &tops, threshold, &scales);
+        Vec::from_iter(upper.iter().zip(&lower).map(|(upper, lower)| upper | lower))
+    };
+    let mut cuts = Vec::from_iter(thresholds.iter().map(cut));
+    cuts.dedup();
+    let rival = |salt: &Vec<bool>| model.with_phi(level_set_of(salt, &model.phi, &scales));
+    Ok(cuts.iter().map(rival).collect())
+}
+
+/// The model with the salt that its `image` shows under or beside its first body in each column: flooded from its top,
+/// and cut off at its base. `None` if it shows none.
+pub fn flood_lower_salt(
+    best: &Scored<'_>,
+    image: &Image,
+    log: &mut Log<'_>,
+) -> Result<Option<Model>, Error> {
+    let (objective, scales) = (best.objective(), best.scales());
+    let Grid { nx, nz, dz, .. } = scales.grid;
+    let clearance = (CLEARANCE * scales.wavelength / dz).ceil() as usize;
+    let highest = |ix: usize| {
+        let is_salt = |iz: &usize| image.salt[iz * nx + ix];
+        let floor = (0..nz).take_while(|iz| objective.space.is_fixed(iz * nx + ix));
+        match (0..nz).find(is_salt) {
+            Some(top) => nz.min(top + (top..nz).take_while(is_salt).count() + clearance),
+            None => floor.count(),
+        }
+    };
+    let highest = Vec::from_iter((0..nx).map(highest));
+    let mut share = image.share_of_salt();
+    for node in (0..nx * nz).filter(|it| it / nx < highest[it % nx]) {
+        share[node] = 0.0;
     }
-    model.phi = level_set_of(&salt, &model.phi, &scales);
-    Ok(Some(model))
+    let tops = Picker::new(scales.grid, SLOW_WAVELENGTH * scales.wavelength).top(&highest, &share);
+    if tops.iter().all(|&top| top == nz) {
+        return Ok(None);
+    }
+    let (model, salt) = (best.model(), flooded(image.salt.clone(), &tops));
+    let flood = Image::new(objective, model, salt, log)?;
+    let salt = cut_at_base(&flood, &tops, CLEAR_BASE, &scales);
+    let phi = level_set_of(&salt, &model.phi, &scales);
+    Ok(Some(model.with_phi(phi)))
+}
+
+/// The `salt` that sediment separates from these `tops`.
+fn lower_bodies(salt: &[bool], tops: &[usize]) -> Vec<bool> {
+    let (nx, mut lower) = (tops.len(), salt.to_vec());
+    for (ix, &top) in tops.iter().enumerate() {
+        let column = (top * nx + ix..salt.len()).step_by(nx);
+        column
+            .take_while(|&node| salt[node])
+            .for_each(|node| lower[node] = false);
+    }
+    lower
+}
+
+fn flooded(mut salt: Vec<bool>, tops: &[usize]) -> Vec<bool> {
+    let nx = tops.len();
+    (salt.iter_mut().enumerate()).for_each(|(node, it)| *it |= node / nx >= tops[node % nx]);
+    salt
+}
+
+/// The salt of a flood's `image`, down to the first base under these `tops` at which it lacks over a `threshold`.
+fn cut_at_base(image: &Image, tops: &[usize], threshold: f64, scales: &Scales) -> Vec<bool> {
+    let picker = Picker::new(scales.grid, scales.wavelength);
+    let (bases, nx) = (
+        picker.base(tops, &image.deficit_of_salt(), threshold),
+        tops.len(),
+    );
+    let is_left = |(node, &is_salt): (usize, &bool)| is_salt && node / nx < bases[node % nx];
+    Vec::from_iter(image.salt.iter().enumerate().map(is_left))
 }
 
 /// For each column, the row at which a flood starts, or the number of rows if none does. `None` if

@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 
+use super::layering::smooth_layering;
 use super::masks::{bodies, level_set_of};
 use crate::inversion::Error;
 use crate::inversion::materials::{Blend, Materials};
@@ -17,6 +18,8 @@ pub struct Image {
     /// The salt that it was made with.
     pub salt: Vec<bool>,
     pub materials: Materials,
+    /// The sediment's velocity without its fine layering, which may stand in for salt.
+    smooth: Vec<f64>,
     /// The slowness that it started from, and the slowness that the data ask for.
     pub start: Vec<f64>,
     pub found: Vec<f64>,
@@ -72,7 +75,12 @@ impl Image {
         if descent.halt == Halt::Interrupted {
             return Err(Error::Interrupted);
         }
+        let mut smooth = model.clone();
+        if objective.space.seeks_background() {
+            smooth.layering = smooth_layering(model, &objective.scales);
+        }
         Ok(Self {
+            smooth: objective.materials(&smooth).sediment,
             salt,
             materials,
             start,
@@ -87,7 +95,7 @@ impl Image {
 
     /// At each node, by how much the image is faster than the sediment, as a share of salt.
     pub(super) fn share_of_salt(&self) -> Vec<f64> {
-        self.in_shares(|node| 1.0 / self.materials.sediment[node] - self.found[node])
+        self.in_shares(|node| 1.0 / self.smooth[node] - self.found[node])
     }
 
     /// A difference of slowness at each node, over that between the sediment and the salt.

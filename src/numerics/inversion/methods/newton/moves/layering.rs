@@ -1,27 +1,74 @@
 //! The sediment's layering, which the background's RBFs are too wide for.
 
-use super::image::Image;
 use super::masks::{deep_rows, shadow};
+use crate::inversion::Error;
+use crate::inversion::methods::newton::driver::Driver;
 use crate::inversion::methods::newton::model::Model;
+use crate::inversion::methods::newton::relaxed::{Basin, Recipe, Relaxation};
+use crate::inversion::methods::newton::scales::Scales;
 use crate::inversion::methods::newton::scored::Scored;
 use crate::inversion::methods::newton::tuning::layering::*;
-use crate::model::blurred_along_x;
+use crate::model::{blurred, mix};
 
-/// The model with the layering that its `image` shows above and beside the salt. Under the salt and
-/// near the bottom, layering would stand in for missing salt.
-pub fn with_layering(best: &Scored<'_>, image: &Image) -> Model {
-    let (scales, mut model) = (best.scales(), best.model().clone());
-    let grid = &scales.grid;
-    let first_deep_node = (grid.nz - deep_rows(&scales)) * grid.nx;
-    let casts_shadow = |node: usize| image.salt[node] || node >= first_deep_node;
-    let shadow = shadow(grid, casts_shadow, SHADOW * scales.wavelength);
-    let change = |node: usize| {
-        (1.0 - FADING * shadow[node]).max(0.0) * (1.0 / image.found[node] - 1.0 / image.start[node])
-    };
-    let changes = (0..grid.nodes()).map(change).collect();
-    let changes = blurred_along_x(grid, changes, ALONG_X * scales.wavelength);
-    for (layering, change) in model.layering.iter_mut().zip(changes) {
-        *layering += change;
+/// Fits the sediment node by node, if it is sought, and keeps what that changes above and beside the salt. Under the salt
+/// and near the bottom, layering would stand in for missing salt. It is free there during the fit, as is the inside of the
+/// salt, so that the echoes of what is missing are not fitted elsewhere.
+pub fn refit_layering(best: &mut Scored<'_>, driver: &mut Driver<'_>) -> Result<(), Error> {
+    let (objective, model, scales) = (best.objective(), best.model(), best.scales());
+    let (space, grid) = (objective.space, scales.grid);
+    if !driver.settings.fits_layering() {
+        return Ok(());
     }
-    model
+    let basin = &Basin::new(space, model, &objective.misfit().frequencies());
+    let start = basin.relaxed(model, scales.width);
+    let first_deep_node = (grid.nz - deep_rows(&scales)) * grid.nx;
+    let casts_shadow =
+        |node: usize| model.phi[node] > INSIDE * scales.width || node >= first_deep_node;
+    let shadow = shadow(&grid, casts_shadow, SHADOW * scales.wavelength);
+    let lit = Vec::from_iter(shadow.iter().map(|it| (1.0 - FADING * it).max(0.0)));
+    let is_open = |node: usize| model.phi[node] > scales.width && space.settled[node].is_none();
+    let relaxation = Relaxation {
+        basin,
+        recipe: Recipe {
+            iterations: RECIPE.iterations.min(driver.settings.iterations),
+            ..RECIPE
+        },
+        trend: &basin.trend(&start.sediment, &lit),
+        open: &Vec::from_iter((0..grid.nodes()).map(is_open)),
+    };
+    let mut fitted = start.clone();
+    relaxation.fit(&mut objective.misfit(), &mut fitted, &mut driver.log)?;
+    let sediment =
+        basin.bounded(|node| mix(start.sediment[node], fitted.sediment[node], lit[node]));
+    let layered = space.with_sediment(model, &sediment);
+    // The fit has a prior that E lacks, and may give up some of E for it.
+    *best = best.weighed(layered);
+    driver.log.record(best)
+}
+
+/// The `rival` with its layering smoothed around where its salt is not the `holder`'s, as that layering may stand in for
+/// the very salt that is in question.
+pub fn without_stand_ins(mut rival: Model, holder: &Model, scales: &Scales) -> Model {
+    if rival.layering.is_empty() {
+        return rival;
+    }
+    let differs = |(a, b): (&f64, &f64)| {
+        f64::from(a * b < 0.0 && (a - b).abs() > LEAST_SHIFT * scales.cell())
+    };
+    let marks = rival.phi.iter().zip(&holder.phi).map(differs).collect();
+    let near = blurred(&scales.grid, marks, AROUND * scales.wavelength);
+    let smooth = smooth_layering(&rival, scales);
+    for ((own, smooth), near) in rival.layering.iter_mut().zip(smooth).zip(near) {
+        *own = mix(*own, smooth, (TAKEOVER * near).min(1.0));
+    }
+    rival
+}
+
+/// The part of the `model`'s layering that is too smooth to reflect.
+pub(super) fn smooth_layering(model: &Model, scales: &Scales) -> Vec<f64> {
+    blurred(
+        &scales.grid,
+        model.layering.clone(),
+        SMOOTH * scales.wavelength,
+    )
 }

@@ -45,7 +45,7 @@ pub(super) fn level_set_of(salt: &[bool], old: &[f64], scales: &Scales) -> Vec<f
         let values = (0..grid.nodes()).map(value).collect();
         blurred(grid, values, ROUNDING * scales.wavelength)
     };
-    let new = scales.reinitialised(blur(&|node| f64::from(salt[node]) - 0.5));
+    let new = scales.distances(blur(&|node| f64::from(salt[node]) - 0.5));
     let changed = blur(&|node| f64::from(salt[node] != (old[node] >= 0.0)));
     let mixed = |node: usize| mix(old[node], new[node], (TAKEOVER * changed[node]).min(1.0));
     scales.reinitialised((0..grid.nodes()).map(mixed).collect())

@@ -6,9 +6,9 @@
 //! | `nucleation` | New bodies and holes |
 //! | `pruning` | The model without one of its bodies or holes |
 //! | `swelling` | Salt that is swollen where its boundary is unsure |
-//! | `flood` | Salt down to the base that a flood's image shows |
+//! | `flood` | Salt down to the base that a flood's image shows, and salt under that |
 //! | `edges` | Salt out through the sides and the bottom, and a mother layer |
-//! | `layering` | Sediment with the layers that an image shows |
+//! | `layering` | Sediment that is fitted node by node |
 //! | `splicing` | The model with one part of a rival |
 //!
 //! `image`, `pick` and `masks` serve these.
@@ -27,11 +27,12 @@ mod swelling;
 mod tests;
 
 pub(super) use self::edges::extend_to_edges;
-pub(super) use self::flood::{Sediment, flood_and_pick};
+pub(super) use self::flood::{Sediment, flood_and_pick, flood_lower_salt};
 pub(super) use self::image::Image;
-pub(super) use self::layering::with_layering;
+pub(super) use self::layering::{refit_layering, without_stand_ins};
 pub(super) use self::masks::shadow;
 pub(super) use self::nucleation::nucleate;
+pub(super) use self::pick::Picker;
 pub(super) use self::pruning::prune;
 pub(super) use self::splicing::{Margins, splice};
 pub(super) use self::swelling::swell;

@@ -81,6 +81,9 @@ fn with_part(model: &Model, donor: &Model, part: &[usize], objective: &Objective
     let of_donor = |node: usize| (TAKEOVER * blur[node]).min(1.0);
     let mixed = |node: usize| mix(model.phi[node], donor.phi[node], of_donor(node));
     let mut grafted = model.with_phi((0..grid.nodes()).map(mixed).collect());
+    for (node, own) in grafted.layering.iter_mut().enumerate() {
+        *own = mix(*own, donor.layering[node], of_donor(node));
+    }
     let weights = (grafted.background_weights.iter_mut()).zip(&donor.background_weights);
     for ((own, &other), &centre) in weights.zip(objective.space.background_centres()) {
         *own = mix(*own, other, of_donor(grid.nearest(centre)));

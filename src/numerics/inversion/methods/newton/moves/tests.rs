@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 
 use super::*;
 use crate::helmholtz::simulate;
+use crate::inversion::methods::newton::driver::Driver;
 use crate::inversion::methods::newton::log::Log;
 use crate::inversion::methods::newton::objective::Objective;
 use crate::inversion::methods::newton::scales::Scales;
@@ -58,6 +59,11 @@ fn settings() -> NewtonPls {
 /// The right top, a base that is far too high, and a left side that ends too soon.
 fn thin_canopy(point: Point) -> f64 {
     canopy(point, 530.0, 1230.0)
+}
+
+/// The true canopy, without the mother layer.
+fn whole_canopy((x, z): Point) -> f64 {
+    canopy((x, z), -500.0, 1850.0 - 0.06 * x)
 }
 
 /// The true base on the left, and a false body on the right.
@@ -120,6 +126,7 @@ const SCALES: Scales = Scales {
     wavelength: 940.0,
     width: 113.0,
     spacing: 340.0,
+    slack: 0.0,
     is_final: false,
 };
 
@@ -142,14 +149,49 @@ fn from_fixed_state(test: impl FnOnce(&Scored<'_>, &mut Log<'_>)) {
 }
 
 #[test]
-fn an_image_with_its_layering_and_its_mother_layer() {
+fn an_image_and_its_mother_layer() {
     from_fixed_state(|best, log| {
         let image = Image::of_bodies(best, log).unwrap();
         assert_snapshot("image", &[samples(|node| 1.0 / image.found[node])]);
         let phi = extend_to_edges(best, &image, &settings());
         assert_snapshot("mother_layer", &[picture(&phi)]);
-        let layering = with_layering(best, &image).layering;
+    });
+}
+
+/// A long fit would amplify rounding, so this takes few steps.
+#[test]
+fn layering_keeps_out_of_the_shadow_of_salt() {
+    from_fixed_state(|best, _| {
+        let settings = NewtonPls {
+            iterations: 4,
+            ..settings()
+        };
+        let (mut best, mut observer) = (best.clone(), |_| ControlFlow::Continue(()));
+        refit_layering(
+            &mut best,
+            &mut Driver::new(&settings, Log::new(&mut observer)),
+        )
+        .unwrap();
+        let layering = &best.model().layering;
         assert_snapshot("layering", &[samples(|node| layering[node])]);
+        assert!(layering[GRID.nearest((2500.0, 1800.0))].abs() < 1e-6);
+    });
+}
+
+#[test]
+fn salt_under_a_base_is_flooded_from_its_own_top_and_survives_a_flood_from_above() {
+    from_fixed_state(|best, log| {
+        let right = best.rival(model(best.objective().space, whole_canopy, 0.0));
+        let mut image = Image::of_bodies(&right, log).unwrap();
+        let band = (0..GRID.nodes()).filter(|&it| (2650.0..2850.0).contains(&GRID.point(it).1));
+        band.for_each(|node| image.found[node] = 1.0 / 4000.0);
+        let lower = flood_lower_salt(&right, &image, log).unwrap().unwrap();
+        let is_salt = |model: &Model, z| model.phi[GRID.nearest((3000.0, z))] >= 0.0;
+        let column = |model: &Model| [1200.0, 2200.0, 2800.0].map(|z| is_salt(model, z));
+        assert_eq!(column(right.model()), [true, false, false]);
+        assert_eq!(column(&lower), [true, false, true]);
+        let again = flood_and_pick(&right.rival(lower), Sediment::Kept, &[0.2], log).unwrap();
+        assert_eq!(column(&again[0]), [true, false, true]);
     });
 }
 
@@ -180,9 +222,8 @@ fn a_stem_that_ends_near_the_bottom_is_continued_in_a_known_background() {
 #[test]
 fn a_flood_and_its_pick() {
     from_fixed_state(|best, log| {
-        let rival = flood_and_pick(best, Sediment::StartedAfresh, log)
-            .unwrap()
-            .unwrap();
+        let rival = flood_and_pick(best, Sediment::StartedAfresh, &[0.2], log).unwrap();
+        let rival = &rival[0];
         assert_snapshot(
             "pick",
             &[

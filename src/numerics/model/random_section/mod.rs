@@ -3,7 +3,16 @@
 //! Each is drawn in 16 km × 4.5 km, which is then stretched over the grid. The kinds of structure
 //! are those of M. P. A. Jackson and M. R. Hudec (2017), Salt Tectonics, Cambridge University Press.
 
-use super::dice::{Dice, Noise, smoothstep};
+mod horizon;
+mod salt;
+mod sediment;
+
+use self::horizon::Horizon;
+pub use self::salt::SaltStructure;
+use self::salt::{Body, Extent};
+pub use self::sediment::Overburden;
+use self::sediment::Sediment;
+use super::dice::Dice;
 use super::resample::mix;
 use super::{Grid, Point};
 
@@ -28,52 +37,6 @@ pub struct RandomSection {
     mother_layer: Option<Horizon>,
 }
 
-/// A dipping surface with swells and ripples.
-#[derive(Debug, Clone)]
-struct Horizon {
-    /// The depth at the middle of the section.
-    depth: f64,
-    dip: f64,
-    /// Each scale of relief, with its amplitude.
-    relief: Vec<(Noise, f64)>,
-}
-
-#[derive(Debug, Clone)]
-struct Sediment {
-    /// The velocity at the sea floor, and its gradient with burial depth there.
-    trend: (f64, f64),
-    /// The vertical shift of the deep layers by folding and dip.
-    structure: Horizon,
-    /// Thick and thin layers, and lateral change.
-    layers: [Noise; 2],
-    facies: Noise,
-}
-
-/// A canopy, or the bulb of a diapir, with what feeds it.
-#[derive(Debug, Clone)]
-struct Body {
-    centre: f64,
-    half_width: f64,
-    top: Horizon,
-    base: Horizon,
-    stem: Option<Stem>,
-    /// The fraction by which the sediment under the base is slower, and that zone's thickness.
-    slow_zone: (f64, f64),
-}
-
-#[derive(Debug, Clone)]
-struct Stem {
-    x: f64,
-    lean: f64,
-    /// The half-width at the narrowest point. If it is negative, the stem is welded there.
-    waist: f64,
-    /// How much wider it is at both ends.
-    flare: f64,
-}
-
-/// The depths of a body's top and base.
-type Extent = (f64, f64);
-
 /// The section at one x, with the depth of each horizon there.
 struct Column<'a> {
     x: f64,
@@ -88,33 +51,23 @@ struct Column<'a> {
 impl RandomSection {
     /// The section of this seed, the same on every machine and on every grid of one extent.
     pub fn new(seed: u64) -> Self {
+        Self::of_kind(seed, SaltStructure::default(), Overburden::default())
+    }
+
+    /// The same with this `salt` and this `overburden`. The overburden changes neither the salt nor the floor.
+    pub fn of_kind(seed: u64, salt: SaltStructure, overburden: Overburden) -> Self {
         let dice = &mut Dice::new(seed);
-        let (depth, dip) = (dice.between(400.0, 900.0), dice.between(-0.03, 0.03));
+        let (depth, dip) = match salt {
+            SaltStructure::Layer => (dice.between(1300.0, 1800.0), dice.between(-0.02, 0.02)),
+            _ => (dice.between(400.0, 900.0), dice.between(-0.03, 0.03)),
+        };
         let floor = Horizon::new(dice, depth, dip, &[(4000.0, 100.0)]);
-        let dip = dice.between(-0.06, 0.06);
-        let sediment = Sediment {
-            trend: (dice.between(1600.0, 1800.0), dice.between(0.45, 0.7)),
-            structure: Horizon::new(dice, 0.0, dip, &[(3500.0, 250.0)]),
-            layers: [350.0, 120.0].map(|length| Noise::new(dice, length)),
-            facies: Noise::new(dice, 3000.0),
-        };
-        // The ranges of each body's centre and width: one wide canopy, or a narrower one and a diapir.
-        let places: &[(Point, Point)] = match dice.between(0.0, 1.0) {
-            ..0.55 => &[((3500.0, 12_500.0), (7000.0, 12_000.0))],
-            ..0.775 => &[
-                ((2000.0, 5000.0), (5000.0, 8000.0)),
-                ((11_500.0, 13_500.0), (2500.0, 4500.0)),
-            ],
-            _ => &[
-                ((11_000.0, 14_000.0), (5000.0, 8000.0)),
-                ((2500.0, 4500.0), (2500.0, 4500.0)),
-            ],
-        };
-        let bodies = places.iter().map(|&place| Body::new(dice, &floor, place));
-        let bodies = bodies.collect();
+        let mut sediment = Sediment::new(dice);
+        let bodies = Body::all(salt, dice, &floor);
         let (depth, dip) = (dice.between(4000.0, 4400.0), dice.between(-0.02, 0.02));
         let mother_layer = (dice.between(0.0, 1.0) < 0.5)
             .then(|| Horizon::new(dice, depth, dip, &[(3000.0, 500.0)]));
+        sediment.make(overburden, dice);
         Self {
             floor,
             sediment,
@@ -185,7 +138,7 @@ impl RandomSection {
             x,
             sediment: &self.sediment,
             floor: self.floor.at(x),
-            shift: self.sediment.structure.at(x),
+            shift: self.sediment.shift(x),
             mother_layer: self.mother_layer.as_ref().map(|top| top.at(x)),
             bodies: self.bodies.iter().filter_map(with_extent).collect(),
         }
@@ -234,98 +187,6 @@ impl Column<'_> {
             .iter()
             .map(|(body, (_, base))| body.slowing(self.x, z - base));
         self.sediment.velocity(self.x, burial, self.shift) * (1.0 - slowing.fold(0.0, f64::max))
-    }
-}
-
-impl Horizon {
-    /// `relief` has the length and the amplitude of each scale.
-    fn new(dice: &mut Dice, depth: f64, dip: f64, relief: &[(f64, f64)]) -> Self {
-        let scale = |&(length, amplitude): &(f64, f64)| (Noise::new(dice, length), amplitude);
-        let relief = relief.iter().map(scale).collect();
-        Self { depth, dip, relief }
-    }
-
-    fn at(&self, x: f64) -> f64 {
-        let relief = self
-            .relief
-            .iter()
-            .map(|(noise, size)| size * noise.at((x, 0.0)));
-        self.depth + self.dip * (x - 0.5 * SECTION.0) + relief.sum::<f64>()
-    }
-}
-
-impl Sediment {
-    /// Compaction slows with depth, and the deeper a layer, the more it is deformed.
-    fn velocity(&self, x: f64, burial: f64, shift: f64) -> f64 {
-        let age = (burial + shift * (burial / 2000.0).min(1.0)).max(0.0);
-        let trend = self.trend.0 + self.trend.1 * age / (1.0 + age / 12_000.0);
-        let [thick, thin] = self.layers.each_ref().map(|it| it.at((0.0, age)));
-        let change = 0.05 * thick + 0.03 * thin + 0.04 * self.facies.at((x, 2.0 * age));
-        trend * (1.0 + change * (age / 500.0).min(1.0))
-    }
-}
-
-impl Body {
-    fn new(dice: &mut Dice, floor: &Horizon, (centres, widths): (Point, Point)) -> Self {
-        let centre = dice.between(centres.0, centres.1);
-        let half_width = 0.5 * dice.between(widths.0, widths.1);
-        let crest = floor.at(centre) + dice.between(500.0, 1200.0);
-        let thickness = dice.between(900.0, 1900.0);
-        let mut horizon = |depth: f64, relief| {
-            let dip = dice.between(-0.06, 0.06);
-            Horizon::new(dice, depth - dip * (centre - 0.5 * SECTION.0), dip, relief)
-        };
-        let top = horizon(crest, &[(2200.0, 300.0), (600.0, 70.0)]);
-        let base = horizon(crest + thickness, &[(2800.0, 280.0), (900.0, 40.0)]);
-        let is_rooted = half_width < 2500.0 || dice.between(0.0, 1.0) < 0.65;
-        let stem = is_rooted.then(|| Stem {
-            x: centre + half_width * dice.between(-0.3, 0.3),
-            lean: dice.between(-0.35, 0.35),
-            waist: match dice.between(0.0, 1.0) {
-                ..0.25 => -100.0,
-                _ => dice.between(350.0, 800.0),
-            },
-            flare: dice.between(350.0, 650.0),
-        });
-        Self {
-            centre,
-            half_width,
-            top,
-            base,
-            stem,
-            slow_zone: (dice.between(0.05, 0.2), dice.between(700.0, 1400.0)),
-        }
-    }
-
-    /// The top and the base meet at both tips; `None` beyond them.
-    fn extent(&self, x: f64) -> Option<Extent> {
-        let along = (x - self.centre) / self.half_width;
-        let fullness = 1.0 - (along * along) * (along * along);
-        let (top, base) = (self.top.at(x), self.base.at(x));
-        let (tip, share) = (mix(top, base, 0.4), fullness.max(0.0).sqrt());
-        (fullness > 0.0).then(|| (mix(tip, top, share), mix(tip, base, share)))
-    }
-
-    fn contains(&self, (x, z): Point, (top, base): Extent) -> bool {
-        let is_in_stem = |stem: &Stem| {
-            let head = self.base.at(stem.x).min(SECTION.1 - 500.0);
-            // From −1 at the base of the canopy to 1 at the bottom.
-            let along = 2.0 * (z - head) / (SECTION.1 - head) - 1.0;
-            let half_width = stem.waist + stem.flare * (along * along).min(1.5);
-            (x - stem.x - stem.lean * (z - head)).abs() < half_width
-        };
-        z > top && (z < base || self.stem.as_ref().is_some_and(is_in_stem))
-    }
-
-    /// The fraction by which the sediment so far `under` the base is slower. Salt seals the sediment under it,
-    /// and the overpressure keeps that from compacting.
-    fn slowing(&self, x: f64, under: f64) -> f64 {
-        if under <= 0.0 {
-            return 0.0;
-        }
-        let inside = (self.half_width - (x - self.centre).abs()) / 1500.0;
-        let (share, reach) = self.slow_zone;
-        share * smoothstep(inside) * smoothstep(1.0 - under / reach)
     }
 }
 

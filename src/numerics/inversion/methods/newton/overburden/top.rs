@@ -1,0 +1,220 @@
+//! The top of the salt, and the sediment above it.
+//!
+//! A relaxed model without salt is fitted over growing offsets, and shows the top as a fast band. That is picked
+//! and flooded, and the offsets grow again: only with salt under it does a top reflect rightly at wide angles, and so
+//! tell the velocity above it. In that better sediment the top is then exposed afresh, in case it was picked a cycle off.
+
+use super::offsets::Offsets;
+use crate::inversion::methods::newton::driver::Driver;
+use crate::inversion::methods::newton::model::Model;
+use crate::inversion::methods::newton::moves::{Picker, shadow};
+use crate::inversion::methods::newton::relaxed::{Basin, Recipe, Relaxation, Relaxed};
+use crate::inversion::methods::newton::scales::Scales;
+use crate::inversion::methods::newton::scored::Scored;
+use crate::inversion::methods::newton::tuning::top::*;
+use crate::inversion::{Error, Misfit};
+use crate::model::{Grid, blurred, mix};
+
+/// The model with its overburden, and with salt from the top down to the bottom. Salt that it has already is
+/// kept as it is. The fits take turns between its misfit and the `other`, so that neither's errors are fitted.
+pub fn find_top<'a>(
+    best: &Scored<'a>,
+    other: Option<&mut Misfit<'a>>,
+    driver: &mut Driver<'_>,
+) -> Result<Model, Error> {
+    let (objective, model, scales) = (best.objective(), best.model(), best.scales());
+    let own = &mut *objective.misfit();
+    let basin = &Basin::new(objective.space, model, &own.frequencies());
+    let start = basin.relaxed(model, scales.cell());
+    let mut search = Search {
+        basin,
+        trend: start.sediment.clone(),
+        offsets: Offsets::new(basin),
+        misfits: std::iter::once(own).chain(other).collect(),
+        driver,
+    };
+    let is_given = objective.space.problem.starting_salt.is_some() && model.has_salt();
+    let found = match is_given {
+        true => search.settle(start)?.model,
+        false => search.flood_until_agreed(start)?,
+    };
+    let sediment = search.overburden(&found, &tops(&basin.grid(), &found.salt));
+    let phi = level_set(&found.salt, is_given, &scales);
+    Ok((objective.space).with_sediment(&model.with_phi(phi), &sediment))
+}
+
+struct Search<'a, 'b, 'c> {
+    basin: &'a Basin<'a>,
+    trend: Vec<f64>,
+    offsets: Offsets,
+    misfits: Vec<&'a mut Misfit<'b>>,
+    driver: &'a mut Driver<'c>,
+}
+
+/// A model, and its misfit on all offsets.
+struct Fitted {
+    model: Relaxed,
+    misfit: f64,
+}
+
+impl Search<'_, '_, '_> {
+    /// Exposes, picks and floods, until a pick agrees with the last flood or fits worse.
+    fn flood_until_agreed(&mut self, start: Relaxed) -> Result<Relaxed, Error> {
+        let grid = self.basin.grid();
+        let (mut best, mut sediment) = (None::<Fitted>, start.sediment);
+        for _ in 0..MOST_FLOODS {
+            let bare = Relaxed {
+                sediment: sediment.clone(),
+                salt: start.salt.clone(),
+            };
+            let open = self.unsettled(|_| true);
+            let stride = if best.is_some() { LATER_STRIDE } else { 1 };
+            let exposed = self.grow(bare, EXPOSING, &open, stride)?.model;
+            let picked = self.pick(&exposed);
+            if (best.as_ref()).is_some_and(|it| self.agree(&picked, &tops(&grid, &it.model.salt))) {
+                break;
+            }
+            let flooded = self.flood(&exposed, &picked, &sediment);
+            let rival = self.settle(flooded)?;
+            if best.as_ref().is_some_and(|it| it.misfit <= rival.misfit) {
+                break;
+            }
+            sediment = self.overburden(&rival.model, &tops(&grid, &rival.model.salt));
+            best = Some(rival);
+        }
+        let salt = start.salt;
+        Ok(best.map_or(Relaxed { sediment, salt }, |it| it.model))
+    }
+
+    /// Fits a model that has its salt, which may change in and next to that.
+    fn settle(&mut self, model: Relaxed) -> Result<Fitted, Error> {
+        let (grid, salt) = (self.basin.grid(), &model.salt);
+        let near = blurred(&grid, salt.clone(), ROOM * self.basin.wavelength);
+        let open = self.unsettled(|node| near[node] > LEAST_NEARBY);
+        self.grow(model, SETTLING, &open, 1)
+    }
+
+    fn unsettled(&self, is_wanted: impl Fn(usize) -> bool) -> Vec<bool> {
+        let is_open = |(node, settled): (usize, &Option<bool>)| {
+            self.basin.free[node] && settled.is_none() && is_wanted(node)
+        };
+        Vec::from_iter(self.basin.space.settled.iter().enumerate().map(is_open))
+    }
+
+    /// Fits a `model` under the limits on the offsets in turn, up to the last, with this `stride`.
+    fn grow(
+        &mut self,
+        mut model: Relaxed,
+        recipe: Recipe,
+        open: &[bool],
+        stride: usize,
+    ) -> Result<Fitted, Error> {
+        let iterations = recipe.iterations.min(self.driver.settings.iterations);
+        let relaxation = Relaxation {
+            basin: self.basin,
+            recipe: Recipe {
+                iterations,
+                ..recipe
+            },
+            trend: &self.trend,
+            open,
+        };
+        let (log, turns, mut last) = (&mut self.driver.log, self.misfits.len(), 1.0);
+        let limits = self.offsets.limits.iter().rev().step_by(stride).rev();
+        for (round, &limit) in limits.enumerate() {
+            let fit = |misfit: &mut Misfit<'_>| relaxation.fit(misfit, &mut model, log);
+            let fitted = self.misfits[round % turns].tapered(&self.offsets.taper(limit), fit);
+            last = fitted.unwrap_or(Ok(last))?;
+        }
+        Ok(Fitted {
+            model,
+            misfit: last,
+        })
+    }
+
+    /// The first row of salt in each column.
+    fn pick(&self, exposed: &Relaxed) -> Vec<usize> {
+        let (basin, grid) = (self.basin, self.basin.grid());
+        let departure = exposed.sediment.iter().zip(&self.trend).map(|(a, b)| a - b);
+        let smooth = blurred(&grid, departure.collect(), AROUND * basin.wavelength);
+        let share = |(node, own): (usize, f64)| {
+            let around = self.trend[node] + smooth[node];
+            let contrast = basin.salt_velocity.ln() - around;
+            let contrast = contrast.abs().max(LEAST_CONTRAST).copysign(contrast);
+            f64::from(basin.free[node]) * (own - around) / contrast
+        };
+        let shares = Vec::from_iter(basin.blended(exposed).into_iter().enumerate().map(share));
+        Picker::new(grid, basin.wavelength).top(&basin.floor, &shares)
+    }
+
+    /// Whether two tops are the same in nearly all the columns that have one.
+    fn agree(&self, one: &[usize], other: &[usize]) -> bool {
+        let Grid { nz, dz, .. } = self.basin.grid();
+        let pairs = || one.iter().zip(other).filter(|(a, b)| **a.min(b) < nz);
+        let apart = |(a, b): &(&usize, &usize)| {
+            a.abs_diff(**b) as f64 * dz > SAME_TOP * self.basin.wavelength
+        };
+        pairs().filter(apart).count() as f64 <= MOST_DISAGREEMENT * pairs().count() as f64
+    }
+
+    /// The sediment above these `tops`, with the thin salt that stands in for its fast beds. Under them, and where
+    /// few waves turn, it is continued smoothly.
+    fn overburden(&self, model: &Relaxed, tops: &[usize]) -> Vec<f64> {
+        let (basin, grid) = (self.basin, self.basin.grid());
+        let is_under = |node: usize| node / grid.nx + 1 >= tops[node % grid.nx];
+        let shadow = shadow(&grid, is_under, SHADOW * basin.wavelength);
+        let reach = TURNING * self.offsets.limits[self.offsets.limits.len() - 1] / basin.wavelength;
+        let known = |node: usize| {
+            (1.0 - FADING * shadow[node]).max(0.0)
+                * (2.0 - basin.burial(node) / reach).clamp(0.0, 1.0)
+        };
+        let beds =
+            |(node, share): (usize, &f64)| f64::from(!is_under(node)) * share.min(FASTEST_BED);
+        let beds = model.salt.iter().enumerate().map(beds).collect();
+        let with_beds = basin.blended(&Relaxed {
+            sediment: model.sediment.clone(),
+            salt: blurred(&grid, beds, BEDS * basin.wavelength),
+        });
+        basin.continued(
+            &with_beds,
+            &Vec::from_iter((0..grid.nodes()).map(known)),
+            &self.trend,
+        )
+    }
+
+    /// Salt under the `tops` of an `exposed` model. That model's band reflects wrongly at wide angles, which has misled
+    /// its sediment. So this goes part of the way back to the `former` one, and the tops keep their vertical times.
+    fn flood(&self, exposed: &Relaxed, tops: &[usize], former: &[f64]) -> Relaxed {
+        let Grid { nx, nz, .. } = self.basin.grid();
+        let own = self.overburden(exposed, tops);
+        let sediment = Vec::from_iter((0..own.len()).map(|it| mix(former[it], own[it], TRUSTED)));
+        let mut salt = vec![0.0; own.len()];
+        for (ix, &top) in tops.iter().enumerate().filter(|(_, top)| **top < nz) {
+            let slowness = |sediment: &[f64], iz: usize| (-sediment[iz * nx + ix]).exp();
+            let mut time: f64 = (0..top).map(|iz| slowness(&own, iz)).sum();
+            for iz in 0..nz {
+                salt[iz * nx + ix] = 1.0 - (time / slowness(&sediment, iz)).clamp(0.0, 1.0);
+                time -= slowness(&sediment, iz);
+            }
+        }
+        for (node, share) in salt.iter_mut().enumerate() {
+            let settled = self.basin.space.settled[node];
+            *share = settled.map_or(*share * f64::from(self.basin.free[node]), f64::from);
+        }
+        Relaxed { sediment, salt }
+    }
+}
+
+/// The first row in each column that is mostly salt, or else the number of rows.
+fn tops(grid: &Grid, salt: &[f64]) -> Vec<usize> {
+    let top = |ix| (0..grid.nz).find(|iz| salt[iz * grid.nx + ix] > 0.5);
+    Vec::from_iter((0..grid.nx).map(|ix| top(ix).unwrap_or(grid.nz)))
+}
+
+/// φ for these shares of `salt`. Unless that `is_given`, it has no base.
+fn level_set(salt: &[f64], is_given: bool, scales: &Scales) -> Vec<f64> {
+    let (grid, tops) = (&scales.grid, tops(&scales.grid, salt));
+    let is_flooded = |node: usize| !is_given && node / grid.nx > tops[node % grid.nx];
+    let marks = (0..salt.len()).map(|node| salt[node].max(f64::from(is_flooded(node))) - 0.5);
+    scales.distances(blurred(grid, marks.collect(), ROUNDING * scales.cell()))
+}

@@ -1,0 +1,97 @@
+//! The relaxed model's gradient, its stretch and its preconditioner.
+
+use super::stretch::Stretch;
+use super::*;
+use crate::inversion::Problem;
+use crate::inversion::methods::newton::NewtonPls;
+use crate::inversion::methods::newton::space::ModelSpace;
+use crate::inversion::methods::newton::tuning::top::EXPOSING;
+use crate::inversion::methods::tests::{GRID, assert_second_order, problem, problem_with_density};
+use crate::optimize::dot;
+
+const FREQUENCIES: [f64; 2] = [2.5, 3.0];
+
+/// Runs a test on a model with a haze of salt, which no bound is near.
+fn on_hazy_model(
+    mut problem: Problem,
+    test: impl FnOnce(&Relaxation<'_>, &Relaxed, &mut Misfit<'_>),
+) {
+    problem.water_depth = 100.0;
+    let settings = NewtonPls {
+        background_spacing: Some(600.0),
+        ..NewtonPls::default()
+    };
+    let space = ModelSpace::new(&problem, &settings).unwrap();
+    let start = space.start(&settings);
+    let basin = &Basin::new(&space, &start, &FREQUENCIES);
+    let mut model = basin.relaxed(&start, 50.0);
+    for (node, (x, z)) in GRID.points().enumerate().filter(|it| basin.free[it.0]) {
+        model.salt[node] = 0.4 + 0.2 * (x / 300.0).sin() * (z / 170.0).cos();
+    }
+    let relaxation = Relaxation {
+        basin,
+        recipe: EXPOSING,
+        trend: &basin.start,
+        open: &basin.free,
+    };
+    test(
+        &relaxation,
+        &model,
+        &mut Misfit::new(&problem, &FREQUENCIES).unwrap(),
+    );
+}
+
+#[test]
+fn the_gradient_in_each_kind_of_unknown_is_exact() {
+    for problem in [problem(), problem_with_density()] {
+        on_hazy_model(problem, |relaxation, model, misfit| {
+            let (unknowns, unit) = (Unknowns::new(relaxation, model), misfit.of_zero_data());
+            let (nodes, mut start) = (GRID.nodes(), unknowns.start.clone());
+            // Away from no stretch, at which each node takes its own value alone.
+            start[2 * nodes..].fill(0.013);
+            let mut whole = relaxation.objective(&unknowns, misfit, unit);
+            let is_free = |index: &usize| unknowns.bounds[*index].0 < unknowns.bounds[*index].1;
+            for kind in [0..nodes, nodes..2 * nodes, 2 * nodes..start.len()] {
+                let places = Vec::from_iter(kind.filter(is_free));
+                let mut objective = |changes: &[f64], slopes: &mut [f64]| {
+                    let (mut x, mut gradient) = (start.clone(), vec![0.0; start.len()]);
+                    (places.iter().zip(changes)).for_each(|(&it, change)| x[it] += change);
+                    let value = whole(&x, f64::INFINITY, &mut gradient);
+                    (places.iter().zip(slopes)).for_each(|(&it, slope)| *slope = gradient[it]);
+                    value
+                };
+                assert_second_order(&mut objective, &vec![0.0; places.len()], 0.05);
+            }
+        });
+    }
+}
+
+#[test]
+fn a_faster_overburden_carries_a_reflector_down_by_as_much() {
+    on_hazy_model(problem(), |Relaxation { basin, .. }, _, _| {
+        let change = Vec::from_iter(basin.free.iter().map(|&it| f64::from(it) * 1.25_f64.ln()));
+        let depths = Vec::from_iter(GRID.points().map(|(_, z)| z));
+        let former = Stretch::new(basin, &change).apply(&depths).values;
+        let floor = (basin.floor[0] as f64 - 0.5) * GRID.dz;
+        let node = GRID.nearest((500.0, 700.0));
+        let expected = floor + (depths[node] - floor) / 1.25;
+        assert!((former[node] - expected).abs() < 1e-9, "{}", former[node]);
+    });
+}
+
+#[test]
+fn the_preconditioner_is_symmetric_and_positive() {
+    on_hazy_model(problem_with_density(), |relaxation, model, misfit| {
+        let metric = relaxation.metric(misfit, model);
+        let count = Unknowns::new(relaxation, model).start.len();
+        let [a, b] =
+            [0.7, 1.9].map(|rate| Vec::from_iter((0..count).map(|it| (rate * it as f64).sin())));
+        let [of_a, of_b] = [&a, &b].map(|it| {
+            let mut product = it.clone();
+            metric.apply(&mut product);
+            product
+        });
+        assert!(dot(&a, &of_a) > 0.0 && dot(&b, &of_b) > 0.0);
+        assert!((dot(&b, &of_a) - dot(&a, &of_b)).abs() < 1e-10 * dot(&a, &of_a));
+    });
+}
