@@ -1,7 +1,8 @@
 """Makes the starting model of a marine section from its true model.
 
 The start has the true water, and under it the true sediment's mean slowness as a function of depth
-below the sea floor, smoothed. Both files are NumPy arrays of shape (nz, nx), in m/s.
+below the sea floor, smoothed. A blind start has the true water, and under it a fixed gradient.
+Both files are NumPy arrays of shape (nz, nx), in m/s.
 """
 
 import argparse
@@ -18,6 +19,8 @@ WATER_TOLERANCE = 15.0
 RIM = 3
 # The standard deviation of the Gaussian that smooths the curve, in metres.
 SMOOTHING = 150.0
+# A blind start's velocity at the floor in m/s, its gradient with burial in 1/s, and its limit.
+BLIND = (1600.0, 0.4, 4000.0)
 
 
 def with_rim(salt: NDArray[np.bool_]) -> NDArray[np.bool_]:
@@ -34,10 +37,18 @@ def smoothed(curve: Floats, deviation: float) -> Floats:
     return np.convolve(padded, gaussian / gaussian.sum(), "valid")
 
 
+def rows_of_burial(true: Floats) -> NDArray[np.intp]:
+    floor = (true > true[0, 0] + WATER_TOLERANCE).argmax(axis=0)
+    return np.asarray(np.arange(len(true))[:, None] - floor, dtype=np.intp)
+
+
+def blind_start_of(true: Floats, dz: float) -> Floats:
+    burial, (at_floor, gradient, limit) = rows_of_burial(true), BLIND
+    return np.where(burial < 0, true[0, 0], np.minimum(at_floor + gradient * dz * burial, limit))
+
+
 def start_of(true: Floats, dz: float, salt_above: float) -> Floats:
-    water = true[0, 0]
-    floor = (true > water + WATER_TOLERANCE).argmax(axis=0)
-    burial = np.arange(len(true))[:, None] - floor
+    water, burial = true[0, 0], rows_of_burial(true)
     is_sediment = (burial >= 0) & ~with_rim(true > salt_above)
     counts = np.bincount(burial[is_sediment])
     sums = np.bincount(burial[is_sediment], 1 / true[is_sediment])
@@ -53,13 +64,17 @@ def main() -> None:
     parser.add_argument("start", type=Path)
     parser.add_argument("--dz", type=float, required=True, help="in metres")
     parser.add_argument("--salt-above", type=float, required=True, help="in m/s")
+    parser.add_argument("--blind", action="store_true", help="take only the water from the truth")
     given = parser.parse_args()
     true = np.load(given.true).astype(np.float64)
     if true.ndim != 2 or not np.all((true > 1000) & (true < 9000)):
         parser.error(f"{given.true} must be a 2-D array of velocities in m/s")
     if not given.dz > 0 or not np.median(true) < given.salt_above:
         parser.error("--dz must be positive, and --salt-above over most of the model")
-    start = start_of(true, given.dz, given.salt_above)
+    if given.blind:
+        start = blind_start_of(true, given.dz)
+    else:
+        start = start_of(true, given.dz, given.salt_above)
     np.save(given.start, start.astype(np.float32))
 
 
