@@ -19,9 +19,8 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import segyio  # type: ignore[import-untyped, import-not-found, unused-ignore]
 from numpy.typing import NDArray
-from time_domain_shots import Floats, centimetres_on_map, wavelet, write_traces
+from time_domain_shots import Floats, trace_header, wavelet, write_traces
 
 # Gives the velocity and the density at (x, z).
 Model = Callable[[Floats, Floats], tuple[Floats, Floats]]
@@ -275,25 +274,8 @@ def survey() -> list[Floats]:
 
 
 def geometry(shot: int, channel: int) -> dict[int, int]:
-    """A trace's header fields that say where and when it was recorded."""
-    field = segyio.TraceField
-    source_x, source_y = centimetres_on_map(SOURCES[shot])
-    receiver_x, receiver_y = centimetres_on_map(SOURCES[shot] + OFFSETS[channel])
-    return {
-        field.FieldRecord: 1001 + shot,
-        field.TraceNumber: 1 + channel,
-        field.offset: round(OFFSETS[channel]),
-        field.SourceGroupScalar: -100,
-        field.SourceX: source_x,
-        field.SourceY: source_y,
-        field.GroupX: receiver_x,
-        field.GroupY: receiver_y,
-        field.CoordinateUnits: 1,
-        field.ElevationScalar: -10,
-        field.SourceDepth: round(10 * SOURCE_DEPTH),
-        field.ReceiverGroupElevation: -round(10 * RECEIVER_DEPTH),
-        field.DelayRecordingTime: 0,
-    }
+    source, receiver = SOURCES[shot], SOURCES[shot] + OFFSETS[channel]
+    return trace_header((shot, channel), (source, SOURCE_DEPTH), (receiver, RECEIVER_DEPTH))
 
 
 def write_segy(path: Path, records: list[Floats]) -> None:

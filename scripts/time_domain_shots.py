@@ -21,6 +21,7 @@ import segyio  # type: ignore[import-untyped, import-not-found, unused-ignore]
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+Point = tuple[float, float]
 
 TARGET_IOU = 0.9
 EXPERIMENT = Path(__file__).with_suffix(".ron")
@@ -117,15 +118,17 @@ def centimetres_on_map(distance: float) -> tuple[int, int]:
     return round(100 * east), round(100 * north)
 
 
-def geometry(shot: int, channel: int) -> dict[int, int]:
-    """A trace's header fields that say where and when it was recorded."""
+def trace_header(
+    numbers: tuple[int, int], source: Point, receiver: Point, delay: float = 0.0
+) -> dict[int, int]:
+    """The fields that say where and when a trace was recorded. `numbers` are its shot and channel."""
     field = segyio.TraceField
-    source_x, source_y = centimetres_on_map(SOURCES[shot])
-    receiver_x, receiver_y = centimetres_on_map(RECEIVERS[channel])
+    source_x, source_y = centimetres_on_map(source[0])
+    receiver_x, receiver_y = centimetres_on_map(receiver[0])
     return {
-        field.FieldRecord: 1001 + shot,
-        field.TraceNumber: 1 + channel,
-        field.offset: round(RECEIVERS[channel] - SOURCES[shot]),
+        field.FieldRecord: 1001 + numbers[0],
+        field.TraceNumber: 1 + numbers[1],
+        field.offset: round(receiver[0] - source[0]),
         field.SourceGroupScalar: -100,
         field.SourceX: source_x,
         field.SourceY: source_y,
@@ -133,10 +136,15 @@ def geometry(shot: int, channel: int) -> dict[int, int]:
         field.GroupY: receiver_y,
         field.CoordinateUnits: 1,
         field.ElevationScalar: -10,
-        field.SourceDepth: round(10 * SOURCE_DEPTH),
-        field.ReceiverGroupElevation: -round(10 * RECEIVER_DEPTH),
-        field.DelayRecordingTime: round(1e3 * RECORDING_DELAY),
+        field.SourceDepth: round(10 * source[1]),
+        field.ReceiverGroupElevation: -round(10 * receiver[1]),
+        field.DelayRecordingTime: round(1e3 * delay),
     }
+
+
+def geometry(shot: int, channel: int) -> dict[int, int]:
+    source, receiver = (SOURCES[shot], SOURCE_DEPTH), (RECEIVERS[channel], RECEIVER_DEPTH)
+    return trace_header((shot, channel), source, receiver, RECORDING_DELAY)
 
 
 def write_traces(
