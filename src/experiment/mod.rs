@@ -28,11 +28,12 @@ use std::sync::Arc;
 
 pub use self::cluster::shard::Shard;
 pub use self::cluster::slurm::{Slurm, Submission};
-pub(crate) use self::compute::{DataMap, ShotInTime};
-pub(crate) use self::design::{ColourMap, Figures, Score};
+pub(crate) use self::compute::{Base, Bin, Calibration, DataMap, ShotInTime, Tally};
+pub(crate) use self::design::{ColourMap, Figures, Folders, MEMBER, Score};
 use self::design::{Design, select};
 pub use self::design::{Noise, Run, Setting};
 pub use self::error::Error;
+pub(crate) use self::execute::write_map;
 pub use self::execute::{Console, Observer, Options, Progress};
 pub use self::parse::Methods;
 pub(crate) use self::results::Interim;
@@ -45,7 +46,7 @@ pub use self::units::{Bytes, Seconds};
 use crate::helmholtz::Memo;
 #[doc(no_inline)]
 pub use crate::inputs;
-use crate::inversion::Problem;
+use crate::inversion::{Disturbance, Problem};
 use crate::model::Grid;
 use crate::survey::Survey;
 
@@ -117,11 +118,14 @@ impl Experiment {
             setup,
             source,
             noise,
+            disturbance,
             refinement,
         } = self.first();
         let (_, bytes) = compute::simulation_estimate(setup, refinement);
         Options::new("").check_fits("making the data", bytes)?;
-        compute::problem(setup, source, refinement, noise, &Memo::default())
+        let memo = &Memo::default();
+        let problem = compute::problem(setup, source, refinement, noise, memo)?;
+        compute::disturbed(problem, disturbance, memo)
     }
 
     /// The model that made the data of [`problem`](Self::problem).
@@ -148,6 +152,7 @@ impl Experiment {
                 setup: &job.setup,
                 source: &job.source,
                 noise: job.noise,
+                disturbance: job.disturbance,
                 refinement: job.refinement,
             };
         }
@@ -159,6 +164,7 @@ impl Experiment {
             setup,
             source,
             noise: block.noise[0].noise,
+            disturbance: None,
             refinement: block.refinements[0],
         }
     }
@@ -169,6 +175,7 @@ struct First<'a> {
     setup: &'a compute::Setup,
     source: &'a compute::ModelSource,
     noise: Option<Noise>,
+    disturbance: Option<Disturbance>,
     refinement: usize,
 }
 

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::design::Design;
 use super::store::Store;
-use super::{DataMap, Error, Figures, Provenance, Run, ShotInTime};
+use super::{Calibration, DataMap, Error, Figures, Provenance, Run, ShotInTime};
 use crate::inversion::{Metrics, Outcome, Stop, Warning};
 use crate::model::Grid;
 use crate::survey::Survey;
@@ -144,6 +144,9 @@ pub struct Summary {
     /// The scores after each band or stage, where the method shows its model there.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) interim: Vec<Interim>,
+    /// The probability of salt against the truth, where there are both.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) calibration: Option<Calibration>,
 }
 
 /// The scores that take no solve, if a run had ended after so many factorisations.

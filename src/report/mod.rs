@@ -4,6 +4,8 @@
 
 mod check;
 mod comparisons;
+mod doubt;
+mod ensembles;
 mod error;
 mod figures;
 mod groups;
@@ -36,7 +38,8 @@ const MAX_TERMINAL_ROWS: usize = 40;
 pub(crate) type Listing = (String, Vec<(String, String)>);
 
 /// Writes `summary.csv`, `scores.csv`, `tables.md`, `tables.tex`, `figures/` and `report.html`
-/// into `folder`, and with a `baseline` also `comparisons.csv`. All but `report.html`, which holds timings, repeat byte for byte.
+/// into `folder`. A `baseline` adds `comparisons.csv`, an `ensemble` adds `ensembles.csv` and `ensembles/`, and probabilities
+/// that a truth can test add `reliability.csv`. All but `report.html`, which holds timings, repeat byte for byte.
 pub fn write(results: &Results, folder: &Path) -> Result<(), Error> {
     write_listing(results, folder).map(drop)
 }
@@ -48,7 +51,19 @@ pub(crate) fn write_listing(results: &Results, folder: &Path) -> Result<Listing,
     if results.baseline().is_some() {
         comparisons::exact(results).save_csv(&folder.join(comparisons::FILE))?;
     }
-    let tables = scores::tables(results, MAX_DOCUMENT_ROWS);
+    let ensembles = ensembles::write(results, folder)?;
+    if !ensembles.is_empty() {
+        ensembles::exact(&ensembles).save_csv(&folder.join(ensembles::FILE))?;
+    }
+    let series = doubt::Series::all(results, &ensembles);
+    if !series.is_empty() {
+        doubt::reliability(&series).save_csv(&folder.join(doubt::FILE))?;
+    }
+    let of_doubt = [
+        ensembles::for_reading(&ensembles),
+        doubt::for_reading(&series),
+    ];
+    let tables = scores::tables(results, of_doubt, MAX_DOCUMENT_ROWS);
     table::save_documents(&results.name, &tables, folder)?;
 
     let render = |exhibit: &figures::Exhibit| {
@@ -58,7 +73,7 @@ pub(crate) fn write_listing(results: &Results, folder: &Path) -> Result<Listing,
         rendered.save(&folder.join("figures").join(&exhibit.file))?;
         Ok(page::figure(exhibit, &rendered))
     };
-    let exhibits = figures::all(results)?;
+    let exhibits = figures::all(results, &ensembles, &series)?;
     let figures: Vec<String> = exhibits
         .par_iter()
         .map(render)

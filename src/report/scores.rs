@@ -12,13 +12,15 @@ use crate::experiment::{Finished, Results};
 type Group<'a> = Vec<&'a Finished>;
 
 /// The tables that have any rows, each cut to `most` of them.
-pub(super) fn tables(results: &Results, most: usize) -> Vec<Table> {
+pub(super) fn tables(results: &Results, [ensembles, doubt]: [Table; 2], most: usize) -> Vec<Table> {
     let tables = [
         unfinished(results),
         by_earlier_code(results),
         by_model(results),
         over_models(results),
         comparisons::for_reading(results),
+        ensembles,
+        doubt,
         warnings(results),
     ];
     let tables = tables.into_iter().filter(|table| table.row_count() > 0);

@@ -1,5 +1,6 @@
 //! `summary.csv`: a row for each run, and the quantities in its columns.
 
+use super::doubt::MEASURES;
 use super::groups::{Variable, listed};
 use super::numbers::Spread;
 use super::table::Table;
@@ -159,6 +160,12 @@ pub(super) fn table(results: &Results) -> Table {
     table.column("warnings", rows, |row| warnings_of(row.run, row.summary));
     table.column("status", rows, |row| &*row.status);
     table.column("code", rows, |row| row.code);
+    let calibrations = rows.iter().map(|row| row.summary?.calibration.as_ref());
+    if calibrations.clone().any(|it| it.is_some()) {
+        for measure in MEASURES {
+            table.column(measure.name, calibrations.clone(), |it| measure.over(it));
+        }
+    }
     table
 }
 

@@ -50,6 +50,7 @@ fn the_tutorial_leads_to_a_plotted_variant() {
 fn the_examples_of_the_reference_run() {
     assert!(follow(REFERENCE).1 >= 2);
     assert_eq!(follow(include_str!("../../docs/field.md")).1, 1);
+    assert_eq!(follow(include_str!("../../docs/doubt.md")).1, 1);
 }
 
 /// The names that a refusal lists as known.

@@ -6,6 +6,7 @@ mod code_key;
 mod commands;
 mod docs;
 mod earlier_code;
+mod ensembles;
 mod field;
 mod gathers;
 mod imports;

@@ -4,11 +4,15 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use super::summary::{gathers, gradient_norm, summarise};
-use super::{DataMap, ModelSource, Setup, ShotInTime, Task, invert, problem, shoot};
+use super::{
+    Calibration, DataMap, ModelSource, Setup, ShotInTime, Task, disturbed, invert, problem, shoot,
+};
 use crate::experiment::{Details, Error, Interim, Noise, Summary, TrueModel};
 use crate::helmholtz::Memo;
 use crate::inversion::any_method::AnyMethod;
-use crate::inversion::{Checkpoint, Event, Metrics, Problem, ShapeFit, Truth, Warning};
+use crate::inversion::{
+    Checkpoint, Disturbance, Event, Metrics, Problem, ShapeFit, Truth, Warning,
+};
 
 /// The relative size of a perturbation of a shape fit: some fifty roundings.
 const PERTURBATION: f64 = 1e-14;
@@ -20,6 +24,7 @@ pub(crate) struct Job {
     pub source: Arc<ModelSource>,
     pub task: Task,
     pub noise: Option<Noise>,
+    pub disturbance: Option<Disturbance>,
     pub refinement: usize,
     /// The seed of a disturbance at the level of rounding.
     pub perturbation: Option<u64>,
@@ -59,7 +64,7 @@ impl Job {
                     job: self,
                     memo,
                     method: &**method,
-                    problem: problem(&self.setup)?,
+                    problem: disturbed(problem(&self.setup)?, self.disturbance, memo)?,
                     imaging: self.setup.imaging.as_deref().map(problem).transpose()?,
                     truth: source.truth(grid)?,
                 }))
@@ -155,7 +160,10 @@ impl Inversion<'_> {
         if !self.scores_salt() {
             outcome.warnings.retain(|it| *it != Warning::SaltVanished);
         }
+        let maps = outcome.salt_probability.as_ref().zip(truth);
         let summary = Summary {
+            calibration: (maps.filter(|_| self.scores_salt()))
+                .map(|(stated, truth)| Calibration::of(&problem.grid, stated, truth.salt)),
             gradient_norm: Some(gradient_norm(problem)?),
             interim,
             ..summarise(&outcome, metrics)

@@ -3,7 +3,7 @@
 use super::{ModelSource, Setup};
 use crate::experiment::{Error, Noise};
 use crate::helmholtz::Memo;
-use crate::inversion::Problem;
+use crate::inversion::{Disturbance, Problem};
 use crate::survey::Data;
 
 /// What an inversion may know of a model, with each of the `noises` added to its data.
@@ -50,6 +50,16 @@ pub(crate) fn problem(
         problem.set_subcell_start(start);
     }
     problem.own_loss = setup.fit.own_loss.as_ref().map(|it| it.loss.clone());
+    Ok(problem)
+}
+
+/// The `problem` of an ensemble's member.
+pub(crate) fn disturbed(
+    mut problem: Problem,
+    disturbance: Option<Disturbance>,
+    memo: &Memo,
+) -> Result<Problem, Error> {
+    disturbance.map_or(Ok(()), |it| it.apply(&mut problem, memo))?;
     Ok(problem)
 }
 

@@ -7,6 +7,7 @@ use serde_json::Value;
 use super::{Noise, Setting, SetupWarnings};
 use crate::experiment::compute::{ModelSource, Setup, StatedFit, Task, Weighting};
 use crate::experiment::store::{Code, HashedFile, Recipe};
+use crate::inversion::Disturbance;
 
 /// An experiment has a block for each case and each combination of the sweeps of its set-up.
 #[derive(Debug)]
@@ -65,10 +66,11 @@ pub(crate) struct ModelVariant {
     pub warnings: Vec<String>,
 }
 
-/// One draw of noise, or none.
+/// One draw of noise or none, for one member of any ensemble.
 #[derive(Debug, Default)]
 pub(crate) struct NoiseVariant {
     pub noise: Option<Noise>,
+    pub disturbance: Option<Disturbance>,
     pub swept: Vec<Setting>,
 }
 

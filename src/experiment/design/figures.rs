@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashSet};
 
 use serde::Deserialize;
 
-use super::{Run, Setting};
+use super::{MEMBER, Run, Setting};
 
 #[derive(Debug, Clone, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -83,6 +83,7 @@ impl Figures {
                     return match &**name {
                         _ if is_lowest => format!("from {value} Hz"),
                         "noise_snr_db" => format!("{value} dB"),
+                        MEMBER => format!("member {value}"),
                         _ => format!("{name} = {value}"),
                     };
                 };

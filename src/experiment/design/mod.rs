@@ -13,6 +13,7 @@ use std::path::PathBuf;
 pub(crate) use self::block::{Block, ModelVariant, NamedModel, NoiseVariant, Swept, Variant};
 pub(crate) use self::figures::{ColourMap, Figures, Score};
 pub(crate) use self::names::{Folders, conditions, slug};
+pub(crate) use self::run::MEMBER;
 pub use self::run::{Noise, Run, Setting};
 pub(crate) use self::runs::{all_warnings, runs};
 pub(crate) use self::select::select;

@@ -8,6 +8,9 @@ use crate::experiment::{Error, Model};
 use crate::model::Grid;
 use crate::survey::{Colour, Survey};
 
+/// The swept value that tells the members of an ensemble apart.
+pub(crate) const MEMBER: &str = "ensemble_member";
+
 /// One run of an experiment.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
@@ -26,7 +29,7 @@ pub struct Run {
     pub settings: Vec<Setting>,
     /// The values that are swept, with this run's. Each has the name of its path, such as
     /// `survey_receivers_count`; that of a method's or a model's starts within its entry. Those in which the
-    /// kinds of noise differ count too.
+    /// kinds of noise differ count too, and so does `ensemble_member`.
     pub swept: Vec<Setting>,
     /// How many of those, from the first, are the method's own.
     pub(crate) own_sweeps: usize,
@@ -82,6 +85,22 @@ impl Run {
     /// Its start and its truth.
     pub(crate) fn build_model(&self) -> Result<Model, Error> {
         self.job.source.model(self.grid())
+    }
+
+    /// Whether it is a member of an ensemble, but not the first.
+    pub(crate) fn is_disturbed(&self) -> bool {
+        self.job.disturbance.is_some()
+    }
+
+    /// What it shares with the other members, if it is one of an ensemble.
+    pub(crate) fn without_member(&self) -> Option<Self> {
+        let last = self.swept.len().checked_sub(1)?;
+        (last >= self.own_sweeps && self.swept[last].name == MEMBER).then(|| {
+            let mut shared = self.clone();
+            shared.swept.truncate(last);
+            shared.worded.truncate(last);
+            shared
+        })
     }
 
     /// What progress lines call it.

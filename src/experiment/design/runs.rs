@@ -108,7 +108,8 @@ fn treatments(block: &Block) -> Vec<Treatment<'_>> {
         for noise in &block.noise {
             let data = Recipe::default()
                 .with("noise", &noise.noise)
-                .with("refinement", &refinement);
+                .with("refinement", &refinement)
+                .with_unless_default("disturbance", &noise.disturbance);
             treatments.extend(clean.iter().map(|it| Treatment {
                 noise: Some(noise),
                 recipe: Recipe::join(&[&it.recipe, &data]),
@@ -172,6 +173,7 @@ fn run(
             source: Arc::clone(&of_model.source),
             task: variant.task.clone(),
             noise,
+            disturbance: treatment.noise.and_then(|it| it.disturbance),
             refinement,
             perturbation: None,
         },

@@ -8,14 +8,16 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::experiment::store::Record;
-use crate::experiment::{Details, Error, Run, write_atomically};
+use crate::experiment::{Base, Details, Error, Run, write_atomically};
 use crate::formats::{npy, segy};
 use crate::inversion::Outcome;
+use crate::model::Grid;
 
 const MANIFEST: &str = "settings.json";
 
 /// The files that only some runs have.
-const OPTIONAL: [&str; 5] = [
+const OPTIONAL: [&str; 6] = [
+    "base.csv",
     "image.npy",
     "level_set.npy",
     "salt-probability.npy",
@@ -78,12 +80,11 @@ impl<'a> RunFolder<'a> {
             ("salt-probability.npy", outcome.salt_probability.as_ref()),
         ] {
             if let Some(values) = values {
-                let bytes = npy::to_bytes(&[grid.nz, grid.nx], values);
-                files.push((
-                    name,
-                    bytes.map_err(Error::io("encode", &self.path.join(name)))?,
-                ));
+                files.push((name, encode_map(&self.path.join(name), grid, values)?));
             }
+        }
+        if let Some(probability) = &outcome.salt_probability {
+            files.push(("base.csv", Base::csv(grid, probability).into_bytes()));
         }
         if segy {
             let bytes = segy::model_to_bytes(grid, &outcome.velocity);
@@ -119,6 +120,15 @@ impl<'a> RunFolder<'a> {
             serde_json::to_string_pretty(value).map_err(|it| Error::Failed(it.to_string()))?;
         write_atomically(&self.path.join(name), (text + "\n").as_bytes())
     }
+}
+
+/// Writes a value for each node as a NumPy file.
+pub(crate) fn write_map(path: &Path, grid: &Grid, values: &[f64]) -> Result<(), Error> {
+    write_atomically(path, &encode_map(path, grid, values)?)
+}
+
+fn encode_map(path: &Path, grid: &Grid, values: &[f64]) -> Result<Vec<u8>, Error> {
+    npy::to_bytes(&[grid.nz, grid.nx], values).map_err(Error::io("encode", path))
 }
 
 fn hash(bytes: &[u8]) -> String {

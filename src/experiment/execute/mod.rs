@@ -16,6 +16,7 @@ use std::sync::OnceLock;
 use rayon::prelude::*;
 
 pub use self::console::Console;
+pub(crate) use self::export::write_map;
 pub(super) use self::gather::{collect, status};
 pub use self::options::Options;
 pub use self::progress::{Observer, Progress};

@@ -12,8 +12,8 @@ use crate::helmholtz::Memo;
 use crate::inversion::Workload;
 
 /// The fields whose sweeps leave the noise-free data as they are.
-const OF_INVERSIONS: [&str; 7] = [
-    "fit", "weights", "noise", "image", "start", "assumed", "known",
+const OF_INVERSIONS: [&str; 8] = [
+    "fit", "weights", "noise", "ensemble", "image", "start", "assumed", "known",
 ];
 
 /// Writes the files of each model and refinement, and calls `written` with each path.

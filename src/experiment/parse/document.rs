@@ -30,7 +30,7 @@ const FIXED: [&str; 7] = [
     "export_segy",
 ];
 /// The fields that all runs of one set-up share. A sweep in them makes several set-ups.
-const SET_UP: [&str; 12] = [
+const SET_UP: [&str; 13] = [
     "grid",
     "survey",
     "bands",
@@ -43,6 +43,7 @@ const SET_UP: [&str; 12] = [
     "refinement",
     "image",
     "gathers",
+    "ensemble",
 ];
 /// The other fields that a case may state. A sweep in them concerns only its own entry.
 const LISTS: [&str; 6] = ["models", "pick", "density", "assumed", "noise", "methods"];

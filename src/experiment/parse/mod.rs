@@ -2,6 +2,7 @@
 
 mod assumed;
 mod document;
+mod ensemble;
 mod explain;
 mod files;
 mod fit;
@@ -112,9 +113,12 @@ fn read_block(
     }
 
     let refinements = read_refinements(&document, &setup)?;
-    let noise = document
+    let mut noise = document
         .get("noise")
         .map_or(Ok(vec![NoiseVariant::default()]), noise::read)?;
+    if let Some(place) = document.get("ensemble") {
+        noise = ensemble::with_members(place, &noise)?;
+    }
     // A method's `fit` or `weights` takes the place of the experiment's, so those may share their columns.
     let of_setup = swept
         .iter()

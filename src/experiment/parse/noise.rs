@@ -68,6 +68,7 @@ pub(super) fn read(list: &Fragment) -> Result<Vec<NoiseVariant>, Error> {
                 })?;
                 all.push(NoiseVariant {
                     noise: Some(noise),
+                    disturbance: None,
                     swept: swept.clone(),
                 });
             }
@@ -137,7 +138,7 @@ fn add_differences(all: &mut [NoiseVariant]) {
     let varies = |index: usize| traits.iter().any(|it| it[index] != traits[0][index]);
     let varying =
         Vec::from_iter((0..traits.first().map_or(0, |it| it.len())).filter(|&it| varies(it)));
-    for NoiseVariant { noise, swept } in all {
+    for NoiseVariant { noise, swept, .. } in all {
         for (name, value) in noise
             .iter()
             .flat_map(|noise| varying.iter().map(|&it| noise.traits()[it]))

@@ -119,20 +119,26 @@ impl Metrics {
                 .sqrt()
         };
         let found = outcome.found_salt(background, salt_velocity);
-        let count = |rule: fn(bool, bool) -> bool| {
-            found
-                .iter()
-                .zip(truth.salt)
-                .filter(|(a, b)| rule(**a, **b))
-                .count()
-        };
         Self {
             rre: ratio(error(&outcome.velocity), error(background)),
-            iou: ratio(count(|a, b| a && b) as f64, count(|a, b| a || b) as f64),
-            wrong_cells: Some(count(|a, b| a != b)),
+            iou: overlap(&found, truth.salt),
+            wrong_cells: Some(count(&found, truth.salt, |a, b| a != b)),
             ..Self::default()
         }
     }
+}
+
+/// The intersection of two masks over their union, unless both are empty.
+pub fn overlap(one: &[bool], other: &[bool]) -> Option<f64> {
+    let count = |rule| count(one, other, rule) as f64;
+    ratio(count(|a, b| a && b), count(|a, b| a || b))
+}
+
+fn count(one: &[bool], other: &[bool], rule: fn(bool, bool) -> bool) -> usize {
+    one.iter()
+        .zip(other)
+        .filter(|(a, b)| rule(**a, **b))
+        .count()
 }
 
 fn ratio(numerator: f64, denominator: f64) -> Option<f64> {

@@ -9,6 +9,7 @@ mod builder;
 mod comparison;
 mod curvature;
 mod density;
+mod disturbance;
 mod fit;
 mod jacobian;
 mod known;
@@ -40,6 +41,8 @@ mod metrics;
 
 pub use builder::ProblemBuilder;
 pub use checkpoint::Checkpoint;
+#[doc(hidden)]
+pub use disturbance::Disturbance;
 pub use estimate::{Estimate, Workload};
 pub use fit::{Fit, Loss};
 pub use jacobian::Jacobian;
@@ -50,6 +53,8 @@ pub use methods::{
     Fwi, IrWri, JointPls, Method, Move, NewtonPls, OneSidedTvFwi, ParametricLevelSet, Pls,
     ShapeFit, TvFwi,
 };
+#[doc(hidden)]
+pub use metrics::overlap;
 pub use metrics::{Metrics, Truth};
 pub use misfit::Misfit;
 pub use outcome::{BandLog, Error, Event, Outcome, Stop};

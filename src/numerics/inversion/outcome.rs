@@ -49,7 +49,8 @@ impl Outcome {
     }
 
     /// The same, or without a level set, where the velocity is nearer to the salt's than to the background's.
-    pub(super) fn found_salt(&self, background: &[f64], salt_velocity: f64) -> Vec<bool> {
+    #[doc(hidden)]
+    pub fn found_salt(&self, background: &[f64], salt_velocity: f64) -> Vec<bool> {
         let is_salt =
             |(v, sediment): (&f64, &f64)| (v - salt_velocity).abs() < (v - sediment).abs();
         self.salt()

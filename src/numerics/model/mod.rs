@@ -4,6 +4,7 @@ mod background;
 mod continuum;
 mod density;
 mod dice;
+mod disturbed;
 mod grid;
 mod random;
 mod random_section;

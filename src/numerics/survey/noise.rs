@@ -1,5 +1,7 @@
 //! Noise at a stated signal-to-noise ratio or level, and traces that fail.
 
+use std::f64::consts::FRAC_1_SQRT_2;
+
 use num_complex::Complex64;
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
@@ -74,6 +76,20 @@ impl Data {
         let live =
             self.live_traces().into_iter().filter(|&it| it).count() * self.frequencies().len();
         self.with_noise_of_norm(survey, (level * (live as f64).sqrt(), colour), seed)
+    }
+
+    /// The data plus white noise with one of these `deviations` at each frequency. Dead traces stay so. It is independent
+    /// of the noise that the same `seed` gives elsewhere.
+    pub(crate) fn with_further_noise(&self, deviations: &[f64], seed: u64) -> Data {
+        let (mut generator, live) = (ChaCha8Rng::seed_from_u64(seed), self.live_traces());
+        generator.set_stream(2);
+        let mut noisy = self.clone();
+        for (values, deviation) in noisy.values_mut().chunks_mut(live.len()).zip(deviations) {
+            for (value, _) in values.iter_mut().zip(&live).filter(|it| *it.1) {
+                *value += deviation * FRAC_1_SQRT_2 * draw(&mut generator);
+            }
+        }
+        noisy
     }
 
     fn norm_of_noise(&self, snr_db: f64) -> f64 {

@@ -3,7 +3,7 @@
 use super::Exhibit;
 use super::maps::{Maps, velocity_scale};
 use super::selection::{Case, Selection, Shown};
-use crate::experiment::Model;
+use crate::experiment::{Figures, Model};
 use crate::report::plot::{ColourScale, Figure, Mark, Panel};
 
 /// The truth, or where that is unknown the starting model.
@@ -14,7 +14,7 @@ fn reference(model: &Model) -> &[f64] {
         .map_or(&model.background, |truth| &truth.velocity)
 }
 
-fn outline(maps: &Maps, model: &Model) -> Vec<Mark> {
+pub(super) fn outline(maps: &Maps, model: &Model) -> Vec<Mark> {
     model
         .truth
         .as_ref()
@@ -139,11 +139,13 @@ pub(super) fn uncertainty(selection: &Selection) -> Option<Exhibit> {
 pub(super) fn salt_probability(selection: &Selection) -> Option<Exhibit> {
     let probability = |_: &Case, shown: &Shown| shown.details.outcome.salt_probability.clone();
     let (figure, _) = fields(selection, probability, outline)?;
-    let figure = figure.scale(
-        ColourScale::sequential("Probability", (0.0, 1.0)).coloured(selection.figures.colour_map),
-    );
+    let figure = figure.scale(probability_scale(&selection.figures));
     let caption = "How likely each node is to be salt, as the method estimates it.";
     Some(selection.exhibit("Salt probability", caption, figure))
+}
+
+pub(super) fn probability_scale(figures: &Figures) -> ColourScale {
+    ColourScale::sequential("Probability", (0.0, 1.0)).coloured(figures.colour_map)
 }
 
 pub(super) fn image(selection: &Selection) -> Option<Exhibit> {

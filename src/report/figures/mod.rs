@@ -3,6 +3,7 @@
 mod cost;
 pub(super) mod curves;
 mod data;
+mod doubt;
 pub(super) mod gallery;
 mod heat;
 mod inputs;
@@ -15,6 +16,8 @@ mod trends;
 pub use inputs::draw_picture;
 
 use super::Error;
+use super::doubt::Series;
+use super::ensembles::Ensemble;
 use super::plot::{Figure, Print};
 use crate::experiment::{Figures, Results};
 use selection::Selection;
@@ -29,7 +32,11 @@ pub(super) struct Exhibit {
 }
 
 /// Every figure that the results have something for.
-pub(super) fn all(results: &Results) -> Result<Vec<Exhibit>, Error> {
+pub(super) fn all(
+    results: &Results,
+    ensembles: &[Ensemble<'_>],
+    probabilities: &[Series<'_>],
+) -> Result<Vec<Exhibit>, Error> {
     let selection = Selection::of(results)?;
     let pictures = [
         gallery::reconstructions(&selection),
@@ -37,6 +44,8 @@ pub(super) fn all(results: &Results) -> Result<Vec<Exhibit>, Error> {
         gallery::differences(&selection),
         gallery::uncertainty(&selection),
         gallery::salt_probability(&selection),
+        doubt::ensembles(results, ensembles)?,
+        doubt::reliability(probabilities),
         gallery::image(&selection),
         curves::convergence(&selection),
         curves::data_fit(&selection),

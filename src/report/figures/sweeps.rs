@@ -1,6 +1,6 @@
 //! How figures show a swept value: its axis, its values, and the score that it is judged by.
 
-use crate::experiment::{Figures, Results, Run, Score};
+use crate::experiment::{Figures, MEMBER, Results, Run, Score};
 use crate::report::groups::{Variable, distinct};
 use crate::report::summary::{ERF_SQUARED, IOU, Quantity, RRE, WRONG_CELLS};
 
@@ -30,6 +30,7 @@ impl<'a> Swept<'a> {
             let usual = match name {
                 _ if is_lowest_frequency => "Lowest frequency (Hz)",
                 "spacing" => "RBF spacing (m)",
+                MEMBER => "Member of the ensemble",
                 "noise_snr_db" => "Signal-to-noise ratio (dB)",
                 _ => name,
             };

@@ -22,7 +22,7 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 use self::lines::{Lines, Mean, ORDER, median};
-pub(super) use self::weights::{mask_outliers, weigh_by_noise};
+pub(super) use self::weights::{deviation_of_noise, mask_outliers, weigh_by_noise};
 use super::comparison::Match;
 use super::{Misfit, Problem, Warning};
 use crate::helmholtz::Medium;

@@ -1,5 +1,7 @@
 //! Weights that make the noise alike in all data: less for a noisy frequency, and none for an outlier.
 
+use num_complex::Complex64;
+
 use super::lines::{Lines, ORDER, median};
 use crate::helmholtz::Medium;
 use crate::inversion::Misfit;
@@ -78,7 +80,13 @@ pub(in crate::inversion) fn mask_outliers(misfit: &mut Misfit<'_>, model: Medium
 /// Divides each frequency by the size of its noise, if that is clearly not the same for all.
 pub(in crate::inversion) fn weigh_by_noise(misfit: &mut Misfit<'_>, model: Medium<'_>) {
     let (survey, fits) = (&misfit.problem().survey, misfit.fits(model));
-    let estimates = fits.iter().map(|fit| Estimate::of(survey, fit));
+    let estimates = fits.iter().map(|fit| {
+        Estimate::of(
+            survey,
+            &fit.residual,
+            &live_traces(std::slice::from_ref(fit)),
+        )
+    });
     let Some(estimates) = estimates.collect::<Option<Vec<Estimate>>>() else {
         return;
     };
@@ -94,8 +102,18 @@ pub(in crate::inversion) fn weigh_by_noise(misfit: &mut Misfit<'_>, model: Mediu
     }
 }
 
-/// One frequency's noise, up to a factor that all frequencies share.
+/// The root mean square of the white noise in one frequency's `residual`, if the `live` traces show it.
+pub(in crate::inversion) fn deviation_of_noise(
+    survey: &Survey,
+    residual: &[Complex64],
+    live: &[bool],
+) -> Option<f64> {
+    Some((Estimate::of(survey, residual, live)?.variance / std::f64::consts::LN_2).sqrt())
+}
+
+/// One frequency's noise.
 struct Estimate {
+    /// The median of its square, which is ln 2 times the mean.
     variance: f64,
     /// Its relative error by chance.
     scatter: f64,
@@ -104,10 +122,10 @@ struct Estimate {
 }
 
 impl Estimate {
-    fn of(survey: &Survey, fit: &Match) -> Option<Self> {
-        let lines = Lines::along_receivers(survey, &live_traces(std::slice::from_ref(fit)));
-        let [mut low, mut high] = [ORDER, HIGHER_ORDER]
-            .map(|order| Vec::from_iter(lines.differences(&fit.residual, order)));
+    fn of(survey: &Survey, residual: &[Complex64], live: &[bool]) -> Option<Self> {
+        let lines = Lines::along_receivers(survey, live);
+        let [mut low, mut high] =
+            [ORDER, HIGHER_ORDER].map(|order| Vec::from_iter(lines.differences(residual, order)));
         // Differences overlap, so their median scatters twice as much as that of independent values.
         let scatter = 3.0 / (high.len() as f64).sqrt();
         let variance = median(&mut high).filter(|it| it.is_normal())?;
