@@ -74,7 +74,7 @@ fn find_base_follows_the_background_unless_it_is_stated() {
 fn each_move_can_be_left_out() {
     let problem = problem();
     let seeded = "Nucleate Prune Flood ResetSediment OpenSides Layering Splice Momentum Cells";
-    let picked = "PickTop Trend FaintBase";
+    let picked = "PickTop Trend FaintBase Lean Bridge Purge";
     for (settings, always, moves) in [
         ("background_spacing: 700, iterations: 8", "PickTop,", seeded),
         ("background_spacing: 700, iterations: 4", "", picked),

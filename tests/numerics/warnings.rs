@@ -98,6 +98,26 @@ fn the_residual_points_to_a_slow_body_that_salt_cannot_explain() {
 }
 
 #[test]
+fn a_run_that_leaves_its_data_unexplained_rules_out_no_salt_beside_its_own() {
+    let least_beside = |slow: f64| {
+        let mut case = Case::new(&disc((800.0, 600.0), 250.0), Default::default());
+        let gas = disc((2200.0, 600.0), slow).mask(&GRID);
+        let data = case
+            .problem
+            .predict(&with_salt(&case.velocity, &gas, 1500.0));
+        case.problem.observed = data.unwrap().with_white_noise(20.0, 1);
+        let outcome = method("NewtonPls()").invert(&case.problem).unwrap();
+        let beside = &outcome.salt_probability.unwrap()[GRID.nearest((0.0, 400.0))..];
+        beside.iter().copied().fold(1.0, f64::min)
+    };
+    let (explained, unexplained) = (least_beside(1.0), least_beside(150.0));
+    assert!(
+        explained < 0.01 && unexplained > 0.1,
+        "{explained}, {unexplained}"
+    );
+}
+
+#[test]
 fn salt_that_the_noise_leaves_open_is_reported_with_its_place() {
     let mut case = Case::wedge();
     case.problem.observed = case.problem.observed.with_white_noise(0.0, 1);

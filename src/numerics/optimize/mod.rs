@@ -1,6 +1,7 @@
 //! Optimisers that know nothing of waves.
 
 mod bisection;
+mod bounds;
 mod box_quadratic;
 mod ising;
 mod lbfgs;

@@ -6,6 +6,7 @@
 //! M. Schmidt, E. van den Berg, M. P. Friedlander and K. Murphy (2009), "Optimizing costly functions
 //! with simple constraints: a limited-memory projected quasi-Newton algorithm", AISTATS.
 
+use super::bounds::{clamp_to, steepness_within};
 use super::line_search::Ray;
 use super::pairs::{Compact, Pairs};
 use super::quasi_newton::{Strategy, minimise};
@@ -34,17 +35,8 @@ pub fn projected_quasi_newton(
 }
 
 impl Strategy for Subproblem<'_> {
-    /// The largest component of the gradient along which a bound does not block descent.
     fn steepness(&self, at: &Iterate) -> f64 {
-        let free = |((&x, &g), &(lower, upper)): ((&f64, &f64), &(f64, f64))| {
-            let bound = if g > 0.0 { lower } else { upper };
-            if x == bound { 0.0 } else { g.abs() }
-        };
-        at.x.iter()
-            .zip(&at.gradient)
-            .zip(self.bounds)
-            .map(free)
-            .fold(0.0, f64::max)
+        steepness_within(at, self.bounds)
     }
 
     fn direction(&mut self, at: &Iterate, steepness: f64, pairs: &mut Pairs) -> &[f64] {
@@ -62,9 +54,7 @@ impl Strategy for Subproblem<'_> {
     }
 
     fn make_feasible(&self, x: &mut [f64]) {
-        for (x, &(lower, upper)) in x.iter_mut().zip(self.bounds) {
-            *x = x.clamp(lower, upper);
-        }
+        clamp_to(x, self.bounds);
     }
 }
 

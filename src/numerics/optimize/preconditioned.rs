@@ -5,6 +5,7 @@
 //! D. P. Bertsekas (1982), "Projected Newton methods for optimization problems with simple
 //! constraints", SIAM J. Control Optim. 20(2).
 
+use super::bounds::{clamp_to, is_blocked, steepness_within};
 use super::line_search::Ray;
 use super::pairs::Pairs;
 use super::quasi_newton::{Strategy, minimise};
@@ -43,16 +44,9 @@ struct Search<'a> {
     direction: Vec<f64>,
 }
 
-/// Whether an unknown stands at a bound that its `slope` pushes it against.
-fn is_blocked(x: f64, slope: f64, (lower, upper): (f64, f64)) -> bool {
-    x == if slope > 0.0 { lower } else { upper }
-}
-
 impl Strategy for Search<'_> {
     fn steepness(&self, at: &Iterate) -> f64 {
-        let unknowns = at.x.iter().zip(&at.gradient).zip(self.settings.bounds);
-        let free = unknowns.filter(|((x, slope), bounds)| !is_blocked(**x, **slope, **bounds));
-        free.fold(0.0, |most, ((_, slope), _)| slope.abs().max(most))
+        steepness_within(at, self.settings.bounds)
     }
 
     fn direction(&mut self, at: &Iterate, _: f64, pairs: &mut Pairs) -> &[f64] {
@@ -87,8 +81,6 @@ impl Strategy for Search<'_> {
     }
 
     fn make_feasible(&self, x: &mut [f64]) {
-        for (x, &(lower, upper)) in x.iter_mut().zip(self.settings.bounds) {
-            *x = x.clamp(lower, upper);
-        }
+        clamp_to(x, self.settings.bounds);
     }
 }

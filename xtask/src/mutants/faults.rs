@@ -104,7 +104,7 @@ pub const FAULTS: &[Fault] = &[
     },
     Fault {
         name: "new bodies 10% too wide",
-        file: "src/numerics/inversion/methods/newton/tuning.rs",
+        file: "src/numerics/inversion/methods/newton/tuning/moves.rs",
         right: "SEED_RADIUS: f64 = 0.17",
         wrong: "SEED_RADIUS: f64 = 0.187",
         guard: first_steps("newton-pls", "misfit_1"),
@@ -118,7 +118,7 @@ pub const FAULTS: &[Fault] = &[
     },
     Fault {
         name: "an image with 10% more total variation",
-        file: "src/numerics/inversion/methods/newton/tuning.rs",
+        file: "src/numerics/inversion/methods/newton/tuning/moves.rs",
         right: "VARIATION: f64 = 30.0",
         wrong: "VARIATION: f64 = 33.0",
         guard: Guard::Snapshot("image"),
@@ -159,7 +159,7 @@ pub const FAULTS: &[Fault] = &[
         guard: Guard::Snapshot("splice"),
     },
     Fault {
-        name: "a review on four frequencies",
+        name: "a purge on four frequencies",
         file: "src/numerics/inversion/methods/newton/stages.rs",
         right: "when: PickingTop,  band: Many, ",
         wrong: "when: PickingTop,  band: Few, ",

@@ -129,29 +129,40 @@ impl Levels {
     /// log-likelihood. Whatever excess is more than chance counts several times, so that priors are
     /// strong while the model is poor.
     pub fn effective_variance(&self) -> f64 {
-        self.variance_with(1.0)
+        self.variance_with(1.0, 0.0)
     }
 
-    /// The same if the excess misleads this many `times` as much, as far as the survey is large enough.
-    pub fn variance_with(&self, times: f64) -> f64 {
+    /// The same if the excess misleads this many `times` as much, as far as the survey is large enough, and counts as
+    /// no less than `least`.
+    pub fn variance_with(&self, times: f64, least: f64) -> f64 {
         let coherence = (times * COHERENCE).min(self.count as f64 / INDEPENDENT_DATA);
-        0.5 * (self.white_equivalent() + coherence * (self.excess() - self.chance()).max(0.0))
+        0.5 * (self.white_equivalent() + coherence * (self.excess() - self.chance()).max(least))
     }
 
     /// Why a model with this residual is not to be trusted, if there is a reason. `of_zero_data` is
     /// the misfit of all-zero data, and an excess up to the variance `unresolved` is the grid's.
     pub fn warning(&self, of_zero_data: f64, unresolved: f64) -> Option<Warning> {
         let power = 2.0 * of_zero_data / self.count as f64;
-        let least = ACCURACY.powi(2) * power;
         if !self.knows_noise {
             let share = (self.residual / power).sqrt();
-            return (self.residual > least).then_some(Warning::NoiseFloorUnknown { share });
+            return (share > ACCURACY).then_some(Warning::NoiseFloorUnknown { share });
         }
-        let floor = self.floor.max(least);
-        let ratio = self.residual / floor;
-        let allowed = (0.03 * floor + self.chance()).max(unresolved);
-        (self.residual > self.ceiling.max(floor + allowed))
+        let ratio = self.residual / self.floor_within(power);
+        (self.unexplained(of_zero_data, unresolved) > 1.0)
             .then_some(Warning::AboveNoiseFloor { ratio })
+    }
+
+    /// The residual's excess over the noise, as a multiple of the most that draws no [warning](Self::warning). It is zero
+    /// if the noise is unknown.
+    pub fn unexplained(&self, of_zero_data: f64, unresolved: f64) -> f64 {
+        let floor = self.floor_within(2.0 * of_zero_data / self.count as f64);
+        let allowed = (0.03 * floor + self.chance()).max(unresolved);
+        let multiple = (self.residual - floor).max(0.0) / allowed.max(self.ceiling - floor);
+        f64::from(self.knows_noise) * multiple
+    }
+
+    fn floor_within(&self, power: f64) -> f64 {
+        self.floor.max(ACCURACY.powi(2) * power)
     }
 
     /// The excess that the estimate's own scatter can give.

@@ -2,22 +2,26 @@
 //! pseudocode.
 
 use super::cells::{average_cells, match_cells};
-use super::contests::{contest, contest_base, contest_further_salt};
+use super::contests::{contest, contest_base, contest_with_beds, keep_new, rivals_with_more_salt};
 use super::driver::{Aim, Driver};
 use super::model::Model;
 use super::moves::{
-    Image, Margins, Sediment, extend_to_edges, nucleate, prune, refit_layering, swell,
+    Extent, Image, Margins, Sediment, extend_to_edges, flood_and_pick, nucleate, prune,
+    refit_layering, share_that_differs, swell, thick_salt,
 };
 use super::overburden::{find_top, find_trend};
 use super::scored::Scored;
 use super::settings::Move;
 use super::tuning::algorithm::*;
+use super::tuning::flood::CLEAR_BASE;
 use crate::inversion::{Error, Misfit, Stop, Warning};
 use crate::levelset::without_ripples;
 
 /// How a stage ended.
 pub(super) struct Ending {
     pub model: Model,
+    /// The model before its boundary was smoothed, if it was.
+    pub fitted: Option<Model>,
     pub stop: Stop,
     /// What the stage had to leave out.
     pub warning: Option<Warning>,
@@ -27,6 +31,7 @@ impl Ending {
     fn at(best: Scored<'_>, stop: Stop) -> Self {
         Self {
             model: best.into_model(),
+            fitted: None,
             stop,
             warning: None,
         }
@@ -51,30 +56,56 @@ pub(super) fn top<'a>(
     Ok(Ending::at(best, Stop::Iterations))
 }
 
-/// Finds the base of a flood and the salt under it: rounds of all contests, until one gains little. Where no top was
+/// Finds the base of a flood and the salt under it: rounds of contests, until one changes little. Where no top was
 /// picked, seeds may still find salt.
 pub(super) fn base(
     mut best: Scored<'_>,
     driver: &mut Driver<'_>,
     margins: &mut Margins,
 ) -> Result<Ending, Error> {
-    let mut stop = Stop::Iterations;
-    refit_layering(&mut best, driver)?;
+    refit_layering(&mut best, Extent::Lit, driver)?;
     if !best.model().has_salt() {
         best = best.rival(outline(best.clone(), driver)?.model);
     }
-    for _ in 0..MOST_ROUNDS {
-        let before = best.data_misfit();
-        contest_base(&mut best, Sediment::Kept, driver, margins)?;
-        refit_layering(&mut best, driver)?;
+    contest_base(&mut best, Sediment::Kept, driver, margins)?;
+    let mut tried = Vec::new();
+    for round in 0..MOST_ROUNDS {
+        refit_layering(&mut best, Extent::Lit, driver)?;
         // Else a rival would win by being the first to adapt to the layering.
         driver.settle(&mut best, OWN_STEPS)?;
-        contest_further_salt(&mut best, driver, margins)?;
-        if before - best.data_misfit() < ROUND_GAIN * before {
-            stop = Stop::Converged;
-            break;
+        let mut rivals = rivals_with_more_salt(&best, driver)?;
+        if round > 0 {
+            rivals.extend(flood_and_pick(
+                &best,
+                Sediment::Kept,
+                &[CLEAR_BASE],
+                driver,
+            )?);
+        }
+        keep_new(&mut rivals, &best, &mut tried);
+        let before = best.model().phi.clone();
+        contest(&mut best, rivals, driver, margins)?;
+        let change = share_that_differs(&before, &best.model().phi, &best.scales());
+        if round > 0 && change < ROUND_CHANGE {
+            return Ok(Ending::at(best, Stop::Converged));
         }
     }
+    Ok(Ending::at(best, Stop::Iterations))
+}
+
+/// Fits the sediment under the salt too, and removes the salt that stood in for its beds.
+pub(super) fn purge(
+    mut best: Scored<'_>,
+    driver: &mut Driver<'_>,
+    margins: &mut Margins,
+) -> Result<Ending, Error> {
+    // The boundary adapts to the further frequencies first, or beds would take up its errors and hold it there.
+    refit_layering(&mut best, Extent::Lit, driver)?;
+    driver.settle(&mut best, WARY_RIVAL_STEPS)?;
+    let rival = (driver.settings.allows(Move::Purge))
+        .then(|| best.model().with_phi(thick_salt(&best)))
+        .filter(|it| share_that_differs(&it.phi, &best.model().phi, &best.scales()) > 0.0);
+    let stop = contest_with_beds(&mut best, rival, driver, margins)?;
     Ok(Ending::at(best, stop))
 }
 
@@ -144,12 +175,12 @@ pub(super) fn deepen(
     contest_base(&mut best, sediment, driver, margins)?;
     let image = Image::of_bodies(&best, &mut driver.log)?;
     let wider_salt = extend_to_edges(&best, &image, settings);
-    refit_layering(&mut best, driver)?;
+    refit_layering(&mut best, Extent::Lit, driver)?;
     // Else the rival would win by being the first to adapt to the layering.
     let mut stop = driver.settle(&mut best, OWN_STEPS)?;
     if settings.extends_to_edges() {
         let rival = best.model().with_phi(wider_salt);
-        stop = contest(&mut best, rival, driver, margins)?;
+        stop = contest(&mut best, vec![rival], driver, margins)?;
     }
     Ok(Ending::at(best, stop))
 }
@@ -160,17 +191,25 @@ pub(super) fn review(
     driver: &mut Driver<'_>,
     margins: &mut Margins,
 ) -> Result<Ending, Error> {
-    refit_layering(&mut best, driver)?;
+    refit_layering(&mut best, Extent::Lit, driver)?;
     // Else the rival would win by being the first to adapt to the further frequencies.
     let mut stop = driver.settle(&mut best, STEPS_BEFORE_REVIEW)?;
     stop = contest_base(&mut best, Sediment::Kept, driver, margins)?.unwrap_or(stop);
-    stop = contest_further_salt(&mut best, driver, margins)?.unwrap_or(stop);
+    if driver.settings.extends_to_edges() {
+        let image = Image::of_bodies(&best, &mut driver.log)?;
+        let rival = (best.model()).with_phi(extend_to_edges(&best, &image, driver.settings));
+        stop = contest(&mut best, vec![rival], driver, margins)?;
+    }
     Ok(Ending::at(best, stop))
 }
 
 /// Places the boundary to the cell.
 pub(super) fn sharpen(mut best: Scored<'_>, driver: &mut Driver<'_>) -> Result<Ending, Error> {
-    refit_layering(&mut best, driver)?;
+    let extent = match driver.settings.picks_top() {
+        true => Extent::Everywhere,
+        false => Extent::Lit,
+    };
+    refit_layering(&mut best, extent, driver)?;
     let most = SHARPENING_STEPS.min(driver.steps_left());
     let stop = driver.descend(&mut best, most, Aim::Improve(SHARPENING_TOLERANCE))?;
     prune(&mut best, driver.settings);
@@ -184,7 +223,7 @@ pub(super) fn sharpen(mut best: Scored<'_>, driver: &mut Driver<'_>) -> Result<E
         return Ok(Ending { warning, ..ending });
     }
     best.reweigh();
-    let scales = best.scales();
+    let (scales, fitted) = (best.scales(), Some(best.model().clone()));
     let distances = |scored: &Scored<'_>| scales.distances(scored.model().phi.clone());
     // The errors of the modelling ripple the boundary.
     let mut phi = without_ripples(&scales.grid, &distances(&best));
@@ -202,6 +241,7 @@ pub(super) fn sharpen(mut best: Scored<'_>, driver: &mut Driver<'_>) -> Result<E
     }
     Ok(Ending {
         model: best.model().with_phi(phi),
+        fitted,
         stop,
         warning,
     })

@@ -3,72 +3,101 @@
 use super::driver::Driver;
 use super::model::Model;
 use super::moves::{
-    Image, Margins, Sediment, extend_to_edges, flood_and_pick, flood_lower_salt, prune, splice,
-    without_stand_ins,
+    Extent, Image, Margins, Sediment, bridge_gaps, flood_and_pick, flood_lower_salt, lean_flanks,
+    prune, refit_layering, share_that_differs, splice, with_mother_layer, without_stand_ins,
 };
 use super::scored::Scored;
-use super::settings::Move;
-use super::tuning::algorithm::{OWN_STEPS, RIVAL_STEPS};
+use super::tuning::algorithm::*;
 use super::tuning::flood::{CLEAR_BASE, FAINT_BASE};
 use crate::inversion::{Error, Stop};
 
-/// A [`contest`] with lower salt if an image shows any, and one with salt out to the edges.
-pub(super) fn contest_further_salt(
-    best: &mut Scored<'_>,
-    driver: &mut Driver<'_>,
-    margins: &mut Margins,
-) -> Result<Option<Stop>, Error> {
-    let (settings, mut stop) = (driver.settings, None);
-    if !settings.seeks_lower_salt() && !settings.extends_to_edges() {
-        return Ok(None);
-    }
-    let mut image = Image::of_bodies(best, &mut driver.log)?;
-    if settings.seeks_lower_salt()
-        && let Some(rival) = flood_lower_salt(best, &image, &mut driver.log)?
-    {
-        stop = Some(contest(best, rival, driver, margins)?);
-        image = Image::of_bodies(best, &mut driver.log)?;
-    }
-    if settings.extends_to_edges() {
-        let rival = best
-            .model()
-            .with_phi(extend_to_edges(best, &image, settings));
-        stop = Some(contest(best, rival, driver, margins)?);
-    }
-    Ok(stop)
-}
-
-/// A [`contest`] with each rival that a flood gives.
+/// A [`contest`] with the rivals that a flood gives, if it gives any.
 pub(super) fn contest_base(
     best: &mut Scored<'_>,
     sediment: Sediment,
     driver: &mut Driver<'_>,
     margins: &mut Margins,
 ) -> Result<Option<Stop>, Error> {
-    if !driver.settings.allows(Move::Flood) {
-        return Ok(None);
-    }
     let both = [CLEAR_BASE, FAINT_BASE];
     let thresholds = &both[..1 + usize::from(driver.settings.picks_faint_base())];
-    let mut stop = None;
-    for rival in flood_and_pick(best, sediment, thresholds, &mut driver.log)? {
-        stop = Some(contest(best, rival, driver, margins)?);
-    }
-    Ok(stop)
+    let rivals = flood_and_pick(best, sediment, thresholds, driver)?;
+    let held = (!rivals.is_empty()).then(|| contest(best, rivals, driver, margins));
+    held.transpose()
 }
 
-/// Settles a `rival`, and goes on from the best of it and the model so far. The history follows the
-/// rival's steps, and then counts the splice as one iteration. Returns why the last settling ended.
+/// The rivals with more salt than the model, most of them from its image.
+pub(super) fn rivals_with_more_salt(
+    best: &Scored<'_>,
+    driver: &mut Driver<'_>,
+) -> Result<Vec<Model>, Error> {
+    let (settings, image) = (driver.settings, &Image::of_bodies(best, &mut driver.log)?);
+    let drawn = [with_mother_layer, bridge_gaps, lean_flanks].map(|it| it(best, image, settings));
+    let mut rivals = Vec::from_iter(drawn.map(|phi| best.model().with_phi(phi)));
+    rivals.extend(flood_lower_salt(best, image, driver)?);
+    Ok(rivals)
+}
+
+/// Drops the `rivals` whose salt is nearly that of the best model, or of one that was `tried`. The others count as tried.
+pub(super) fn keep_new(rivals: &mut Vec<Model>, best: &Scored<'_>, tried: &mut Vec<Vec<f64>>) {
+    rivals.retain(|rival| {
+        let differs = |phi: &Vec<f64>| share_that_differs(phi, &rival.phi, &best.scales()) >= NEW;
+        let is_new = differs(&best.model().phi) && tried.iter().all(differs);
+        tried.extend(is_new.then(|| rival.phi.clone()));
+        is_new
+    });
+}
+
+/// Settles the `rivals`, and goes on from the best parts of them and of the model so far. The best rival is spliced first,
+/// so that a worse one cannot stand in for its salt. The history follows each rival's steps, and then counts the splices
+/// as one iteration. Returns why the last settling ended.
 pub(super) fn contest<'a>(
     best: &mut Scored<'a>,
-    rival: Model,
+    rivals: Vec<Model>,
     driver: &mut Driver<'_>,
     margins: &mut Margins,
 ) -> Result<Stop, Error> {
     best.reweigh();
-    let mut rival = best.rival(without_stand_ins(rival, best.model(), &best.scales()));
-    driver.settle(&mut rival, RIVAL_STEPS)?;
-    *best = splice(best, &rival, driver.settings, margins);
+    let steps = match best.objective().is_wary {
+        true => WARY_RIVAL_STEPS,
+        false => RIVAL_STEPS,
+    };
+    let mut settled = Vec::new();
+    for rival in rivals {
+        let mut rival = best.rival(without_stand_ins(rival, best.model(), &best.scales()));
+        driver.settle(&mut rival, steps)?;
+        settled.push(rival);
+    }
+    settled.sort_by(|a, b| a.value().total_cmp(&b.value()));
+    conclude(best, &settled, driver, margins)
+}
+
+/// A contest in which the sediment may explain all that it can, on both sides. Salt that the `rival` lacks stays only if
+/// beds cannot take its place.
+pub(super) fn contest_with_beds<'a>(
+    best: &mut Scored<'a>,
+    rival: Option<Model>,
+    driver: &mut Driver<'_>,
+    margins: &mut Margins,
+) -> Result<Stop, Error> {
+    let mut rival = rival.map(|it| best.rival(it));
+    for side in std::iter::once(&mut *best).chain(&mut rival) {
+        for _ in 0..FITS_OF_BEDS {
+            refit_layering(side, Extent::Everywhere, driver)?;
+            driver.settle(side, STEPS_AFTER_BEDS)?;
+        }
+    }
+    conclude(best, rival.as_slice(), driver, margins)
+}
+
+fn conclude<'a>(
+    best: &mut Scored<'a>,
+    settled: &[Scored<'a>],
+    driver: &mut Driver<'_>,
+    margins: &mut Margins,
+) -> Result<Stop, Error> {
+    for rival in settled {
+        *best = splice(best, rival, driver.settings, margins);
+    }
     prune(best, driver.settings);
     driver.log.record(best)?;
     driver.settle(best, OWN_STEPS)

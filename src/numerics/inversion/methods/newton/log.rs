@@ -1,9 +1,11 @@
 //! A stage's history, and the observer who may stop it.
 
+use std::ops::ControlFlow;
+
 use super::scored::Scored;
 use crate::inversion::Error;
 use crate::inversion::schedule::check_misfit;
-use crate::optimize::Observer;
+use crate::optimize::{Descent, Halt, Observer};
 
 pub(super) struct Log<'a> {
     /// f at the start and after each iteration, as a share of that of all-zero data.
@@ -24,6 +26,15 @@ impl<'a> Log<'a> {
         let misfit = scored.data_misfit().max(0.0) / scored.objective().misfit().of_zero_data();
         self.misfits.push(misfit);
         self.poll()
+    }
+
+    /// Lets the observer stop an `optimiser` whose iterations stay out of the history.
+    pub fn watch(&mut self, optimiser: impl FnOnce(Observer<'_>) -> Descent) -> Result<(), Error> {
+        let observer = &mut |_| (self.poll()).map_or(ControlFlow::Break(()), ControlFlow::Continue);
+        match optimiser(observer).halt {
+            Halt::Interrupted => Err(Error::Interrupted),
+            _ => Ok(()),
+        }
     }
 
     /// Tells the observer the last misfit again, so that it can stop work that adds none.

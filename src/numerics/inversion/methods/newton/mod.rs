@@ -6,7 +6,7 @@
 //! | --- | --- |
 //! | `tuning`, `settings`, `scales` | Every chosen constant; what users choose; a stage's lengths |
 //! | `model`, `space` | The unknowns; the velocities and densities that they stand for |
-//! | `objective` | E under frozen noise levels |
+//! | `footing`, `jumps`, `objective` | Two of the priors; E under frozen noise levels |
 //! | `boundary`, `quadratic` | RBFs along the boundary; E to second order in their weights |
 //! | `uncertainty` | The boundary's standard deviation |
 //! | `scored`, `log` | A model with its value; a stage's history and its observer |
@@ -33,6 +33,7 @@ mod contests;
 mod cost;
 mod driver;
 mod footing;
+mod jumps;
 mod log;
 mod model;
 mod moves;

@@ -5,11 +5,16 @@
 //! The salt's velocity, if it is sought, has a like term around its first guess. σ² is estimated from the
 //! residual of one model and then frozen, so that one `Objective` is one function, and its values can be
 //! compared.
+//!
+//! Under a picked top the priors are *wary*. Rivals there differ by less than the sediment's unmodelled detail, and salt or
+//! a fast background would stand in for that. So σ² counts the unexplained misfit more, the background may slow down more
+//! readily than speed up, and the layering pays for its jumps.
 
 use std::cell::{RefCell, RefMut};
 use std::rc::Rc;
 
 use super::footing::footing;
+use super::jumps;
 use super::model::Model;
 use super::scales::Scales;
 use super::space::ModelSpace;
@@ -26,8 +31,10 @@ pub(super) struct Objective<'a> {
     pub scales: Scales,
     /// c: the price of one wavelength of perimeter, in effective variances.
     pub perimeter: f64,
-    /// The factor on the excess misfit in the variance that the perimeter is priced in.
-    pub distrust: f64,
+    /// Whether a top was picked, and its base is still in contest.
+    pub is_wary: bool,
+    /// The mean square of the weighted data.
+    pub power: f64,
     pub noise: Levels,
 }
 
@@ -37,10 +44,22 @@ pub(super) struct Prior {
     pub perimeter: f64,
     /// What a metre of the salt's [`footing`] takes off.
     pub footing: f64,
-    /// The second derivative of E in each of the background's RBF weights.
-    pub background: f64,
+    /// The second derivative of E in each of the background's RBF weights, if it is negative and if it is positive.
+    background: (f64, f64),
+    /// On a jump of the layering by one in ln v, all along the section.
+    layering: f64,
     /// The second derivative of E in the salt's velocity.
     pub salt_velocity: f64,
+}
+
+impl Prior {
+    /// The second derivative of E in this RBF `weight` of the background.
+    pub fn stiffness(&self, weight: f64) -> f64 {
+        match weight > 0.0 {
+            true => self.background.1,
+            false => self.background.0,
+        }
+    }
 }
 
 impl<'a> Objective<'a> {
@@ -52,14 +71,20 @@ impl<'a> Objective<'a> {
         perimeter: f64,
         model: &Model,
     ) -> Self {
+        let noise = Levels::at(&mut misfit, blend_of(space, &scales, model).medium());
         Self {
-            noise: Levels::at(&mut misfit, blend_of(space, &scales, model).medium()),
+            noise,
+            power: 2.0 * misfit.of_zero_data() / noise.count as f64,
             misfit: Rc::new(RefCell::new(misfit)),
             space,
             scales,
             perimeter,
-            distrust: 1.0,
+            is_wary: false,
         }
+    }
+
+    pub fn wary(self, is_wary: bool) -> Self {
+        Self { is_wary, ..self }
     }
 
     /// The same, under the noise levels that show in another `model`.
@@ -81,23 +106,49 @@ impl<'a> Objective<'a> {
     /// E − f.
     pub fn penalty(&self, model: &Model) -> f64 {
         let (prior, first_guess) = (self.prior(), self.space.problem.salt_velocity);
-        let squares: f64 = model.background_weights.iter().map(|it| it * it).sum();
+        let of_weights = model
+            .background_weights
+            .iter()
+            .map(|&it| prior.stiffness(it) * it * it);
         let change = model.salt_velocity.map_or(0.0, |it| it - first_guess);
         prior.perimeter * self.scales.contour(&model.phi).length()
             - prior.footing * footing(&self.scales.grid, &model.phi)
-            + 0.5 * prior.background * squares
+            + 0.5 * of_weights.sum::<f64>()
             + 0.5 * prior.salt_velocity * change * change
+            + self.price_of_layering(model, prior.layering)
+    }
+
+    fn price_of_layering(&self, model: &Model, price: f64) -> f64 {
+        if price == 0.0 {
+            return 0.0;
+        }
+        let pairs = model
+            .layering
+            .iter()
+            .zip(self.space.unchanged_sediment(model));
+        let change = Vec::from_iter(pairs.map(|(layering, start)| layering / start));
+        let unused_slopes = &mut vec![0.0; change.len()];
+        jumps::of_sediment(&self.scales.grid, &change, price, unused_slopes)
     }
 
     pub fn prior(&self) -> Prior {
         let variance = self.noise.effective_variance();
         let salt_deviation = SALT_DEVIATION * self.space.problem.salt_velocity;
-        let perimeter =
-            self.noise.variance_with(self.distrust) * self.perimeter / self.scales.wavelength;
+        let (wary_variance, speeding_up, of_layering) = match self.is_wary {
+            true => (
+                (self.noise).variance_with(WARINESS, UNMODELLED * self.power),
+                SPEEDING_UP,
+                LAYERING_JUMP,
+            ),
+            false => (variance, 1.0, 0.0),
+        };
+        let perimeter = wary_variance * self.perimeter / self.scales.wavelength;
+        let background = wary_variance / BACKGROUND_DEVIATION.powi(2);
         Prior {
             perimeter,
             footing: self.space.footing_share * perimeter,
-            background: variance / BACKGROUND_DEVIATION.powi(2),
+            background: (background, speeding_up * background),
+            layering: of_layering * (self.noise.noise_misfit() + self.noise.excess_misfit()),
             salt_velocity: variance / salt_deviation.powi(2),
         }
     }

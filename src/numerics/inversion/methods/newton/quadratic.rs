@@ -80,9 +80,9 @@ impl Quadratic {
                 matrix[(i, j)] += prior.perimeter * rbfs.stiffness[(i, j)];
             }
         }
-        for (i, weight) in (places.background_weights.clone()).zip(&model.background_weights) {
-            gradient[i] += prior.background * weight;
-            matrix[(i, i)] += prior.background;
+        for (i, &weight) in (places.background_weights.clone()).zip(&model.background_weights) {
+            gradient[i] += prior.stiffness(weight) * weight;
+            matrix[(i, i)] += prior.stiffness(weight);
         }
         if let Some((i, velocity)) = places.salt_velocity.zip(model.salt_velocity) {
             gradient[i] += prior.salt_velocity * (velocity - objective.space.problem.salt_velocity);

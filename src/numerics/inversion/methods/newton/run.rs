@@ -2,10 +2,13 @@
 
 use std::sync::Arc;
 
-use super::algorithm::{Ending, base, confirm, deepen, outline, review, sharpen, top, trend};
+use super::algorithm::{
+    Ending, base, confirm, deepen, outline, purge, review, sharpen, top, trend,
+};
 use super::appraisal::appraise;
 use super::driver::Driver;
 use super::log::Log;
+use super::model::Model;
 use super::moves::Margins;
 use super::objective::Objective;
 use super::scored::Scored;
@@ -34,6 +37,7 @@ struct Run<'a> {
 /// What a finished stage leaves beside its state, for the appraisal after the last one.
 struct Finished<'a> {
     objective: Objective<'a>,
+    fitted: Option<Model>,
     skipped: Option<Warning>,
     outliers: usize,
 }
@@ -52,8 +56,8 @@ pub(super) fn invert(settings: &NewtonPls, mut schedule: Schedule<'_>) -> Result
     let done = checkpoint.bands.len().min(stages.len() - 1);
     for (index, stage) in stages.iter().enumerate().skip(done) {
         let usual = match stage.row.purpose {
-            Purpose::Base | Purpose::Deepen | Purpose::Review => USUAL_REPORTS_OF_CONTESTS,
-            Purpose::Trend | Purpose::Top => USUAL_REPORTS_OF_OVERBURDEN,
+            Purpose::Purge | Purpose::Deepen | Purpose::Review => USUAL_REPORTS_OF_CONTESTS,
+            Purpose::Trend | Purpose::Top | Purpose::Base => USUAL_REPORTS_OF_FITS,
             _ => USUAL_REPORTS,
         };
         let mut reports = 0.0;
@@ -66,7 +70,10 @@ pub(super) fn invert(settings: &NewtonPls, mut schedule: Schedule<'_>) -> Result
         if index + 1 == stages.len() {
             let mut outcome = appraise(
                 &finished.objective,
-                &state.model,
+                (
+                    &state.model,
+                    finished.fitted.as_ref().unwrap_or(&state.model),
+                ),
                 &state.margins,
                 checkpoint,
                 finished.skipped,
@@ -156,8 +163,8 @@ impl<'a> Run<'a> {
 
         let model = (state.model).with_phi(scales.reinitialised(state.model.phi.clone()));
         let perimeter = self.settings.perimeter * stage.row.perimeter;
-        let mut objective = Objective::new(weighted.misfit, space, scales, perimeter, &model);
-        objective.distrust = stage.row.distrust;
+        let objective =
+            Objective::new(weighted.misfit, space, scales, perimeter, &model).wary(stage.is_wary());
         let best = Scored::new(objective.clone(), model);
         let mut driver = Driver::new(self.settings, Log::new(observer));
         driver.log.record(&best)?;
@@ -166,12 +173,14 @@ impl<'a> Run<'a> {
         }
         let Ending {
             model,
+            fitted,
             stop,
             warning,
         } = match stage.row.purpose {
             Purpose::Trend => trend(best, &mut driver),
             Purpose::Top => top(best, other.as_mut(), &mut driver),
             Purpose::Base => base(best, &mut driver, &mut state.margins),
+            Purpose::Purge => purge(best, &mut driver, &mut state.margins),
             Purpose::Outline => outline(best, &mut driver),
             Purpose::Confirm => confirm(best, &mut driver),
             Purpose::Deepen => deepen(best, &mut driver, &mut state.margins),
@@ -190,6 +199,7 @@ impl<'a> Run<'a> {
             objective.misfit().evaluations() + other.map_or(0, |it| it.evaluations());
         Ok(Finished {
             objective,
+            fitted,
             skipped: warning,
             outliers: weighted.outliers,
         })

@@ -75,6 +75,12 @@ pub enum Move {
     FaintBase,
     /// Picks and floods salt that lies under or beside the first body.
     LowerSalt,
+    /// Fills short gaps under salt, along the rows.
+    Bridge,
+    /// Leans upright flanks outward.
+    Lean,
+    /// Removes thin salt and a mother layer, if beds of sediment explain the data as well.
+    Purge,
 }
 
 impl Default for NewtonPls {
@@ -117,10 +123,6 @@ impl NewtonPls {
 
     pub(super) fn picks_faint_base(&self) -> bool {
         self.picks_top() && self.allows(Move::FaintBase)
-    }
-
-    pub(super) fn seeks_lower_salt(&self) -> bool {
-        self.picks_top() && self.allows(Move::LowerSalt)
     }
 
     pub(super) fn opens_bottom(&self) -> bool {

@@ -124,6 +124,13 @@ impl<'a> ModelSpace<'a> {
         self.water[node] || node < self.problem.grid.nx
     }
 
+    /// For each column, the first row that is not [fixed](Self::is_fixed).
+    pub fn floor(&self) -> Vec<usize> {
+        let Grid { nx, nz, .. } = self.problem.grid;
+        let fixed = |ix| (0..nz).take_while(move |iz| self.is_fixed(iz * nx + ix));
+        Vec::from_iter((0..nx).map(|ix| fixed(ix).count()))
+    }
+
     /// For each node, the lowest and the highest velocity that its sediment may be given.
     pub fn sediment_bounds(&self) -> Vec<(f64, f64)> {
         let any = (*PLAUSIBLE.start(), *PLAUSIBLE.end());

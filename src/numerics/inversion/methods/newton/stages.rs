@@ -9,24 +9,24 @@ use crate::inversion::curvature::FREQUENCIES;
 use crate::model::Grid;
 
 /// The stages in their order. A blurred edge reflects little, so the wide ones of the first stages let
-/// a wrong base hold the search less firmly. Contests have their RBFs further apart, which keeps deep
-/// boundaries smooth. The perimeter costs more at the end, when no new part needs to grow. Under a picked top none needs
-/// to either, so there an unexplained misfit raises it more, which keeps a deep boundary from fitting the errors of the
-/// overburden. That base is sought on the low frequencies, as rivals cannot settle on the high ones.
+/// a wrong base hold the search less firmly. Contests of seeds have their RBFs further apart, which keeps deep
+/// boundaries smooth. Under a picked top they do not, as a rugged top that is left unfitted clouds the images. That base is
+/// sought on the low frequencies, as rivals cannot settle on the high ones. The perimeter costs more at the end, when no new
+/// part needs to grow.
 #[rustfmt::skip]
 const TABLE: [Row; 10] = {
     use {Band::*, Purpose::*, Rbfs::*, When::*};
     [
-        Row { purpose: Trend,   when: Scanning,    band: Lowest,   width: 0.0,  rbfs: Apart(1.0), perimeter: 1.0, distrust: 1.0 },
-        Row { purpose: Top,     when: PickingTop,  band: Low,      width: 0.0,  rbfs: Apart(1.0), perimeter: 1.0, distrust: 1.0 },
-        Row { purpose: Base,    when: PickingTop,  band: Low,      width: 0.12, rbfs: Apart(1.8), perimeter: 1.0, distrust: 4.0 },
-        Row { purpose: Review,  when: PickingTop,  band: Many,     width: 0.12, rbfs: Apart(1.8), perimeter: 1.0, distrust: 4.0 },
-        Row { purpose: Outline, when: Seeding,     band: Lowest,   width: 0.20, rbfs: Apart(1.0), perimeter: 1.0, distrust: 1.0 },
-        Row { purpose: Outline, when: Seeding,     band: Widening, width: 0.15, rbfs: Apart(1.0), perimeter: 1.0, distrust: 1.0 },
-        Row { purpose: Confirm, when: NoContests,  band: All,      width: 0.12, rbfs: Apart(1.0), perimeter: 1.0, distrust: 1.0 },
-        Row { purpose: Deepen,  when: Deepening,   band: Few,      width: 0.12, rbfs: Apart(1.8), perimeter: 1.0, distrust: 1.0 },
-        Row { purpose: Review,  when: Deepening,   band: Many,     width: 0.12, rbfs: Apart(1.8), perimeter: 1.0, distrust: 1.0 },
-        Row { purpose: Sharpen, when: Always,      band: All,      width: 0.0,  rbfs: EveryCell,  perimeter: 2.5, distrust: 1.0 },
+        Row { purpose: Trend,   when: Scanning,    band: Lowest,   width: 0.0,  rbfs: Apart(1.0), perimeter: 1.0 },
+        Row { purpose: Top,     when: PickingTop,  band: Low,      width: 0.0,  rbfs: Apart(1.0), perimeter: 1.0 },
+        Row { purpose: Base,    when: PickingTop,  band: Low,      width: 0.12, rbfs: Apart(1.0), perimeter: 1.0 },
+        Row { purpose: Purge,   when: PickingTop,  band: Many,     width: 0.12, rbfs: Apart(1.0), perimeter: 1.0 },
+        Row { purpose: Outline, when: Seeding,     band: Lowest,   width: 0.20, rbfs: Apart(1.0), perimeter: 1.0 },
+        Row { purpose: Outline, when: Seeding,     band: Widening, width: 0.15, rbfs: Apart(1.0), perimeter: 1.0 },
+        Row { purpose: Confirm, when: NoContests,  band: All,      width: 0.12, rbfs: Apart(1.0), perimeter: 1.0 },
+        Row { purpose: Deepen,  when: Deepening,   band: Few,      width: 0.12, rbfs: Apart(1.8), perimeter: 1.0 },
+        Row { purpose: Review,  when: Deepening,   band: Many,     width: 0.12, rbfs: Apart(1.8), perimeter: 1.0 },
+        Row { purpose: Sharpen, when: Always,      band: All,      width: 0.0,  rbfs: EveryCell,  perimeter: 2.5 },
     ]
 };
 
@@ -40,8 +40,6 @@ pub(super) struct Row {
     rbfs: Rbfs,
     /// The factor on the setting `perimeter`.
     pub perimeter: f64,
-    /// See [`Objective::distrust`](super::objective::Objective::distrust).
-    pub distrust: f64,
 }
 
 /// Which function of [`algorithm`](super::algorithm) a stage runs.
@@ -50,6 +48,7 @@ pub(super) enum Purpose {
     Trend,
     Top,
     Base,
+    Purge,
     Outline,
     Confirm,
     Deepen,
@@ -204,6 +203,11 @@ impl Stage {
     /// Whether it hands on a mere start, for which even clean data need no exact waves.
     pub fn is_rough(&self) -> bool {
         matches!(self.row.purpose, Purpose::Trend | Purpose::Top)
+    }
+
+    /// Whether its priors are [wary](super::objective).
+    pub fn is_wary(&self) -> bool {
+        matches!(self.row.purpose, Purpose::Base | Purpose::Purge)
     }
 
     /// The stage's lengths, in sediment of this mean `velocity`.

@@ -214,7 +214,7 @@ fn a_boundary_too_long_to_decide_cell_by_cell_says_so() {
     let (objective, margins) = (striped.objective(), &Margins::uncontested(0));
     let outcome = appraise(
         objective,
-        striped.model(),
+        (striped.model(), striped.model()),
         margins,
         Checkpoint::default(),
         skipped,

@@ -4,7 +4,9 @@ mod probability;
 mod warnings;
 
 use self::probability::Probabilities;
-use self::warnings::{doubt_warning, residual_warnings, variance_of_staircase, velocity_warning};
+use self::warnings::{
+    doubt_warning, residual_warnings, unresolved, variance_of_staircase, velocity_warning,
+};
 use super::model::Model;
 use super::moves::Margins;
 use super::objective::Objective;
@@ -12,21 +14,27 @@ use super::tuning::appraisal::*;
 use super::uncertainty::boundary_deviations;
 use crate::inversion::{Checkpoint, Outcome, Warning};
 
-/// The outcome for the final `model`, with the history and the cost in the `checkpoint`. `skipped` is
-/// what the last stage had to leave out.
+/// The outcome for the final `model`, with the history and the cost in the `checkpoint`. The residual is judged in the
+/// `fitted` one, as smoothing a rugged top costs more misfit than a wrong base does. `skipped` is what the last stage had to
+/// leave out.
 pub(super) fn appraise(
     objective: &Objective<'_>,
-    model: &Model,
+    (model, fitted): (&Model, &Model),
     margins: &Margins,
     checkpoint: Checkpoint,
     skipped: Option<Warning>,
 ) -> Outcome {
     let (objective, scales) = (objective.reweighed_at(model), objective.scales);
     let staircase = variance_of_staircase(&objective, model);
-    let mut warnings = residual_warnings(&objective, model, staircase);
+    let (unresolved, of_fit) = (
+        unresolved(&objective, staircase),
+        objective.reweighed_at(fitted),
+    );
+    let mut warnings = residual_warnings(&of_fit, fitted, unresolved);
+    let unexplained = (of_fit.noise).unexplained(of_fit.misfit().of_zero_data(), unresolved);
 
     let model = &model.with_phi(scales.distances(model.phi.clone()));
-    let probabilities = Probabilities::new(&objective, model, margins);
+    let probabilities = Probabilities::new(&objective, model, margins, unexplained);
     warnings.extend(doubt_warning(&objective, &probabilities.of_data));
     warnings.extend(skipped);
 
@@ -44,7 +52,7 @@ pub(super) fn appraise(
 
     let mut outcome = Outcome {
         uncertainty: Some(uncertainty),
-        salt_probability: Some(probabilities.with_roots),
+        salt_probability: Some(probabilities.stated),
         slope: model.slope,
         salt_velocity: model.salt_velocity,
         ..(coarse.materials(model)).outcome(model.phi.clone(), checkpoint)

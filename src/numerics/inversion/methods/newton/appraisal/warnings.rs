@@ -57,15 +57,23 @@ pub(super) fn velocity_warning(
     (change * if_blurred > 0.0).then_some(Warning::SaltVelocity { change })
 }
 
-/// Whether the residual holds more than noise and the grid's own errors, and if so where that comes
-/// from.
+/// The variance of the residual that is put down to the grid, whose own error is `staircase`. A sediment that is sought
+/// takes up most of that error.
+pub(super) fn unresolved(objective: &Objective<'_>, staircase: f64) -> f64 {
+    match objective.space.seeks_background() {
+        true => f64::min(STAIRCASE * staircase, MOST_UNRESOLVED * objective.power),
+        false => STAIRCASE * staircase,
+    }
+}
+
+/// Whether the residual holds more than noise and what is [`unresolved`], and if so where that comes from.
 pub(super) fn residual_warnings(
     objective: &Objective<'_>,
     model: &Model,
-    staircase: f64,
+    unresolved: f64,
 ) -> Vec<Warning> {
     let of_zero_data = objective.misfit().of_zero_data();
-    match objective.noise.warning(of_zero_data, STAIRCASE * staircase) {
+    match objective.noise.warning(of_zero_data, unresolved) {
         Some(warning @ Warning::AboveNoiseFloor { .. }) => {
             let (x, z) = origin_of_residual(objective, model);
             vec![warning, Warning::CoherentResidual { x, z }]

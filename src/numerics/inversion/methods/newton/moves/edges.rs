@@ -24,7 +24,16 @@ pub fn extend_to_edges(best: &Scored<'_>, image: &Image, settings: &NewtonPls) -
     level_set_of(&salt, &best.model().phi, &scales)
 }
 
-fn open_sides(salt: &mut [bool], scales: &Scales) {
+/// φ with that mother layer alone.
+pub fn with_mother_layer(best: &Scored<'_>, image: &Image, settings: &NewtonPls) -> Vec<f64> {
+    let (scales, mut salt) = (best.scales(), image.salt.clone());
+    if settings.allows(Move::MotherLayer) {
+        add_mother_layer(&mut salt, image, &scales);
+    }
+    level_set_of(&salt, &best.model().phi, &scales)
+}
+
+pub(super) fn open_sides(salt: &mut [bool], scales: &Scales) {
     let Grid { nx, dx, .. } = scales.grid;
     let reach = ((SIDE * scales.wavelength / dx) as usize).min(nx / WIDEST_PART);
     for row in salt.chunks_mut(nx) {

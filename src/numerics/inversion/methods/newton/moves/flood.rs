@@ -7,15 +7,17 @@
 //! 2(4), describe that way of building a model.
 
 use super::image::Image;
-use super::masks::{bodies, deep_rows, level_set_of};
+use super::masks::{bodies, deep_rows, first_rows, level_set_of};
 use super::pick::Picker;
 use crate::inversion::Error;
-use crate::inversion::methods::newton::log::Log;
+use crate::inversion::methods::newton::driver::Driver;
 use crate::inversion::methods::newton::model::Model;
 use crate::inversion::methods::newton::objective::Objective;
 use crate::inversion::methods::newton::scales::Scales;
 use crate::inversion::methods::newton::scored::Scored;
+use crate::inversion::methods::newton::settings::Move;
 use crate::inversion::methods::newton::tuning::flood::*;
+use crate::inversion::methods::newton::tuning::pick::{BASE_PRICE, WARY_BASE_PRICE};
 use crate::model::Grid;
 
 /// What becomes of the sediment under a flood.
@@ -33,11 +35,11 @@ pub fn flood_and_pick(
     best: &Scored<'_>,
     sediment: Sediment,
     thresholds: &[f64],
-    log: &mut Log<'_>,
+    driver: &mut Driver<'_>,
 ) -> Result<Vec<Model>, Error> {
     let (objective, scales, mut model) = (best.objective(), best.scales(), best.model().clone());
     let salt = bodies(objective, &model);
-    let Some(tops) = tops(&salt, &scales) else {
+    let Some(tops) = tops(&salt, &scales).filter(|_| driver.settings.allows(Move::Flood)) else {
         return Ok(Vec::new());
     };
     if sediment == Sediment::StartedAfresh {
@@ -47,9 +49,9 @@ pub fn flood_and_pick(
         true => lower_bodies(&salt, &tops),
         false => vec![false; salt.len()],
     };
-    let image = Image::new(objective, &model, flooded(salt, &tops), log)?;
+    let image = Image::new(objective, &model, flooded(salt, &tops), &mut driver.log)?;
     let cut = |&threshold: &f64| {
-        let upper = cut_at_base(&image, &tops, threshold, &scales);
+        let upper = cut_at_base(&image, &tops, threshold, objective);
         Vec::from_iter(upper.iter().zip(&lower).map(|(upper, lower)| upper | lower))
     };
     let mut cuts = Vec::from_iter(thresholds.iter().map(cut));
@@ -63,17 +65,20 @@ pub fn flood_and_pick(
 pub fn flood_lower_salt(
     best: &Scored<'_>,
     image: &Image,
-    log: &mut Log<'_>,
+    driver: &mut Driver<'_>,
 ) -> Result<Option<Model>, Error> {
+    if !driver.settings.allows(Move::LowerSalt) {
+        return Ok(None);
+    }
     let (objective, scales) = (best.objective(), best.scales());
     let Grid { nx, nz, dz, .. } = scales.grid;
     let clearance = (CLEARANCE * scales.wavelength / dz).ceil() as usize;
+    let floor = objective.space.floor();
     let highest = |ix: usize| {
         let is_salt = |iz: &usize| image.salt[iz * nx + ix];
-        let floor = (0..nz).take_while(|iz| objective.space.is_fixed(iz * nx + ix));
         match (0..nz).find(is_salt) {
             Some(top) => nz.min(top + (top..nz).take_while(is_salt).count() + clearance),
-            None => floor.count(),
+            None => floor[ix],
         }
     };
     let highest = Vec::from_iter((0..nx).map(highest));
@@ -86,8 +91,8 @@ pub fn flood_lower_salt(
         return Ok(None);
     }
     let (model, salt) = (best.model(), flooded(image.salt.clone(), &tops));
-    let flood = Image::new(objective, model, salt, log)?;
-    let salt = cut_at_base(&flood, &tops, CLEAR_BASE, &scales);
+    let flood = Image::new(objective, model, salt, &mut driver.log)?;
+    let salt = cut_at_base(&flood, &tops, CLEAR_BASE, objective);
     let phi = level_set_of(&salt, &model.phi, &scales);
     Ok(Some(model.with_phi(phi)))
 }
@@ -111,12 +116,21 @@ fn flooded(mut salt: Vec<bool>, tops: &[usize]) -> Vec<bool> {
 }
 
 /// The salt of a flood's `image`, down to the first base under these `tops` at which it lacks over a `threshold`.
-fn cut_at_base(image: &Image, tops: &[usize], threshold: f64, scales: &Scales) -> Vec<bool> {
-    let picker = Picker::new(scales.grid, scales.wavelength);
-    let (bases, nx) = (
-        picker.base(tops, &image.deficit_of_salt(), threshold),
-        tops.len(),
-    );
+fn cut_at_base(
+    image: &Image,
+    tops: &[usize],
+    threshold: f64,
+    objective: &Objective<'_>,
+) -> Vec<bool> {
+    let Scales {
+        grid, wavelength, ..
+    } = objective.scales;
+    let price = match objective.is_wary {
+        true => WARY_BASE_PRICE,
+        false => BASE_PRICE,
+    };
+    let (deficit, nx) = (image.deficit_of_salt(), grid.nx);
+    let bases = Picker::new(grid, wavelength).base(tops, &deficit, threshold, price);
     let is_left = |(node, &is_salt): (usize, &bool)| is_salt && node / nx < bases[node % nx];
     Vec::from_iter(image.salt.iter().enumerate().map(is_left))
 }
@@ -125,9 +139,8 @@ fn cut_at_base(image: &Image, tops: &[usize], threshold: f64, scales: &Scales) -
 /// none does anywhere.
 fn tops(salt: &[bool], scales: &Scales) -> Option<Vec<usize>> {
     let Grid { nx, nz, .. } = scales.grid;
-    let shallow = 0..nz - deep_rows(scales).min(nz / UNFLOODED_PART);
-    let top = |ix| shallow.clone().find(|iz| salt[iz * nx + ix]).unwrap_or(nz);
-    let tops = Vec::from_iter((0..nx).map(top));
+    let first_deep_node = (nz - deep_rows(scales).min(nz / UNFLOODED_PART)) * nx;
+    let tops = first_rows(&scales.grid, |node| node < first_deep_node && salt[node]);
     tops.iter().any(|&top| top < nz).then_some(tops)
 }
 

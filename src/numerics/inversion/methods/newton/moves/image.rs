@@ -1,18 +1,16 @@
 //! An image: a short inversion for the slowness at each node, which shows what a model lacks.
 
-use std::ops::ControlFlow;
-
 use super::layering::smooth_layering;
 use super::masks::{bodies, level_set_of};
 use crate::inversion::Error;
-use crate::inversion::materials::{Blend, Materials};
+use crate::inversion::materials::Materials;
 use crate::inversion::methods::newton::log::Log;
 use crate::inversion::methods::newton::model::Model;
 use crate::inversion::methods::newton::objective::Objective;
+use crate::inversion::methods::newton::relaxed::{Basin, Relaxation};
 use crate::inversion::methods::newton::scored::Scored;
 use crate::inversion::methods::newton::tuning::image::*;
 use crate::inversion::methods::pixels::{Penalties, Pixels};
-use crate::optimize::Halt;
 
 pub struct Image {
     /// The salt that it was made with.
@@ -32,49 +30,20 @@ impl Image {
         Self::new(objective, model, bodies(objective, model), log)
     }
 
-    /// The image in the model's sediment with this `salt`. The density is held fixed.
+    /// The image in the model's sediment with this `salt`.
     pub(super) fn new(
         objective: &Objective<'_>,
         model: &Model,
         salt: Vec<bool>,
         log: &mut Log<'_>,
     ) -> Result<Self, Error> {
-        let (grid, materials) = (objective.scales.grid, objective.materials(model));
-        let phi = level_set_of(&salt, &model.phi, &objective.scales);
-        let Blend { m, buoyancy, .. } = objective.blend(&model.with_phi(phi));
-        let start = Vec::from_iter(m.iter().map(|m| m.sqrt()));
-
-        let is_free =
-            |node| !objective.space.is_fixed(node) && materials.settled[node] != Some(true);
-        let free = (0..grid.nodes()).filter(|&node| is_free(node));
-        let with_bounds = |node: usize| {
-            let (least, most) = (
-                1.0 / materials.salt_velocity,
-                SLOWEST / materials.sediment[node],
-            );
-            (node, (least.min(start[node]), most.max(start[node])))
+        let model = &model.with_phi(level_set_of(&salt, &model.phi, &objective.scales));
+        let (materials, blend) = (objective.materials(model), objective.blend(model));
+        let start = Vec::from_iter(blend.m.iter().map(|m| m.sqrt()));
+        let found = match objective.is_wary {
+            true => fit_shares(objective, model, log)?,
+            false => fit_pixels(objective, &materials, (&start, blend.buoyancy), log)?,
         };
-        let pixels = Pixels {
-            grid,
-            start: start.clone(),
-            free: free.map(with_bounds).collect(),
-            velocity: materials.sediment.iter().sum::<f64>() / grid.nodes() as f64,
-            tempering: TEMPERING,
-            buoyancy,
-        };
-        let penalties = Penalties {
-            variation: 0.5 * objective.noise.white_equivalent() * VARIATION,
-            hinge: 0.0,
-        };
-        let observer = &mut |_| {
-            log.poll()
-                .map_or(ControlFlow::Break(()), ControlFlow::Continue)
-        };
-        let (mut found, misfit) = (start.clone(), &mut objective.misfit());
-        let descent = pixels.invert(misfit, &mut found, penalties, BUDGET, observer);
-        if descent.halt == Halt::Interrupted {
-            return Err(Error::Interrupted);
-        }
         let mut smooth = model.clone();
         if objective.space.seeks_background() {
             smooth.layering = smooth_layering(model, &objective.scales);
@@ -105,4 +74,61 @@ impl Image {
         let sediment = self.materials.sediment.iter().enumerate();
         Vec::from_iter(sediment.map(|(node, &it)| difference(node) / contrast(it)))
     }
+}
+
+/// The slowness of a [relaxed](crate::inversion::methods::newton::relaxed) model's fit. Its sediment takes up the errors of
+/// the overburden, and its density follows, so it shows salt under salt more clearly than [`fit_pixels`] does.
+fn fit_shares(
+    objective: &Objective<'_>,
+    model: &Model,
+    log: &mut Log<'_>,
+) -> Result<Vec<f64>, Error> {
+    let misfit = &mut objective.misfit();
+    let basin = &Basin::new(objective.space, model, &misfit.frequencies());
+    let mut fitted = basin.relaxed(model, objective.scales.width);
+    let known = Vec::from_iter(fitted.salt.iter().map(|share| 1.0 - share));
+    let relaxation = Relaxation {
+        basin,
+        recipe: RECIPE,
+        trend: &basin.trend(&fitted.sediment, &known),
+        open: &Vec::from_iter((0..known.len()).map(|node| basin.is_open(node))),
+    };
+    relaxation.fit(misfit, &mut fitted, log)?;
+    Ok(Vec::from_iter(
+        basin.blended(&fitted).iter().map(|it| (-it).exp()),
+    ))
+}
+
+/// The slowness after FWI with total variation, from a `start` whose `buoyancy` is held fixed.
+fn fit_pixels(
+    objective: &Objective<'_>,
+    materials: &Materials,
+    (start, buoyancy): (&[f64], Vec<f64>),
+    log: &mut Log<'_>,
+) -> Result<Vec<f64>, Error> {
+    let grid = objective.scales.grid;
+    let is_free = |node| !objective.space.is_fixed(node) && materials.settled[node] != Some(true);
+    let free = (0..grid.nodes()).filter(|&node| is_free(node));
+    let with_bounds = |node: usize| {
+        let (least, most) = (
+            1.0 / materials.salt_velocity,
+            SLOWEST / materials.sediment[node],
+        );
+        (node, (least.min(start[node]), most.max(start[node])))
+    };
+    let pixels = Pixels {
+        grid,
+        start: start.to_vec(),
+        free: free.map(with_bounds).collect(),
+        velocity: materials.sediment.iter().sum::<f64>() / grid.nodes() as f64,
+        tempering: TEMPERING,
+        buoyancy,
+    };
+    let penalties = Penalties {
+        variation: 0.5 * objective.noise.white_equivalent() * VARIATION,
+        hinge: 0.0,
+    };
+    let (mut found, misfit) = (start.to_vec(), &mut objective.misfit());
+    log.watch(|observer| pixels.invert(misfit, &mut found, penalties, BUDGET, observer))?;
+    Ok(found)
 }

@@ -1,19 +1,31 @@
 //! The sediment's layering, which the background's RBFs are too wide for.
 
-use super::masks::{deep_rows, shadow};
+use super::masks::{deep_rows, differences, shadow, unshadowed};
 use crate::inversion::Error;
 use crate::inversion::methods::newton::driver::Driver;
 use crate::inversion::methods::newton::model::Model;
-use crate::inversion::methods::newton::relaxed::{Basin, Recipe, Relaxation};
+use crate::inversion::methods::newton::relaxed::{Basin, Relaxation};
 use crate::inversion::methods::newton::scales::Scales;
 use crate::inversion::methods::newton::scored::Scored;
 use crate::inversion::methods::newton::tuning::layering::*;
+use crate::inversion::methods::newton::tuning::masks::BEYOND_STEPS;
 use crate::model::{blurred, mix};
 
-/// Fits the sediment node by node, if it is sought, and keeps what that changes above and beside the salt. Under the salt
-/// and near the bottom, layering would stand in for missing salt. It is free there during the fit, as is the inside of the
-/// salt, so that the echoes of what is missing are not fitted elsewhere.
-pub fn refit_layering(best: &mut Scored<'_>, driver: &mut Driver<'_>) -> Result<(), Error> {
+/// Where a fit of the layering counts.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Extent {
+    /// Above and beside the salt. Under it and near the bottom, layering would stand in for salt that is yet to be found. It
+    /// is free there during the fit, so that the echoes of what is missing are not fitted elsewhere.
+    Lit,
+    Everywhere,
+}
+
+/// Fits the sediment node by node, if it is sought. The inside of the salt is free during the fit too.
+pub fn refit_layering(
+    best: &mut Scored<'_>,
+    extent: Extent,
+    driver: &mut Driver<'_>,
+) -> Result<(), Error> {
     let (objective, model, scales) = (best.objective(), best.model(), best.scales());
     let (space, grid) = (objective.space, scales.grid);
     if !driver.settings.fits_layering() {
@@ -24,16 +36,23 @@ pub fn refit_layering(best: &mut Scored<'_>, driver: &mut Driver<'_>) -> Result<
     let first_deep_node = (grid.nz - deep_rows(&scales)) * grid.nx;
     let casts_shadow =
         |node: usize| model.phi[node] > INSIDE * scales.width || node >= first_deep_node;
-    let shadow = shadow(&grid, casts_shadow, SHADOW * scales.wavelength);
-    let lit = Vec::from_iter(shadow.iter().map(|it| (1.0 - FADING * it).max(0.0)));
+    let lit = match extent {
+        Extent::Lit => unshadowed(
+            shadow(&grid, casts_shadow, SHADOW * scales.wavelength),
+            FADING,
+        ),
+        Extent::Everywhere => vec![1.0; grid.nodes()],
+    };
+    let known = Vec::from_iter(
+        lit.iter()
+            .zip(&start.salt)
+            .map(|(lit, salt)| lit * (1.0 - salt)),
+    );
     let is_open = |node: usize| model.phi[node] > scales.width && space.settled[node].is_none();
     let relaxation = Relaxation {
         basin,
-        recipe: Recipe {
-            iterations: RECIPE.iterations.min(driver.settings.iterations),
-            ..RECIPE
-        },
-        trend: &basin.trend(&start.sediment, &lit),
+        recipe: RECIPE.at_most(driver.settings.iterations),
+        trend: &basin.trend(&start.sediment, &known),
         open: &Vec::from_iter((0..grid.nodes()).map(is_open)),
     };
     let mut fitted = start.clone();
@@ -52,10 +71,8 @@ pub fn without_stand_ins(mut rival: Model, holder: &Model, scales: &Scales) -> M
     if rival.layering.is_empty() {
         return rival;
     }
-    let differs = |(a, b): (&f64, &f64)| {
-        f64::from(a * b < 0.0 && (a - b).abs() > LEAST_SHIFT * scales.cell())
-    };
-    let marks = rival.phi.iter().zip(&holder.phi).map(differs).collect();
+    let differences = differences((&rival.phi, &holder.phi), BEYOND_STEPS, scales);
+    let marks = differences.map(f64::from).collect();
     let near = blurred(&scales.grid, marks, AROUND * scales.wavelength);
     let smooth = smooth_layering(&rival, scales);
     for ((own, smooth), near) in rival.layering.iter_mut().zip(smooth).zip(near) {

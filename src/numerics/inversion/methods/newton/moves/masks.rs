@@ -60,6 +60,34 @@ pub fn shadow(grid: &Grid, is_salt: impl Fn(usize) -> bool, length: f64) -> Vec<
     blurred(grid, shadow, length)
 }
 
+/// What a [`shadow`] leaves lit, which ends where that reaches one over `fading`.
+pub fn unshadowed(shadow: Vec<f64>, fading: f64) -> Vec<f64> {
+    Vec::from_iter(shadow.into_iter().map(|it| (1.0 - fading * it).max(0.0)))
+}
+
+/// For each column, the first row that `is_salt`, or else the number of rows.
+pub fn first_rows(grid: &Grid, is_salt: impl Fn(usize) -> bool) -> Vec<usize> {
+    let first = |ix| (0..grid.nz).find(|iz| is_salt(iz * grid.nx + ix));
+    Vec::from_iter((0..grid.nx).map(|ix| first(ix).unwrap_or(grid.nz)))
+}
+
+/// Whether each node is salt in just one of two level sets, whose boundaries are over so many `cells` apart there.
+pub(super) fn differences<'a>(
+    (one, other): (&'a [f64], &'a [f64]),
+    cells: f64,
+    scales: &Scales,
+) -> impl Iterator<Item = bool> + use<'a> {
+    let least = cells * scales.cell();
+    (one.iter().zip(other)).map(move |(a, b)| a * b < 0.0 && (a - b).abs() > least)
+}
+
+/// The share of the salt of two level sets in which they differ by more than steps would close.
+pub fn share_that_differs(one: &[f64], other: &[f64], scales: &Scales) -> f64 {
+    let differing = differences((one, other), BEYOND_STEPS, scales).filter(|&it| it);
+    let salt = one.iter().zip(other).filter(|(a, b)| a.max(**b) >= 0.0);
+    differing.count() as f64 / salt.count().max(1) as f64
+}
+
 /// The number of rows at the bottom in which salt may be a mother layer.
 pub(super) fn deep_rows(
     Scales {

@@ -74,10 +74,10 @@ impl Picker {
     }
 
     /// The first row under the salt that was flooded from the rows `tops`. `deficit` is the share
-    /// of salt that the image lacks, and the base is where a band of that over a `threshold` begins.
-    pub fn base(&self, tops: &[usize], deficit: &[f64], threshold: f64) -> Vec<usize> {
+    /// of salt that the image lacks, and the base is where a band of that over a `threshold` begins. `price` is on its length.
+    pub fn base(&self, tops: &[usize], deficit: &[f64], threshold: f64, price: f64) -> Vec<usize> {
         let Grid { nx, nz, dx, dz } = self.grid;
-        let price = BASE_PRICE * self.wavelength;
+        let price = price * self.wavelength;
         let costs = |ix: usize| {
             let excess = (0..nz).map(|iz| deficit[iz * nx + ix].min(1.0) - threshold);
             let (excess, top) = (Vec::from_iter(excess), tops[ix]);
@@ -163,7 +163,7 @@ mod tests {
             15..21 => 0.8,
             _ => 0.0,
         });
-        let picked = Picker::new(GRID, 1000.0).base(&[10; 40], &deficit, 0.2);
+        let picked = Picker::new(GRID, 1000.0).base(&[10; 40], &deficit, 0.2, BASE_PRICE);
         let expected = (0..40).map(|ix| if (12..28).contains(&ix) { 50 } else { base(ix) });
         assert_eq!(picked, Vec::from_iter(expected));
     }

@@ -1,6 +1,7 @@
 //! The best of two models: each part in which they differ is decided on its own.
 
 use super::accept;
+use super::masks::differences;
 use crate::inversion::methods::newton::model::Model;
 use crate::inversion::methods::newton::objective::Objective;
 use crate::inversion::methods::newton::scales::Scales;
@@ -59,9 +60,8 @@ fn parts_that_differ(one: &Model, other: &Model, scales: &Scales) -> Vec<Vec<usi
     let Scales {
         grid, wavelength, ..
     } = *scales;
-    let differs = |(a, b): (&f64, &f64)| a * b < 0.0 && (a - b).abs() > LEAST_SHIFT * scales.cell();
-    let pairs = one.phi.iter().zip(&other.phi);
-    let marks = Vec::from_iter(pairs.map(|pair| f64::from(differs(pair)) - 0.5));
+    let differences = differences((&one.phi, &other.phi), LEAST_SHIFT, scales);
+    let marks = Vec::from_iter(differences.map(|it| f64::from(it) - 0.5));
     let least = LEAST_AREA * wavelength * wavelength / (grid.dx * grid.dz);
     let mut parts = regions(&grid, &marks);
     parts.retain(|part| marks[part[0]] > 0.0 && part.len() as f64 > least);

@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 
 use super::*;
 use crate::helmholtz::simulate;
+use crate::inversion::methods::newton::algorithm::purge;
 use crate::inversion::methods::newton::driver::Driver;
 use crate::inversion::methods::newton::log::Log;
 use crate::inversion::methods::newton::objective::Objective;
@@ -34,15 +35,21 @@ fn canopy((x, z): Point, left: f64, base: f64) -> f64 {
 
 /// A canopy that runs through the left side, over a mother layer, at 20 dB.
 fn problem() -> Problem {
+    problem_over(4500.0)
+}
+
+/// The same, where the layer has this `velocity`.
+fn problem_over(velocity: f64) -> Problem {
     let line = |step: f64, count| Vec::from_iter((0..count).map(|i| (step * f64::from(i), 100.0)));
     let survey = Survey::new(line(500.0, 13), line(200.0, 31), Wavelet::Impulse);
     let background = Background::Linear {
         surface: 1600.0,
         slope: 0.5,
     };
-    let is_salt = |(x, z)| canopy((x, z), -500.0, 1850.0 - 0.06 * x) >= 0.0 || z > 2650.0;
-    let salt = Vec::from_iter(GRID.points().map(is_salt));
-    let velocity = with_salt(&background.velocity(&GRID), &salt, 4500.0);
+    let [salt, layer] = [|it| whole_canopy(it) >= 0.0, |it: Point| it.1 > 2650.0]
+        .map(|is_in| Vec::from_iter(GRID.points().map(is_in)));
+    let with_layer = with_salt(&background.velocity(&GRID), &layer, velocity);
+    let velocity = with_salt(&with_layer, &salt, 4500.0);
     let mut ascending = FREQUENCIES;
     ascending.sort_by(f64::total_cmp);
     let clean = simulate(&GRID, &velocity, &survey, &Default::default(), &ascending).unwrap();
@@ -138,24 +145,69 @@ fn model(space: &ModelSpace<'_>, phi: fn(Point) -> f64, size: f64) -> Model {
 }
 
 /// Runs a test on the thin canopy.
-fn from_fixed_state(test: impl FnOnce(&Scored<'_>, &mut Log<'_>)) {
+fn from_fixed_state(test: impl FnOnce(&Scored<'_>, &mut Driver<'_>)) {
     let problem = problem();
     let space = ModelSpace::new(&problem, &settings()).unwrap();
     let misfit = Misfit::new(&problem, &FREQUENCIES).unwrap();
     let model = model(&space, thin_canopy, 5.0);
     let objective = Objective::new(misfit, &space, SCALES, 15.0, &model);
     let mut observer = |_| ControlFlow::Continue(());
-    test(&Scored::new(objective, model), &mut Log::new(&mut observer));
+    test(
+        &Scored::new(objective, model),
+        &mut Driver::new(&settings(), Log::new(&mut observer)),
+    );
 }
 
 #[test]
 fn an_image_and_its_mother_layer() {
-    from_fixed_state(|best, log| {
-        let image = Image::of_bodies(best, log).unwrap();
+    from_fixed_state(|best, driver| {
+        let image = Image::of_bodies(best, &mut driver.log).unwrap();
         assert_snapshot("image", &[samples(|node| 1.0 / image.found[node])]);
         let phi = extend_to_edges(best, &image, &settings());
         assert_snapshot("mother_layer", &[picture(&phi)]);
     });
+}
+
+#[test]
+fn a_wary_image_shows_the_mother_layer_under_a_canopy() {
+    from_fixed_state(|best, driver| {
+        let objective = best.objective().clone().wary(true);
+        let right = Scored::new(objective, model(best.objective().space, whole_canopy, 0.0));
+        let image = Image::of_bodies(&right, &mut driver.log).unwrap();
+        let phi = with_mother_layer(&right, &image, &settings());
+        let is_salt = |z| [1500.0, 3000.0, 5000.0].map(|x| phi[GRID.nearest((x, z))] >= 0.0);
+        assert_eq!(
+            [2400.0, 2900.0].map(is_salt),
+            [[false; 3], [true; 3]],
+            "{}",
+            picture(&phi)
+        );
+    });
+}
+
+#[test]
+fn a_purge_removes_a_false_mother_layer_and_keeps_a_true_one() {
+    fn with_layer(point: Point) -> f64 {
+        whole_canopy(point).max(point.1 - 2650.0)
+    }
+    for (deepest, is_kept) in [(4500.0, true), (3500.0, false)] {
+        let problem = problem_over(deepest);
+        let (settings, mut observer) = (settings(), |_| ControlFlow::Continue(()));
+        let space = ModelSpace::new(&problem, &settings).unwrap();
+        let (misfit, model) = (
+            Misfit::new(&problem, &FREQUENCIES),
+            model(&space, with_layer, 0.0),
+        );
+        let objective = Objective::new(misfit.unwrap(), &space, SCALES, 15.0, &model).wary(true);
+        let driver = &mut Driver::new(&settings, Log::new(&mut observer));
+        let margins = &mut Margins::uncontested(GRID.nodes());
+        let phi = purge(Scored::new(objective, model), driver, margins)
+            .unwrap()
+            .model
+            .phi;
+        let is_salt = [1200.0, 2900.0].map(|z| phi[GRID.nearest((3000.0, z))] >= 0.0);
+        assert_eq!(is_salt, [true, is_kept], "{}", picture(&phi));
+    }
 }
 
 /// A long fit would amplify rounding, so this takes few steps.
@@ -169,6 +221,7 @@ fn layering_keeps_out_of_the_shadow_of_salt() {
         let (mut best, mut observer) = (best.clone(), |_| ControlFlow::Continue(()));
         refit_layering(
             &mut best,
+            Extent::Lit,
             &mut Driver::new(&settings, Log::new(&mut observer)),
         )
         .unwrap();
@@ -180,25 +233,25 @@ fn layering_keeps_out_of_the_shadow_of_salt() {
 
 #[test]
 fn salt_under_a_base_is_flooded_from_its_own_top_and_survives_a_flood_from_above() {
-    from_fixed_state(|best, log| {
+    from_fixed_state(|best, driver| {
         let right = best.rival(model(best.objective().space, whole_canopy, 0.0));
-        let mut image = Image::of_bodies(&right, log).unwrap();
+        let mut image = Image::of_bodies(&right, &mut driver.log).unwrap();
         let band = (0..GRID.nodes()).filter(|&it| (2650.0..2850.0).contains(&GRID.point(it).1));
         band.for_each(|node| image.found[node] = 1.0 / 4000.0);
-        let lower = flood_lower_salt(&right, &image, log).unwrap().unwrap();
+        let lower = flood_lower_salt(&right, &image, driver).unwrap().unwrap();
         let is_salt = |model: &Model, z| model.phi[GRID.nearest((3000.0, z))] >= 0.0;
         let column = |model: &Model| [1200.0, 2200.0, 2800.0].map(|z| is_salt(model, z));
         assert_eq!(column(right.model()), [true, false, false]);
         assert_eq!(column(&lower), [true, false, true]);
-        let again = flood_and_pick(&right.rival(lower), Sediment::Kept, &[0.2], log).unwrap();
+        let again = flood_and_pick(&right.rival(lower), Sediment::Kept, &[0.2], driver).unwrap();
         assert_eq!(column(&again[0]), [true, false, true]);
     });
 }
 
 #[test]
 fn a_stem_that_ends_near_the_bottom_is_continued_in_a_known_background() {
-    from_fixed_state(|best, log| {
-        let mut image = Image::of_bodies(best, log).unwrap();
+    from_fixed_state(|best, driver| {
+        let mut image = Image::of_bodies(best, &mut driver.log).unwrap();
         let known = NewtonPls {
             without: vec![Move::MotherLayer, Move::OpenSides],
             ..NewtonPls::default()
@@ -221,8 +274,8 @@ fn a_stem_that_ends_near_the_bottom_is_continued_in_a_known_background() {
 
 #[test]
 fn a_flood_and_its_pick() {
-    from_fixed_state(|best, log| {
-        let rival = flood_and_pick(best, Sediment::StartedAfresh, &[0.2], log).unwrap();
+    from_fixed_state(|best, driver| {
+        let rival = flood_and_pick(best, Sediment::StartedAfresh, &[0.2], driver).unwrap();
         let rival = &rival[0];
         assert_snapshot(
             "pick",

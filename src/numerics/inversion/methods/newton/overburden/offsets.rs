@@ -29,6 +29,10 @@ impl Offsets {
         }
     }
 
+    pub fn last_limit(&self) -> f64 {
+        self.limits[self.limits.len() - 1]
+    }
+
     /// A weight for each trace, which falls from one to zero around this `limit`.
     pub fn taper(&self, limit: f64) -> Vec<f64> {
         let weight =

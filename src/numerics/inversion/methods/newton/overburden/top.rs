@@ -7,16 +7,17 @@
 use super::offsets::Offsets;
 use crate::inversion::methods::newton::driver::Driver;
 use crate::inversion::methods::newton::model::Model;
-use crate::inversion::methods::newton::moves::{Picker, shadow};
+use crate::inversion::methods::newton::moves::{Picker, first_rows, shadow, unshadowed};
 use crate::inversion::methods::newton::relaxed::{Basin, Recipe, Relaxation, Relaxed};
 use crate::inversion::methods::newton::scales::Scales;
 use crate::inversion::methods::newton::scored::Scored;
+use crate::inversion::methods::newton::settings::Move;
 use crate::inversion::methods::newton::tuning::top::*;
 use crate::inversion::{Error, Misfit};
 use crate::model::{Grid, blurred, mix};
 
-/// The model with its overburden, and with salt from the top down to the bottom. Salt that it has already is
-/// kept as it is. The fits take turns between its misfit and the `other`, so that neither's errors are fitted.
+/// The model with its overburden, and with salt from the top down to the bottom. A starting
+/// body takes the place of the pick, and keeps its base. The fits take turns between its misfit and the `other`, so that neither's errors are fitted.
 pub fn find_top<'a>(
     best: &Scored<'a>,
     other: Option<&mut Misfit<'a>>,
@@ -95,10 +96,8 @@ impl Search<'_, '_, '_> {
     }
 
     fn unsettled(&self, is_wanted: impl Fn(usize) -> bool) -> Vec<bool> {
-        let is_open = |(node, settled): (usize, &Option<bool>)| {
-            self.basin.free[node] && settled.is_none() && is_wanted(node)
-        };
-        Vec::from_iter(self.basin.space.settled.iter().enumerate().map(is_open))
+        let nodes = 0..self.basin.free.len();
+        Vec::from_iter(nodes.map(|node| self.basin.is_open(node) && is_wanted(node)))
     }
 
     /// Fits a `model` under the limits on the offsets in turn, up to the last, with this `stride`.
@@ -109,13 +108,9 @@ impl Search<'_, '_, '_> {
         open: &[bool],
         stride: usize,
     ) -> Result<Fitted, Error> {
-        let iterations = recipe.iterations.min(self.driver.settings.iterations);
         let relaxation = Relaxation {
             basin: self.basin,
-            recipe: Recipe {
-                iterations,
-                ..recipe
-            },
+            recipe: recipe.at_most(self.driver.settings.iterations),
             trend: &self.trend,
             open,
         };
@@ -144,7 +139,25 @@ impl Search<'_, '_, '_> {
             f64::from(basin.free[node]) * (own - around) / contrast
         };
         let shares = Vec::from_iter(basin.blended(exposed).into_iter().enumerate().map(share));
-        Picker::new(grid, basin.wavelength).top(&basin.floor, &shares)
+        let mut tops = Picker::new(grid, basin.wavelength).top(&basin.floor, &shares);
+        for _side in (0..2).filter(|_| self.driver.settings.allows(Move::OpenSides)) {
+            self.extend_to_the_left(&mut tops);
+            tops.reverse();
+        }
+        tops
+    }
+
+    /// Few traces light a top near a side, so a pick that ends there goes on level. The wall of its flood would reflect.
+    fn extend_to_the_left(&self, tops: &mut [usize]) {
+        let Grid { nx, nz, dx, .. } = self.basin.grid();
+        let columns = |length: f64| ((length * self.basin.wavelength / dx) as usize).min(nx / 4);
+        if let Some(end) = tops[..columns(SIDE)].iter().position(|&top| top < nz) {
+            let sound = end + columns(FRAYED_END);
+            let level = tops[end..=sound].iter().copied().fold(nz, usize::min);
+            tops[..end].fill(level);
+            (tops[end..=sound].iter_mut().take_while(|top| **top > level))
+                .for_each(|top| *top = level);
+        }
     }
 
     /// Whether two tops are the same in nearly all the columns that have one.
@@ -162,12 +175,9 @@ impl Search<'_, '_, '_> {
     fn overburden(&self, model: &Relaxed, tops: &[usize]) -> Vec<f64> {
         let (basin, grid) = (self.basin, self.basin.grid());
         let is_under = |node: usize| node / grid.nx + 1 >= tops[node % grid.nx];
-        let shadow = shadow(&grid, is_under, SHADOW * basin.wavelength);
-        let reach = TURNING * self.offsets.limits[self.offsets.limits.len() - 1] / basin.wavelength;
-        let known = |node: usize| {
-            (1.0 - FADING * shadow[node]).max(0.0)
-                * (2.0 - basin.burial(node) / reach).clamp(0.0, 1.0)
-        };
+        let lit = unshadowed(shadow(&grid, is_under, SHADOW * basin.wavelength), FADING);
+        let reach = TURNING * self.offsets.last_limit() / basin.wavelength;
+        let known = |node: usize| lit[node] * (2.0 - basin.burial(node) / reach).clamp(0.0, 1.0);
         let beds =
             |(node, share): (usize, &f64)| f64::from(!is_under(node)) * share.min(FASTEST_BED);
         let beds = model.salt.iter().enumerate().map(beds).collect();
@@ -207,8 +217,7 @@ impl Search<'_, '_, '_> {
 
 /// The first row in each column that is mostly salt, or else the number of rows.
 fn tops(grid: &Grid, salt: &[f64]) -> Vec<usize> {
-    let top = |ix| (0..grid.nz).find(|iz| salt[iz * grid.nx + ix] > 0.5);
-    Vec::from_iter((0..grid.nx).map(|ix| top(ix).unwrap_or(grid.nz)))
+    first_rows(grid, |node| salt[node] > 0.5)
 }
 
 /// φ for these shares of `salt`. Unless that `is_given`, it has no base.

@@ -34,9 +34,9 @@ pub fn find_trend(best: &Scored<'_>, log: &mut Log<'_>) -> Result<Model, Error> 
         trend: &start.sediment,
         open: closed,
     };
-    let longest = offsets.limits[offsets.limits.len() - 1];
+    let longest = offsets.last_limit();
     let limits = [longest.min(NEAR * basin.wavelength), longest];
-    let [mut near, mut all] = limits.map(|limit| Judge {
+    let [mut near, mut all] = limits.map(|limit| TrendScan {
         relaxation,
         start,
         taper: offsets.taper(limit),
@@ -96,7 +96,7 @@ fn changed(basin: &Basin<'_>, start: &Relaxed, (floor, knee): Change) -> Relaxed
 }
 
 /// Judges trends on some of the offsets, each once.
-struct Judge<'a> {
+struct TrendScan<'a> {
     relaxation: &'a Relaxation<'a>,
     start: &'a Relaxed,
     taper: Vec<f64>,
@@ -105,7 +105,7 @@ struct Judge<'a> {
     verdicts: BTreeMap<Change, f64>,
 }
 
-impl Judge<'_> {
+impl TrendScan<'_> {
     /// The misfit after imaging. It is one if there are no such offsets.
     fn of(
         &mut self,

@@ -29,7 +29,6 @@ impl<'a> Basin<'a> {
         let grid = space.problem.grid;
         let start = space.unchanged_sediment(model);
         let slowest = start.iter().copied().fold(f64::INFINITY, f64::min);
-        let floor = |ix| (0..grid.nz).take_while(move |iz| space.is_fixed(iz * grid.nx + ix));
         let allowed = space.sediment_bounds();
         let is_held = |node: usize| space.is_fixed(node) || space.settled[node] == Some(true);
         let bounds = |(node, &start): (usize, &f64)| match is_held(node) {
@@ -40,7 +39,7 @@ impl<'a> Basin<'a> {
         Self {
             space,
             free: Vec::from_iter((0..grid.nodes()).map(|node| !space.is_fixed(node))),
-            floor: Vec::from_iter((0..grid.nx).map(|ix| floor(ix).count())),
+            floor: space.floor(),
             bounds: Vec::from_iter(bounds.map(|(least, most)| (least.ln(), most.ln()))),
             start: Vec::from_iter(start.iter().map(|it| it.ln())),
             salt_velocity: model.salt_velocity.unwrap_or(space.problem.salt_velocity),
@@ -50,6 +49,11 @@ impl<'a> Basin<'a> {
 
     pub fn grid(&self) -> Grid {
         self.space.problem.grid
+    }
+
+    /// Whether a node's share of salt may change.
+    pub fn is_open(&self, node: usize) -> bool {
+        self.free[node] && self.space.settled[node].is_none()
     }
 
     /// The rows between a node and the floor.

@@ -21,18 +21,15 @@ mod stretch;
 mod tests;
 mod unknowns;
 
-use std::ops::ControlFlow;
-
 pub(super) use self::basin::Basin;
 pub(super) use self::metric::Metric;
-use self::unknowns::{Point, Slopes, Unknowns};
+use self::unknowns::{Evaluated, Slopes, Unknowns};
+use super::jumps;
 use super::log::Log;
 use super::tuning::relaxed::*;
 use crate::helmholtz::Wanted;
-use crate::inversion::methods::penalties::add_variation;
 use crate::inversion::{Error, Misfit};
-use crate::model::Grid;
-use crate::optimize::{Budget, Halt, Preconditioned};
+use crate::optimize::{Budget, Preconditioned};
 
 #[derive(Debug, Clone)]
 pub(super) struct Relaxed {
@@ -56,6 +53,16 @@ pub(super) struct Recipe {
     pub salt_thickness: f64,
     /// The length of the sediment's steps beside those of the salt.
     pub sediment_pace: f64,
+}
+
+impl Recipe {
+    /// The same with no more than so many `iterations`.
+    pub fn at_most(self, iterations: usize) -> Self {
+        Self {
+            iterations: self.iterations.min(iterations),
+            ..self
+        }
+    }
 }
 
 /// What a fit may change, and what it is held to.
@@ -110,12 +117,8 @@ impl Relaxation<'_> {
             iterations: self.recipe.iterations,
             memory: MEMORY,
         };
-        let observer = &mut |_| (log.poll()).map_or(ControlFlow::Break(()), ControlFlow::Continue);
-        let descent = search.minimise(&mut objective, &mut x, budget, observer);
+        log.watch(|observer| search.minimise(&mut objective, &mut x, budget, observer))?;
         drop(objective);
-        if descent.halt == Halt::Interrupted {
-            return Err(Error::Interrupted);
-        }
         misfit.check_loss()?;
         let point = unknowns.at(&x);
         let last = misfit.value_in(point.medium());
@@ -145,50 +148,20 @@ impl Relaxation<'_> {
     }
 
     /// The sum of the recipe's prices, and its slopes.
-    fn penalty(&self, Point { model, .. }: &Point) -> (f64, Slopes) {
+    fn penalty(&self, Evaluated { model, .. }: &Evaluated) -> (f64, Slopes) {
         let (grid, recipe) = (self.basin.grid(), &self.recipe);
         let mut slopes = Slopes::zero(grid.nodes());
-        // Beds lie flat, so a change along x counts as if the cells were narrower.
-        let bedded = Grid {
-            dx: grid.dx / BEDDING,
-            ..grid
-        };
         let pairs = model.sediment.iter().zip(self.trend);
         let departure = Vec::from_iter(pairs.map(|(own, trend)| own - trend));
-        let of_sediment = Jumps {
-            price: recipe.sediment_jump / bedded.width(),
-            size: SIZE_OF_SEDIMENT,
-        };
-        let of_salt = Jumps {
-            price: recipe.salt_jump / grid.width(),
-            size: SIZE_OF_SALT,
-        };
         let of_node = recipe.salt_thickness * grid.dz / (self.basin.wavelength * grid.nx as f64);
-        let value = of_sediment.add(&bedded, &departure, &mut slopes.sediment)
-            + of_salt.add(&grid, &model.salt, &mut slopes.salt)
+        let value = jumps::of_sediment(
+            &grid,
+            &departure,
+            recipe.sediment_jump,
+            &mut slopes.sediment,
+        ) + jumps::of_salt(&grid, &model.salt, recipe.salt_jump, &mut slopes.salt)
             + of_node * model.salt.iter().sum::<f64>();
         slopes.salt.iter_mut().for_each(|slope| *slope += of_node);
         (value, slopes)
-    }
-}
-
-/// The total variation of a field without a unit.
-struct Jumps {
-    /// For a jump by one along a metre.
-    price: f64,
-    /// The velocity that one stands for, where the variation's corner is rounded.
-    size: f64,
-}
-
-impl Jumps {
-    /// Sets the `slopes`, which must be zero.
-    fn add(&self, grid: &Grid, field: &[f64], slopes: &mut [f64]) -> f64 {
-        if self.price == 0.0 {
-            return 0.0;
-        }
-        let scaled = Vec::from_iter(field.iter().map(|it| self.size * it));
-        let value = add_variation(grid, &scaled, self.price / self.size, slopes);
-        slopes.iter_mut().for_each(|slope| *slope *= self.size);
-        value
     }
 }

@@ -26,7 +26,7 @@ fn splines_at(place: f64) -> Splines {
 }
 
 /// The functions that s is made of: splines in the depth of burial, times a constant or splines in x.
-pub(super) struct Basis {
+pub(super) struct SplineBasis {
     /// For each node, its splines in burial. They fade in the salt, whose velocity stays.
     in_burial: Vec<Splines>,
     /// Their number.
@@ -36,7 +36,7 @@ pub(super) struct Basis {
     pub count: usize,
 }
 
-impl Basis {
+impl SplineBasis {
     pub fn new(basin: &Basin<'_>, salt: &[f64]) -> Self {
         let grid = basin.grid();
         let in_burial = |(node, salt): (usize, &f64)| {

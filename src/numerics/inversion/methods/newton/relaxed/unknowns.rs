@@ -5,21 +5,21 @@
 
 use rayon::prelude::*;
 
-use super::stretch::{Basis, Stretch};
+use super::stretch::{SplineBasis, Stretch};
 use super::{Basin, Relaxation, Relaxed};
 use crate::helmholtz::{Medium, Parameters, buoyancy};
 use crate::inversion::methods::newton::tuning::stretch::GREATEST;
 
 pub(super) struct Unknowns<'a> {
     basin: &'a Basin<'a>,
-    basis: Option<Basis>,
+    basis: Option<SplineBasis>,
     /// Their values in the model that the fit starts from.
     pub start: Vec<f64>,
     pub bounds: Vec<(f64, f64)>,
 }
 
 /// What some values of the unknowns stand for.
-pub(super) struct Point<'a> {
+pub(super) struct Evaluated<'a> {
     pub model: Relaxed,
     m: Vec<f64>,
     buoyancy: Vec<f64>,
@@ -49,7 +49,7 @@ impl Slopes {
 impl<'a> Unknowns<'a> {
     pub fn new(relaxation: &Relaxation<'a>, model: &Relaxed) -> Self {
         let basin = relaxation.basin;
-        let basis = (relaxation.recipe.stretches).then(|| Basis::new(basin, &model.salt));
+        let basis = (relaxation.recipe.stretches).then(|| SplineBasis::new(basin, &model.salt));
         let weights = basis.as_ref().map_or(0, |it| it.count);
         let of_salt = |(&share, &is_open): (&f64, &bool)| match is_open {
             true => (0.0, 1.0),
@@ -67,7 +67,7 @@ impl<'a> Unknowns<'a> {
         }
     }
 
-    pub fn at(&self, x: &[f64]) -> Point<'a> {
+    pub fn at(&self, x: &[f64]) -> Evaluated<'a> {
         let (basin, nodes) = (self.basin, self.basin.free.len());
         let (mut sediment, mut salt) = (x[..nodes].to_vec(), x[nodes..2 * nodes].to_vec());
         let stretch = self.basis.as_ref().map(|basis| {
@@ -82,9 +82,8 @@ impl<'a> Unknowns<'a> {
             };
             (stretch, slopes)
         });
-        let may_move = |node: usize| basin.free[node] && basin.space.settled[node].is_none();
         let share = |node| {
-            if may_move(node) {
+            if basin.is_open(node) {
                 salt[node]
             } else {
                 x[nodes + node]
@@ -117,7 +116,7 @@ impl<'a> Unknowns<'a> {
         let all = (0..nodes).into_par_iter().with_min_len(4096);
         let ((m, mut buoyancy), derivatives): ((_, Vec<_>), _) = all.map(at).unzip();
         buoyancy.retain(|_| !density.is_constant());
-        Point {
+        Evaluated {
             model,
             m,
             buoyancy,
@@ -128,11 +127,11 @@ impl<'a> Unknowns<'a> {
     }
 
     /// The `gradient` in the unknowns, from the `slopes` in the model at a `point`.
-    pub fn pull_back(&self, point: &Point<'_>, mut slopes: Slopes, gradient: &mut [f64]) {
+    pub fn pull_back(&self, point: &Evaluated<'_>, mut slopes: Slopes, gradient: &mut [f64]) {
         let (basin, nodes) = (self.basin, self.basin.free.len());
         for node in 0..nodes {
             slopes.sediment[node] *= f64::from(point.follows[node]);
-            slopes.salt[node] *= f64::from(basin.free[node] && basin.space.settled[node].is_none());
+            slopes.salt[node] *= f64::from(basin.is_open(node));
         }
         let (by_sediment, rest) = gradient.split_at_mut(nodes);
         let (by_salt, by_weight) = rest.split_at_mut(nodes);
@@ -154,7 +153,7 @@ impl<'a> Unknowns<'a> {
     }
 }
 
-impl Point<'_> {
+impl Evaluated<'_> {
     pub fn medium(&self) -> Medium<'_> {
         Medium {
             m: &self.m,
