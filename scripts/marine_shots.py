@@ -167,7 +167,9 @@ class Simulator:
 
         (x, z), time, rows = self.axes, self.grid.time_dim, section.axes()[1]
         self.footprint = self.table("footprint", (x,), np.zeros(self.grid.shape[0]))
-        rate = self.table("rate", (time,), STEP * np.cumsum(wavelet(STEP * np.arange(STEPS))))
+        rate = self.table(
+            "rate", (time,), STEP * np.cumsum(wavelet(np.linspace(0.0, DURATION, STEPS)))
+        )
         self.source = rate * self.footprint
         self.source *= self.table("rows", (z,), depth_weights(rows, SOURCE_DEPTH))
         self.record = self.table("record", (time, x), np.zeros((STEPS, self.grid.shape[0])))
