@@ -74,7 +74,7 @@ fn find_base_follows_the_background_unless_it_is_stated() {
 fn each_move_can_be_left_out() {
     let problem = problem();
     let seeded = "Nucleate Prune Flood ResetSediment OpenSides Layering Splice Momentum Cells";
-    let picked = "PickTop Trend FaintBase Lean Bridge Purge";
+    let picked = "PickTop Trend FaintBase";
     for (settings, always, moves) in [
         ("background_spacing: 700, iterations: 8", "PickTop,", seeded),
         ("background_spacing: 700, iterations: 4", "", picked),
@@ -104,7 +104,10 @@ fn each_move_can_be_left_out() {
             &format!("background_spacing: 700, iterations: 8, without: [{name}]"),
         )
     };
-    assert!(run("LowerSalt") != run(""));
+    let with_all = run("");
+    for name in ["LowerSalt", "Lean", "Bridge", "Purge"] {
+        assert!(run(name) != with_all, "{name} changed nothing");
+    }
 }
 
 #[test]
