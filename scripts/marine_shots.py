@@ -19,7 +19,7 @@ from typing import Any
 
 import numpy as np
 from scipy.ndimage import map_coordinates  # type: ignore[import-untyped, unused-ignore]
-from streamer_shots import REACH, STENCIL, weights
+from streamer_shots import REACH, STENCIL, damping, depth_weights, table, weights
 from time_domain_shots import Floats, trace_header, write_traces
 
 # Metres, seconds and kilograms.
@@ -145,12 +145,6 @@ def wavelet(time: Floats) -> Floats:
     return 1e6 * (pulse(0.05) - 0.2 * pulse(0.35))
 
 
-def depth_weights(rows: Floats, depth: float) -> Floats:
-    """Each row's weight. The pressure is odd in z, so a row's image counts against it."""
-    images, own = np.split(weights(np.concatenate([-rows, rows]), depth), 2)
-    return np.asarray(own - images)
-
-
 class Simulator:
     """Steps flow and stress. The sponges are split-field perfectly matched layers."""
 
@@ -166,13 +160,11 @@ class Simulator:
         self.cross_damping = CROSS_DAMPING if is_elastic else 0
 
         (x, z), time, rows = self.axes, self.grid.time_dim, section.axes()[1]
-        self.footprint = self.table("footprint", (x,), np.zeros(self.grid.shape[0]))
-        rate = self.table(
-            "rate", (time,), STEP * np.cumsum(wavelet(np.linspace(0.0, DURATION, STEPS)))
-        )
+        self.footprint = table("footprint", (x,), np.zeros(self.grid.shape[0]))
+        rate = table("rate", (time,), STEP * np.cumsum(wavelet(np.linspace(0.0, DURATION, STEPS))))
         self.source = rate * self.footprint
-        self.source *= self.table("rows", (z,), depth_weights(rows, SOURCE_DEPTH))
-        self.record = self.table("record", (time, x), np.zeros((STEPS, self.grid.shape[0])))
+        self.source *= table("rows", (z,), depth_weights(rows, SOURCE_DEPTH))
+        self.record = table("record", (time, x), np.zeros((STEPS, self.grid.shape[0])))
         heard = enumerate(np.trim_zeros(depth_weights(rows, RECEIVER_DEPTH), "b"))
         pressure = -sum(weight * self.field("szz")[self.now, x, row] for row, weight in heard)
 
@@ -193,19 +185,11 @@ class Simulator:
             )
         return self.fields[name]
 
-    def table(self, name: str, axes: tuple[Any, ...], values: Floats) -> Any:
-        table = self.devito.Function(
-            name=name, dimensions=axes, shape=values.shape, space_order=0, dtype=np.float32
-        )
-        table.data[:] = values
-        return table
-
-    def damping(self, name: str, axis: int) -> Any:
-        """Half a step's loss in a layer that leaves 1e-5 of the fastest wave, there and back."""
+    def loss(self, name: str, axis: int) -> Any:
+        """Half a step's loss in the sponge."""
         at, end = self.section.axes(name)[axis], (self.section.width, self.section.depth)[axis]
-        outside = np.abs(at - np.clip(at, 0.0, end)) / SPONGE
-        rate = 1.5 * np.log(1e5) * FASTEST / SPONGE * outside**2
-        return self.table(f"loss_{name}{axis}", (self.axes[axis],), STEP / 2 * rate)
+        rate = damping(at, end, SPONGE, FASTEST)
+        return table(f"loss_{name}{axis}", (self.axes[axis],), STEP / 2 * rate)
 
     def force(self, name: str, axis: int, term: Term) -> Any:
         """What one term adds to a field in a step. Stresses follow the flows of the same step."""
@@ -220,11 +204,11 @@ class Simulator:
         difference = sum(weight * (at(k) - at(-1 - k)) for k, weight in enumerate(STENCIL))
         if (axis, other) == (1, "uz"):
             difference -= self.source
-        return self.table(f"gain_{name}{axis}", self.axes, STEP / CELL * factor) * difference
+        return table(f"gain_{name}{axis}", self.axes, STEP / CELL * factor) * difference
 
     def advance(self, name: str, terms: tuple[Term | None, Term | None]) -> list[Any]:
         """One step of a field. If it has two terms, its part along x is kept beside it."""
-        losses = [self.damping(name, axis) for axis in (0, 1)]
+        losses = [self.loss(name, axis) for axis in (0, 1)]
 
         def stepped(part: Any, axis: int, term: Term) -> Any:
             loss = losses[axis] + self.cross_damping * losses[1 - axis]

@@ -106,10 +106,10 @@ def materials(model: Model) -> tuple[Floats, list[Floats]]:
     return modulus, [along_x, along_z, np.mean(1.0 / density, axis=(2, 3))]
 
 
-def damping(at: Floats, end: float) -> Floats:
+def damping(at: Floats, end: float, sponge: float, fastest: float) -> Floats:
     """The rate in 1/s outside 0..end, which leaves 1e-5 of the fastest wave, there and back."""
-    outside = np.abs(at - np.clip(at, 0.0, end)) / SPONGE
-    return np.asarray(1.5 * np.log(1e5) * SALT_VELOCITY / SPONGE * outside**2)
+    outside = np.abs(at - np.clip(at, 0.0, end)) / sponge
+    return np.asarray(1.5 * np.log(1e5) * fastest / sponge * outside**2)
 
 
 def weights(axis: Floats, at: float) -> Floats:
@@ -122,11 +122,21 @@ def weights(axis: Floats, at: float) -> Floats:
     return result
 
 
-def depth_weights(depth: float) -> Floats:
+def depth_weights(z: Floats, depth: float) -> Floats:
     """Each row's weight. The pressure is odd in z, so a row's image counts against it."""
-    z = nodes()[1]
     images, rows = np.split(weights(np.concatenate([-z, z]), depth), 2)
     return np.asarray(rows - images)
+
+
+def table(name: str, axes: tuple[Any, ...], values: Floats) -> Any:
+    """An array for Devito that varies along some axes only."""
+    import devito  # type: ignore[import-untyped, import-not-found, unused-ignore]
+
+    function = devito.Function(
+        name=name, dimensions=axes, shape=values.shape, space_order=0, dtype=np.float32
+    )
+    function.data[:] = values
+    return function
 
 
 class Simulator:
@@ -150,8 +160,8 @@ class Simulator:
         self.flows = [self.field(f"u{axis}") for axis in self.axes]
 
         x, time, columns = self.axes[0], self.grid.time_dim, self.grid.shape[0]
-        self.footprint = self.table("footprint", (x,), np.zeros(columns))
-        self.record = self.table("record", (time, x), np.zeros((STEPS, columns)))
+        self.footprint = table("footprint", (x,), np.zeros(columns))
+        self.record = table("record", (time, x), np.zeros((STEPS, columns)))
         modulus, buoyancies = materials(model)
         self.operator = devito.Operator(
             [self.listen(), *self.accelerate(buoyancies), *self.compress(modulus)]
@@ -161,14 +171,6 @@ class Simulator:
         """A wavefield that is updated in place, which halves the traffic to memory."""
         save = self.devito.Buffer(1)
         return self.devito.TimeFunction(name=name, grid=self.grid, space_order=REACH, save=save)
-
-    def table(self, name: str, axes: tuple[Any, ...], values: Floats) -> Any:
-        """An array that varies along some axes only."""
-        table = self.devito.Function(
-            name=name, dimensions=axes, shape=values.shape, space_order=0, dtype=np.float32
-        )
-        table.data[:] = values
-        return table
 
     def at(self, field: Any, time: Any, axis: int, index: Any) -> Any:
         """A field with its index along one axis replaced."""
@@ -185,10 +187,11 @@ class Simulator:
 
     def advance(self, field: Any, axis: int, stagger: float, force: Any) -> Any:
         """One step of field_t + damping field = −force / CELL."""
-        loss = STEP / 2 * damping(nodes()[axis] + stagger, (WIDTH, DEPTH, HALF_BREADTH)[axis])
+        end = (WIDTH, DEPTH, HALF_BREADTH)[axis]
+        loss = STEP / 2 * damping(nodes()[axis] + stagger, end, SPONGE, SALT_VELOCITY)
         along = (self.axes[axis],)
-        keep = self.table(f"keep_{field.name}", along, (1 - loss) / (1 + loss))
-        gain = self.table(f"gain_{field.name}", along, STEP / CELL / (1 + loss))
+        keep = table(f"keep_{field.name}", along, (1 - loss) / (1 + loss))
+        gain = table(f"gain_{field.name}", along, STEP / CELL / (1 + loss))
         return self.devito.Eq(field.forward, keep * field - gain * force)
 
     def mirror(self, field: Any, axis: int, sign: int, first: int) -> Iterator[Any]:
@@ -200,7 +203,7 @@ class Simulator:
     def accelerate(self, buoyancies: list[Floats]) -> Iterator[Any]:
         """Steps the flow. Its z component is even in z, and its y component is odd in y."""
         for axis, flow in enumerate(self.flows):
-            buoyancy = self.table(f"buoyancy{axis}", self.axes[:2], buoyancies[axis])
+            buoyancy = table(f"buoyancy{axis}", self.axes[:2], buoyancies[axis])
             gradient = self.difference(self.pressure, self.now, axis, 1)
             yield self.advance(flow, axis, CELL / 2, buoyancy * gradient)
         yield from self.surface_flow()
@@ -219,7 +222,7 @@ class Simulator:
 
     def compress(self, moduli: Floats) -> Iterator[Any]:
         """Steps the pressure, which is odd in z and even in y."""
-        modulus = self.table("modulus", self.axes[:2], moduli)
+        modulus = table("modulus", self.axes[:2], moduli)
         for axis, (part, flow) in enumerate(zip(self.parts, self.flows, strict=True)):
             outflow = self.difference(flow, self.next, axis, 0) - (
                 self.source() if axis == 1 else 0
@@ -232,14 +235,14 @@ class Simulator:
     def source(self) -> Any:
         """CELL times the volume injected per second and cubic metre: the wavelet's integral."""
         integral = STEP * np.cumsum(wavelet(np.linspace(0.0, DURATION, STEPS)))
-        rate = self.table("rate", (self.grid.time_dim,), integral / WATER_DENSITY / CELL**2)
-        rows = self.table("rows", self.axes[1:2], depth_weights(SOURCE_DEPTH))
-        plane = self.table("plane", self.axes[2:], np.where(nodes()[2] == 0.0, 1.0, 0.0))
+        rate = table("rate", (self.grid.time_dim,), integral / WATER_DENSITY / CELL**2)
+        rows = table("rows", self.axes[1:2], depth_weights(nodes()[1], SOURCE_DEPTH))
+        plane = table("plane", self.axes[2:], np.where(nodes()[2] == 0.0, 1.0, 0.0))
         return rate * self.footprint * rows * plane
 
     def listen(self) -> Any:
         """Records the pressure at the streamer's depth, at every x of the grid."""
-        rows = enumerate(np.trim_zeros(depth_weights(RECEIVER_DEPTH), "b"))
+        rows = enumerate(np.trim_zeros(depth_weights(nodes()[1], RECEIVER_DEPTH), "b"))
         heard = sum(weight * self.pressure[self.now, self.axes[0], row, 0] for row, weight in rows)
         return self.devito.Eq(self.record, heard)
 

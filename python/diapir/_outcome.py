@@ -11,7 +11,7 @@ from . import _arrays
 from ._arrays import Flags, Reals, Shape
 
 MAPS = ("velocity", "level_set", "salt_probability", "uncertainty")
-NUMBERS = ("slope", "salt_velocity")
+NUMBERS = ("slope", "salt_velocity", "floor_contrast")
 
 
 class TrueModel(NamedTuple):
@@ -34,6 +34,8 @@ class Outcome:
         salt_velocity: The salt's velocity, where it was an unknown.
         misfits: The objective in each band or stage, as a share of that of all-zero data.
         evaluations: Single-frequency factorisations spent.
+        sea_floor: The point (x, z) of the floor in each column, where it was an unknown.
+        floor_contrast: The jump in density there, as a multiple of the stated one.
     """
 
     velocity: Reals
@@ -44,6 +46,8 @@ class Outcome:
     salt_velocity: float | None = None
     misfits: list[list[float]] = field(default_factory=list, repr=False)
     evaluations: int = 0
+    sea_floor: Reals | None = field(default=None, repr=False)
+    floor_contrast: float | None = None
     # Each warning in words, and as the native half knows it.
     _warnings: list[tuple[str, str]] = field(default_factory=list, repr=False)
 
@@ -56,6 +60,8 @@ class Outcome:
 def from_native(parts: dict[str, Any], shape: Shape) -> Outcome:
     maps = {name: parts.pop(name) for name in MAPS}
     shaped = {name: it.reshape(shape) for name, it in maps.items() if it is not None}
+    if parts["sea_floor"] is not None:
+        parts["sea_floor"] = _arrays.places("sea_floor", parts["sea_floor"])
     return Outcome(_warnings=parts.pop("warnings"), **shaped, **parts)
 
 
@@ -68,6 +74,8 @@ def to_native(result: Outcome | ArrayLike, shape: Shape) -> dict[str, Any]:
     for name in NUMBERS:
         if given.get(name) is not None:
             parts[name] = _arrays.number(name, detached(given[name]))
+    floor = given.get("sea_floor")
+    parts["sea_floor"] = None if floor is None else _arrays.points("sea_floor", detached(floor))
     return parts | {"warnings": given.get("_warnings", [])}
 
 

@@ -17,6 +17,8 @@ pub struct Outcome {
     uncertainty: Option<Map>,
     slope: Option<f64>,
     salt_velocity: Option<f64>,
+    sea_floor: Option<Vec<[f64; 2]>>,
+    floor_contrast: Option<f64>,
     /// Each warning in words, and as the JSON that brings it back.
     warnings: Vec<(String, String)>,
     // These only leave Rust: a Python method's are in its journal.
@@ -37,6 +39,8 @@ impl Outcome {
             uncertainty: outcome.uncertainty.map(map),
             slope: outcome.slope,
             salt_velocity: outcome.salt_velocity,
+            sea_floor: (outcome.sea_floor).map(|it| it.into_iter().map(Into::into).collect()),
+            floor_contrast: outcome.floor_contrast,
             warnings: outcome.warnings.iter().map(both).collect::<Fallible<_>>()?,
             misfits: outcome.bands.into_iter().map(|it| it.misfits).collect(),
             evaluations: outcome.evaluations,
@@ -50,6 +54,9 @@ impl Outcome {
         outcome.salt_probability = self.salt_probability.as_ref().map(values).transpose()?;
         outcome.uncertainty = self.uncertainty.as_ref().map(values).transpose()?;
         (outcome.slope, outcome.salt_velocity) = (self.slope, self.salt_velocity);
+        outcome.sea_floor =
+            (self.sea_floor.as_ref()).map(|it| it.iter().map(|&it| it.into()).collect());
+        outcome.floor_contrast = self.floor_contrast;
         let warnings = self
             .warnings
             .iter()

@@ -28,7 +28,7 @@ use std::sync::Arc;
 
 pub use self::cluster::shard::Shard;
 pub use self::cluster::slurm::{Slurm, Submission};
-pub(crate) use self::compute::{Base, Bin, Calibration, DataMap, ShotInTime, Tally};
+pub(crate) use self::compute::{Base, Bin, Calibration, DataMap, ShotInTime};
 pub(crate) use self::design::{ColourMap, Figures, Folders, MEMBER, Score};
 use self::design::{Design, select};
 pub use self::design::{Noise, Run, Setting};
@@ -124,8 +124,7 @@ impl Experiment {
         let (_, bytes) = compute::simulation_estimate(setup, refinement);
         Options::new("").check_fits("making the data", bytes)?;
         let memo = &Memo::default();
-        let problem = compute::problem(setup, source, refinement, noise, memo)?;
-        compute::disturbed(problem, disturbance, memo)
+        compute::problem(setup, source, refinement, (noise, disturbance), memo)
     }
 
     /// The model that made the data of [`problem`](Self::problem).

@@ -3,7 +3,8 @@
 use super::ensembles::Ensemble;
 use super::groups::{self, Variable, grouped, listed};
 use super::table::Table;
-use crate::experiment::{Bin, Calibration, MEMBER, Results, Tally};
+use crate::experiment::{Bin, Calibration, MEMBER, Results};
+use crate::inversion::Mean;
 
 pub(super) const FILE: &str = "reliability.csv";
 
@@ -13,7 +14,7 @@ pub(super) struct Measure {
     /// Its column in CSV files.
     pub name: &'static str,
     heading: &'static str,
-    tally: fn(&Calibration) -> Tally,
+    tally: fn(&Calibration) -> Mean,
 }
 
 #[rustfmt::skip]
@@ -28,7 +29,7 @@ pub(super) const MEASURES: [Measure; 5] = [
 impl Measure {
     /// Its mean over the nodes or the bases of all these maps.
     pub fn over<'a>(&self, maps: impl IntoIterator<Item = &'a Calibration>) -> Option<f64> {
-        Tally::pooled(maps.into_iter().map(self.tally)).mean()
+        Mean::pooled(maps.into_iter().map(self.tally)).value()
     }
 }
 
@@ -40,7 +41,7 @@ pub(super) struct Series<'a> {
 
 impl<'a> Series<'a> {
     /// Those of single runs, and then those of ensembles. Of an ensemble's members, only the undisturbed one is a single run.
-    pub fn all(results: &'a Results, ensembles: &'a [Ensemble<'_>]) -> Vec<Self> {
+    pub fn all(results: &'a Results, ensembles: &'a [Ensemble]) -> Vec<Self> {
         let single = results.finished.iter().filter(|it| !it.run.is_disturbed());
         let single = single.filter_map(|it| {
             let name = groups::treatment_apart_from(&it.run, &[Variable::Swept(MEMBER)]);
@@ -61,8 +62,8 @@ impl<'a> Series<'a> {
     /// The ranges of the probability that have any nodes.
     pub fn bins(&self) -> impl Iterator<Item = Bin> {
         let pooled = |index: usize| Bin {
-            stated: Tally::pooled(self.maps.iter().map(|it| it.bins[index].stated)),
-            is_salt: Tally::pooled(self.maps.iter().map(|it| it.bins[index].is_salt)),
+            stated: Mean::pooled(self.maps.iter().map(|it| it.bins[index].stated)),
+            is_salt: Mean::pooled(self.maps.iter().map(|it| it.bins[index].is_salt)),
         };
         let bins = (0..self.maps[0].bins.len()).map(pooled);
         bins.filter(|it| it.stated.count > 0)
@@ -76,8 +77,8 @@ pub(super) fn reliability(series: &[Series<'_>]) -> Table {
         .flat_map(|it| it.bins().map(|bin| (&*it.name, bin)));
     let (rows, mut table) = (&Vec::from_iter(rows), Table::default());
     table.column("series", rows, |row| row.0);
-    table.column("probability", rows, |row| row.1.stated.mean());
-    table.column("share_of_salt", rows, |row| row.1.is_salt.mean());
+    table.column("probability", rows, |row| row.1.stated.value());
+    table.column("share_of_salt", rows, |row| row.1.is_salt.value());
     table.column("nodes", rows, |row| row.1.stated.count.to_string());
     table
 }

@@ -7,21 +7,24 @@ use super::doubt::MEASURES;
 use super::groups::{Variable, grouped};
 use super::table::Table;
 use crate::experiment::{
-    Base, Calibration, Finished, Folders, Results, Run, write_atomically, write_map,
+    Base, Calibration, Finished, Folders, Model, Results, Run, write_atomically, write_map,
 };
-use crate::inversion::overlap;
+use crate::inversion::{Mean, overlap};
+use crate::model::Grid;
 
 pub(super) const FILE: &str = "ensembles.csv";
 
 /// Members disagree if their mean IoU with the pooled salt is under this.
 const LEAST_AGREEMENT: f64 = 0.9;
 
-/// The finished members of one ensemble.
-pub(super) struct Ensemble<'a> {
+/// The finished members of one ensemble, pooled.
+pub(super) struct Ensemble {
     /// What they have in common, under the name of their folder.
     pub run: Run,
-    members: Vec<&'a Finished>,
-    /// Their mean IoU with the pooled salt, which is where the mean probability is a half or more.
+    members: usize,
+    /// The mean of their probabilities.
+    pub probability: Vec<f64>,
+    /// Their mean IoU with the pooled salt, which is where that mean is a half or more.
     agreement: Option<f64>,
     /// The pooled salt against the true one.
     iou: Option<f64>,
@@ -29,8 +32,8 @@ pub(super) struct Ensemble<'a> {
 }
 
 /// The means over the members, and the standard deviation of their velocity.
-pub(super) struct Pooled {
-    pub probability: Vec<f64>,
+struct Pooled {
+    probability: Vec<f64>,
     velocity: Vec<f64>,
     deviation: Vec<f64>,
     /// The salt of each.
@@ -38,24 +41,20 @@ pub(super) struct Pooled {
 }
 
 /// Pools every ensemble that has a finished member, and writes its arrays into the output `folder`.
-pub(super) fn write<'a>(results: &'a Results, folder: &Path) -> Result<Vec<Ensemble<'a>>, Error> {
+pub(super) fn write(results: &Results, folder: &Path) -> Result<Vec<Ensemble>, Error> {
     let (mut ensembles, mut names) = (Vec::new(), Folders::default());
     let finished = results.finished.iter();
     let finished = finished.filter_map(|it| Some((it.run.without_member()?, it)));
     for (_, members) in grouped(finished, |(run, _)| identity(run)) {
         let mut run = members[0].0.clone();
         run.name = names.for_run(&run);
-        let mut ensemble = Ensemble {
-            run,
-            members: members.into_iter().map(|it| it.1).collect(),
-            agreement: None,
-            iou: None,
-            calibration: None,
-        };
-        let pooled = ensemble.pool(results)?;
-        ensemble.score(&pooled)?;
-        ensemble.save(&pooled, &folder.join("ensembles"))?;
-        ensembles.push(ensemble);
+        let members = Vec::from_iter(members.into_iter().map(|it| it.1));
+        let model = run.build_model()?;
+        let pooled = Pooled::of(&members, &model, results)?;
+        pooled.save(run.grid(), &folder.join("ensembles").join(&run.name))?;
+        let scores_salt = (members.iter()).any(|it| it.summary.metrics.wrong_cells.is_some());
+        let truth = model.truth.filter(|_| scores_salt).map(|it| it.salt);
+        ensembles.push(Ensemble::new(run, pooled, truth.as_deref()));
     }
     Ok(ensembles)
 }
@@ -66,13 +65,13 @@ fn identity(run: &Run) -> impl std::hash::Hash + Eq + Clone + use<> {
     (names, run.swept.clone(), data)
 }
 
-impl Ensemble<'_> {
+impl Pooled {
     /// Reads the members' arrays. One without a probability counts as sure of its salt.
-    pub fn pool(&self, results: &Results) -> Result<Pooled, Error> {
-        let (model, nodes) = (self.run.build_model()?, self.run.grid().nodes());
+    fn of(members: &[&Finished], model: &Model, results: &Results) -> Result<Self, Error> {
+        let nodes = model.background.len();
         let [mut probability, mut mean, mut squares] = [(); 3].map(|()| vec![0.0; nodes]);
         let mut salts = Vec::new();
-        for member in &self.members {
+        for member in members {
             let outcome = results.details(member)?.outcome;
             let salt = outcome.found_salt(&model.background, model.salt_velocity);
             let count = salts.len() as f64 + 1.0;
@@ -87,7 +86,7 @@ impl Ensemble<'_> {
             salts.push(salt);
         }
         let count = salts.len() as f64;
-        Ok(Pooled {
+        Ok(Self {
             probability: probability.into_iter().map(|sum| sum / count).collect(),
             velocity: mean,
             deviation: Vec::from_iter(
@@ -99,40 +98,37 @@ impl Ensemble<'_> {
         })
     }
 
-    fn score(&mut self, pooled: &Pooled) -> Result<(), Error> {
-        let salt = Vec::from_iter(pooled.probability.iter().map(|&it| it >= 0.5));
-        let overlaps = pooled
-            .salts
-            .iter()
-            .map(|it| overlap(it, &salt).unwrap_or(1.0));
-        let count = pooled.salts.len();
-        self.agreement = (count > 1).then(|| overlaps.sum::<f64>() / count as f64);
-        let scores_salt = self
-            .members
-            .iter()
-            .any(|it| it.summary.metrics.wrong_cells.is_some());
-        if let Some(truth) = self.run.build_model()?.truth.filter(|_| scores_salt) {
-            self.iou = overlap(&salt, &truth.salt);
-            let grid = self.run.grid();
-            self.calibration = Some(Calibration::of(grid, &pooled.probability, &truth.salt));
-        }
-        Ok(())
-    }
-
-    fn save(&self, pooled: &Pooled, folder: &Path) -> Result<(), Error> {
-        let (grid, folder) = (self.run.grid(), folder.join(&self.run.name));
+    fn save(&self, grid: &Grid, folder: &Path) -> Result<(), Error> {
         for (name, values) in [
-            ("salt-probability.npy", &pooled.probability),
-            ("velocity.npy", &pooled.velocity),
-            ("velocity-deviation.npy", &pooled.deviation),
+            ("salt-probability.npy", &self.probability),
+            ("velocity.npy", &self.velocity),
+            ("velocity-deviation.npy", &self.deviation),
         ] {
             write_map(&folder.join(name), grid, values)?;
         }
-        let bases = Base::csv(grid, &pooled.probability);
+        let bases = Base::csv(grid, &self.probability);
         Ok(write_atomically(
             &folder.join("base.csv"),
             bases.as_bytes(),
         )?)
+    }
+}
+
+impl Ensemble {
+    fn new(run: Run, pooled: Pooled, truth: Option<&[bool]>) -> Self {
+        let Pooled {
+            probability, salts, ..
+        } = pooled;
+        let salt = Vec::from_iter(probability.iter().map(|&it| it >= 0.5));
+        let overlaps = Mean::of(salts.iter().map(|it| overlap(it, &salt).unwrap_or(1.0)));
+        Self {
+            members: salts.len(),
+            agreement: overlaps.value().filter(|_| salts.len() > 1),
+            iou: truth.and_then(|it| overlap(&salt, it)),
+            calibration: truth.map(|it| Calibration::of(run.grid(), &probability, it)),
+            probability,
+            run,
+        }
     }
 
     fn warning(&self) -> &'static str {
@@ -144,7 +140,7 @@ impl Ensemble<'_> {
 }
 
 /// `ensembles.csv`.
-pub(super) fn exact(rows: &[Ensemble<'_>]) -> Table {
+pub(super) fn exact(rows: &[Ensemble]) -> Table {
     let mut table = Table::default();
     table.column("ensemble", rows, |row| &*row.run.name);
     table.column("model", rows, |row| &*row.run.model);
@@ -154,7 +150,7 @@ pub(super) fn exact(rows: &[Ensemble<'_>]) -> Table {
             variable.value(&row.run).unwrap_or_default()
         });
     }
-    table.column("members", rows, |row| row.members.len().to_string());
+    table.column("members", rows, |row| row.members.to_string());
     table.column("agreement", rows, |row| row.agreement);
     table.column("iou", rows, |row| row.iou);
     for measure in MEASURES {
@@ -165,13 +161,13 @@ pub(super) fn exact(rows: &[Ensemble<'_>]) -> Table {
 }
 
 /// The same for people.
-pub(super) fn for_reading(rows: &[Ensemble<'_>]) -> Table {
+pub(super) fn for_reading(rows: &[Ensemble]) -> Table {
     let mut table = Table::new(
         "Ensembles",
         "The pooled salt is where the finished members' mean probability is a half or more. Agreement is their mean IoU with it.",
     );
     table.column("Ensemble", rows, |row| &*row.run.name);
-    table.column("Members", rows, |row| Some(row.members.len() as f64));
+    table.column("Members", rows, |row| Some(row.members as f64));
     table.column("Agreement", rows, |row| row.agreement);
     table.column("IoU", rows, |row| row.iou);
     table.column("Warning", rows, Ensemble::warning);

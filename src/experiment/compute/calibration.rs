@@ -5,6 +5,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Base;
+use crate::inversion::Mean;
 use crate::model::Grid;
 
 /// Nodes count as near a boundary within this many cells of it, along their row or column.
@@ -12,53 +13,25 @@ const NEAR: usize = 5;
 /// The reliability diagram has so many equal ranges of the probability.
 const BINS: usize = 10;
 
-/// A mean that can be pooled with others.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Tally {
-    sum: f64,
-    pub count: usize,
-}
-
-impl Tally {
-    fn of(values: impl IntoIterator<Item = impl Into<f64>>) -> Self {
-        let one = |value: f64| Self {
-            sum: value,
-            count: 1,
-        };
-        Self::pooled(values.into_iter().map(|it| one(it.into())))
-    }
-
-    pub fn pooled(tallies: impl IntoIterator<Item = Self>) -> Self {
-        tallies.into_iter().fold(Self::default(), |all, it| Self {
-            sum: all.sum + it.sum,
-            count: all.count + it.count,
-        })
-    }
-
-    pub fn mean(self) -> Option<f64> {
-        (self.count > 0).then(|| self.sum / self.count as f64)
-    }
-}
-
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct Calibration {
     /// The squared error of the probability, near the true or the stated boundary.
-    pub brier: Tally,
+    pub brier: Mean,
     /// Whether each node over 0.9 is salt, and whether each node of true salt is under 0.1.
-    pub sure_is_salt: Tally,
-    pub salt_ruled_out: Tally,
+    pub sure_is_salt: Mean,
+    pub salt_ruled_out: Mean,
     /// Whether each true base lies in an interval of its column, and the length of each interval in metres.
-    pub base_coverage: Tally,
-    pub base_interval: Tally,
+    pub base_coverage: Mean,
+    pub base_interval: Mean,
     pub bins: [Bin; BINS],
 }
 
 /// The nodes in one range of the probability.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Bin {
-    pub stated: Tally,
-    pub is_salt: Tally,
+    pub stated: Mean,
+    pub is_salt: Mean,
 }
 
 impl Calibration {
@@ -66,14 +39,12 @@ impl Calibration {
         let pairs = || probability.iter().copied().zip(salt.iter().copied());
         let near = near_boundaries(grid, |node| (salt[node], probability[node] >= 0.5));
         let errors = pairs().zip(near).filter(|(_, is_near)| *is_near);
-        let bin = |index: usize| {
-            let own =
-                || pairs().filter(|it| ((it.0 * BINS as f64) as usize).min(BINS - 1) == index);
-            Bin {
-                stated: Tally::of(own().map(|it| it.0)),
-                is_salt: Tally::of(own().map(|it| it.1)),
-            }
-        };
+        let mut bins = [Bin::default(); BINS];
+        for (stated, is_salt) in pairs() {
+            let bin = &mut bins[((stated * BINS as f64) as usize).min(BINS - 1)];
+            bin.stated.add(stated);
+            bin.is_salt.add(is_salt);
+        }
         let bases = Base::all(grid, probability);
         let true_bases = (grid.nx..grid.nodes()).filter(|&it| salt[it - grid.nx] && !salt[it]);
         let is_covered = |node: usize| {
@@ -83,14 +54,14 @@ impl Calibration {
             own.any(|it| (it.shallowest..=it.deepest).contains(&depth))
         };
         Self {
-            brier: Tally::of(
+            brier: Mean::of(
                 errors.map(|((stated, is_salt), _)| (stated - f64::from(is_salt)).powi(2)),
             ),
-            sure_is_salt: Tally::of(pairs().filter(|it| it.0 > 0.9).map(|it| it.1)),
-            salt_ruled_out: Tally::of(pairs().filter(|it| it.1).map(|it| it.0 < 0.1)),
-            base_coverage: Tally::of(true_bases.map(is_covered)),
-            base_interval: Tally::of(bases.iter().map(|it| it.deepest - it.shallowest)),
-            bins: std::array::from_fn(bin),
+            sure_is_salt: Mean::of(pairs().filter(|it| it.0 > 0.9).map(|it| it.1)),
+            salt_ruled_out: Mean::of(pairs().filter(|it| it.1).map(|it| it.0 < 0.1)),
+            base_coverage: Mean::of(true_bases.map(is_covered)),
+            base_interval: Mean::of(bases.iter().map(|it| it.deepest - it.shallowest)),
+            bins,
         }
     }
 }
@@ -131,11 +102,11 @@ mod tests {
     fn a_sure_base_that_is_too_high_rules_salt_out_and_misses_the_truth() {
         let found = against_layer(|row| f64::from((10..28).contains(&row)));
         // Ten rows lie near the top, and twelve near the two bases.
-        assert_eq!(found.brier.mean(), Some(2.0 / 22.0));
-        assert_eq!(found.sure_is_salt.mean(), Some(1.0));
-        assert_eq!(found.salt_ruled_out.mean(), Some(0.1));
-        assert_eq!(found.base_coverage.mean(), Some(0.0));
-        assert_eq!(found.bins[0].is_salt.mean(), Some(2.0 / 42.0));
+        assert_eq!(found.brier.value(), Some(2.0 / 22.0));
+        assert_eq!(found.sure_is_salt.value(), Some(1.0));
+        assert_eq!(found.salt_ruled_out.value(), Some(0.1));
+        assert_eq!(found.base_coverage.value(), Some(0.0));
+        assert_eq!(found.bins[0].is_salt.value(), Some(2.0 / 42.0));
     }
 
     #[test]
@@ -145,10 +116,10 @@ mod tests {
             28..36 => 0.25,
             _ => 0.0,
         });
-        assert_eq!(found.salt_ruled_out.mean(), Some(0.0));
-        assert_eq!(found.base_coverage.mean(), Some(1.0));
-        assert_eq!(found.base_interval.mean().map(f64::round), Some(437.0));
+        assert_eq!(found.salt_ruled_out.value(), Some(0.0));
+        assert_eq!(found.base_coverage.value(), Some(1.0));
+        assert_eq!(found.base_interval.value().map(f64::round), Some(437.0));
         let Bin { stated, is_salt } = found.bins[2];
-        assert_eq!([stated.mean(), is_salt.mean()], [Some(0.25); 2]);
+        assert_eq!([stated.value(), is_salt.value()], [Some(0.25); 2]);
     }
 }

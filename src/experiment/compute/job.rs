@@ -4,9 +4,7 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use super::summary::{gathers, gradient_norm, summarise};
-use super::{
-    Calibration, DataMap, ModelSource, Setup, ShotInTime, Task, disturbed, invert, problem, shoot,
-};
+use super::{Calibration, DataMap, ModelSource, Setup, ShotInTime, Task, invert, problem, shoot};
 use crate::experiment::{Details, Error, Interim, Noise, Summary, TrueModel};
 use crate::helmholtz::Memo;
 use crate::inversion::any_method::AnyMethod;
@@ -64,7 +62,7 @@ impl Job {
                     job: self,
                     memo,
                     method: &**method,
-                    problem: disturbed(problem(&self.setup)?, self.disturbance, memo)?,
+                    problem: problem(&self.setup)?,
                     imaging: self.setup.imaging.as_deref().map(problem).transpose()?,
                     truth: source.truth(grid)?,
                 }))
@@ -87,7 +85,13 @@ impl Job {
         let snr_db = -20.0 * rounding.log10();
         let perturbation = self.perturbation.map(|seed| Noise::white(snr_db, seed));
         let noises = self.noise.into_iter().chain(perturbation);
-        problem(setup, &self.source, self.refinement, noises, memo)
+        problem(
+            setup,
+            &self.source,
+            self.refinement,
+            (noises, self.disturbance),
+            memo,
+        )
     }
 }
 

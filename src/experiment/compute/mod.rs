@@ -20,13 +20,13 @@ mod summary;
 
 pub(super) use assumed::Assumed;
 pub(crate) use bases::Base;
-pub(crate) use calibration::{Bin, Calibration, Tally};
+pub(crate) use calibration::{Bin, Calibration};
 pub(crate) use data_map::DataMap;
 pub(crate) use invert::invert;
 pub(super) use job::Job;
 pub(super) use known::KnownSource;
 pub(super) use model::{ModelSource, TruthSource};
-pub(super) use problem::{disturbed, problem, simulate};
+pub(super) use problem::{problem, simulate};
 pub(super) use setup::{OwnLoss, Positions, Recorded, Setup, StatedFit, Weighting, frequencies};
 pub(crate) use shot::ShotInTime;
 pub(super) use shot::shoot;

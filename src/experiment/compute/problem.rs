@@ -6,12 +6,13 @@ use crate::helmholtz::Memo;
 use crate::inversion::{Disturbance, Problem};
 use crate::survey::Data;
 
-/// What an inversion may know of a model, with each of the `noises` added to its data.
+/// What an inversion may know of a model, with each of the `noises` added to its data, and then the `disturbance` of an
+/// ensemble's member.
 pub(crate) fn problem(
     setup: &Setup,
     source: &ModelSource,
     refinement: usize,
-    noises: impl IntoIterator<Item = Noise>,
+    (noises, disturbance): (impl IntoIterator<Item = Noise>, Option<Disturbance>),
     memo: &Memo,
 ) -> Result<Problem, Error> {
     let (grid, background) = (&setup.grid, source.background(&setup.grid)?);
@@ -50,15 +51,6 @@ pub(crate) fn problem(
         problem.set_subcell_start(start);
     }
     problem.own_loss = setup.fit.own_loss.as_ref().map(|it| it.loss.clone());
-    Ok(problem)
-}
-
-/// The `problem` of an ensemble's member.
-pub(crate) fn disturbed(
-    mut problem: Problem,
-    disturbance: Option<Disturbance>,
-    memo: &Memo,
-) -> Result<Problem, Error> {
     disturbance.map_or(Ok(()), |it| it.apply(&mut problem, memo))?;
     Ok(problem)
 }

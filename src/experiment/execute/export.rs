@@ -16,11 +16,12 @@ use crate::model::Grid;
 const MANIFEST: &str = "settings.json";
 
 /// The files that only some runs have.
-const OPTIONAL: [&str; 6] = [
+const OPTIONAL: [&str; 7] = [
     "base.csv",
     "image.npy",
     "level_set.npy",
     "salt-probability.npy",
+    "sea-floor.csv",
     "uncertainty.npy",
     "velocity.sgy",
 ];
@@ -86,6 +87,7 @@ impl<'a> RunFolder<'a> {
         if let Some(probability) = &outcome.salt_probability {
             files.push(("base.csv", Base::csv(grid, probability).into_bytes()));
         }
+        files.extend(sea_floor(outcome).map(|it| ("sea-floor.csv", it.into_bytes())));
         if segy {
             let bytes = segy::model_to_bytes(grid, &outcome.velocity);
             files.push((
@@ -133,6 +135,13 @@ fn encode_map(path: &Path, grid: &Grid, values: &[f64]) -> Result<Vec<u8>, Error
 
 fn hash(bytes: &[u8]) -> String {
     blake3::hash(bytes).to_string()
+}
+
+fn sea_floor(outcome: &Outcome) -> Option<String> {
+    let contrast = outcome.floor_contrast.unwrap_or(1.0);
+    let row = |(x, depth): &(f64, f64)| format!("{x},{depth:.2},{contrast:.3}\n");
+    let rows = String::from_iter(outcome.sea_floor.as_ref()?.iter().map(row));
+    Some("x,depth,contrast\n".to_owned() + &rows)
 }
 
 fn history(outcome: &Outcome) -> String {

@@ -9,7 +9,7 @@ use super::discretise::strata::Strata;
 use super::discretise::transfer::{Reading, Transfer};
 use super::{Medium, Physics, Plan, Solver, buoyancy};
 use crate::invalid::Invalid;
-use crate::model::{self, Continuum, Grid, SeaFloor, Section};
+use crate::model::{self, Continuum, FoundFloor, Grid, SeaFloor, Section};
 use crate::survey::Survey;
 
 /// The points in the shortest wavelength for simulated data. Waves that the water guides for 30 wavelengths then
@@ -20,7 +20,7 @@ const FEWEST_POINTS: f64 = 4.5;
 
 /// A model that is known between the nodes too. Others are taken as changes of it, node by node.
 #[doc(hidden)]
-#[derive(Debug, PartialEq)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Reference {
     pub(crate) continuum: Continuum,
     /// The same model on a grid.
@@ -30,6 +30,14 @@ pub struct Reference {
     pub(crate) water: Vec<bool>,
     /// The highest that it is to carry.
     pub(crate) frequency: f64,
+}
+
+impl Reference {
+    pub(crate) fn with_floor(&self, found: FoundFloor) -> Arc<Self> {
+        let mut moved = self.clone();
+        moved.continuum = moved.continuum.with_floor(found);
+        Arc::new(moved)
+    }
 }
 
 /// A medium that has been checked.
@@ -209,6 +217,16 @@ impl Plan {
         let continuum = reference.map(|it| &it.continuum);
         let mesh = self.mesh.coarsened(survey, (m, frequency), continuum)?;
         let mut plan = Self::transferring(mesh, Reading::Sharp, reference, survey, physics).ok()?;
+        plan.share_memory_with(self);
+        Some(plan)
+    }
+
+    /// The plan for the same `survey` and mesh with another floor. There is none if waves meet no floor between the nodes.
+    pub fn with_floor(&self, survey: &Survey, found: FoundFloor) -> Option<Self> {
+        let reference = self.reference.as_ref()?.with_floor(found);
+        let (mesh, reading) = (self.mesh.clone(), self.transfer.as_ref()?.reading());
+        let physics = &self.system.physics;
+        let mut plan = Self::transferring(mesh, reading, Some(&reference), survey, physics).ok()?;
         plan.share_memory_with(self);
         Some(plan)
     }

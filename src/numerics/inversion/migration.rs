@@ -43,6 +43,7 @@ impl Problem {
         }
         let (grid, plan, water) = (&self.grid, misfit::plan(self)?, self.water());
         outcome.validate(grid)?;
+        let plan = misfit::moved(plan, self, outcome.found_floor());
         let frequencies = self.observed.frequencies();
         let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;
         let wavelength = mean(&self.background.velocity(grid)) / mean(frequencies);

@@ -15,6 +15,7 @@ use super::loss::BandLoss;
 use super::precision::{Guarded, Permit};
 use crate::helmholtz::{Medium, Mixture, Parameters, Plan, Reading, Solver, Wanted};
 use crate::invalid::{self, Invalid};
+use crate::model::FoundFloor;
 
 /// The misfit of a [`Problem`] at some of its frequencies, as a function of the squared slowness
 /// m = 1 / v² at each node. Use it to drive an optimiser of your own. A density that varies follows
@@ -98,6 +99,26 @@ impl<'a> Misfit<'a> {
             })?;
         }
         Ok(misfit)
+    }
+
+    /// The same misfit, with its weights, under another sea floor.
+    pub(super) fn with_floor(&self, found: FoundFloor) -> Self {
+        let plan = moved(Arc::clone(self.plan()), self.problem, Some(found));
+        Self {
+            problem: self.problem,
+            comparisons: self.comparisons.clone(),
+            own_loss: self.problem.own_loss.as_ref().map(BandLoss::new),
+            guarded: Guarded::new(&plan, &self.frequencies()),
+            of_zero_data: self.of_zero_data,
+            evaluations: 0,
+            last_m: Vec::new(),
+        }
+    }
+
+    /// Counts the evaluations of a misfit that was made from it.
+    pub(super) fn absorb(&mut self, other: &Self) -> Result<(), Invalid> {
+        self.evaluations += other.evaluations;
+        other.check_loss()
     }
 
     /// Lets it work in single precision, in about half the time, while the residual is far above the
@@ -402,4 +423,10 @@ pub(super) fn plan_for(problem: &Problem, reading: Reading) -> Result<Arc<Plan>,
     problem.validate()?;
     let (grid, survey, physics) = (&problem.grid, &problem.survey, &problem.physics);
     Plan::around(problem.reference().as_ref(), reading, grid, survey, physics).map(Arc::new)
+}
+
+/// A `problem`'s `plan` with the floor that was `found`, if any was.
+pub(super) fn moved(plan: Arc<Plan>, problem: &Problem, found: Option<FoundFloor>) -> Arc<Plan> {
+    let moved = found.and_then(|it| plan.with_floor(&problem.survey, it));
+    moved.map_or(plan, Arc::new)
 }

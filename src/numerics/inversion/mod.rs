@@ -28,6 +28,7 @@ pub mod any_method;
 mod checkpoint;
 mod estimate;
 mod materials;
+mod mean;
 mod method;
 mod outcome;
 mod schedule;
@@ -48,6 +49,8 @@ pub use fit::{Fit, Loss};
 pub use jacobian::Jacobian;
 pub use known::Known;
 pub use loss::LossFunction;
+#[doc(hidden)]
+pub use mean::Mean;
 pub use method::InversionMethod;
 pub use methods::{
     Fwi, IrWri, JointPls, Method, Move, NewtonPls, OneSidedTvFwi, ParametricLevelSet, Pls,

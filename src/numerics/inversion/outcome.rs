@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Checkpoint, Warning};
 use crate::invalid::{self, Invalid};
-use crate::model::Grid;
+use crate::model::{FoundFloor, Grid, Point, SeaFloor};
 
 /// The result of an inversion. Every number in it is finite.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -21,6 +21,12 @@ pub struct Outcome {
     pub slope: Option<f64>,
     /// The salt's velocity, where it was an unknown.
     pub salt_velocity: Option<f64>,
+    /// The sea floor under each of the grid's columns, where it was an unknown.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sea_floor: Option<Vec<Point>>,
+    /// The jump in density at that floor, as a multiple of the one that the problem states.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub floor_contrast: Option<f64>,
     /// The standard deviation of the boundary's position in metres at nodes on the boundary, and
     /// zero at the others, from a method that estimates it.
     pub uncertainty: Option<Vec<f64>>,
@@ -39,6 +45,25 @@ impl Outcome {
     /// A result that is a velocity at each node, and no more.
     pub fn new(velocity: Vec<f64>) -> Self {
         Checkpoint::default().into_outcome(velocity)
+    }
+
+    pub(super) fn found_floor(&self) -> Option<FoundFloor> {
+        Some(FoundFloor {
+            points: self.sea_floor.clone()?,
+            contrast: self.floor_contrast.unwrap_or(1.0),
+        })
+    }
+
+    /// Checks the floor, if it has one.
+    pub(super) fn validate_floor(&self, grid: &Grid) -> Result<(), Invalid> {
+        let floor = self.sea_floor.clone().map(SeaFloor::Points);
+        floor.unwrap_or_default().validate(grid)?;
+        invalid::within(
+            "floor_contrast",
+            self.floor_contrast.unwrap_or(1.0),
+            0.1,
+            10.0,
+        )
     }
 
     /// Where the level set has salt.
@@ -71,6 +96,7 @@ impl Outcome {
                 values.iter().try_for_each(|&x| invalid::finite(field, x))?;
             }
         }
+        self.validate_floor(grid)?;
         invalid::finite("slope", self.slope.unwrap_or(0.0))?;
         invalid::finite("salt_velocity", self.salt_velocity.unwrap_or(0.0))?;
         let mut misfits = self.bands.iter().flat_map(|band| &band.misfits);

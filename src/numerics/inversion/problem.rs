@@ -7,7 +7,7 @@ use super::comparison::Comparison;
 use super::loss::AnyLoss;
 use super::subcell::Detail;
 use super::{Fit, Known, Outcome};
-use crate::helmholtz::{Earth, Memo, Physics};
+use crate::helmholtz::{Earth, Memo, Physics, Reference};
 use crate::invalid::{self, Invalid};
 use crate::model::{Background, Density, Grid, SeaFloor, rows_above, squared_slowness};
 use crate::survey::{Data, Survey};
@@ -125,11 +125,14 @@ impl Problem {
         self.predict_with(velocity, None, &Memo::default())
     }
 
-    /// The same for a result, whose level set, if it has one, says where the salt is.
+    /// The same for a result, whose level set, if it has one, says where the salt is. A floor that it has found counts too.
     pub fn predict_outcome(&self, outcome: &Outcome) -> Result<Data, Invalid> {
-        self.predict_with(
-            &outcome.velocity,
-            outcome.salt().as_deref(),
+        self.validate()?;
+        outcome.validate_floor(&self.grid)?;
+        let (salt, reference) = (outcome.salt(), self.reference_for(outcome));
+        self.predict_around(
+            reference,
+            (&outcome.velocity, salt.as_deref()),
             &Memo::default(),
         )
     }
@@ -141,6 +144,15 @@ impl Problem {
         memo: &Memo,
     ) -> Result<Data, Invalid> {
         self.validate()?;
+        self.predict_around(self.reference(), (velocity, salt), memo)
+    }
+
+    fn predict_around(
+        &self,
+        reference: Option<Arc<Reference>>,
+        (velocity, salt): (&[f64], Option<&[bool]>),
+        memo: &Memo,
+    ) -> Result<Data, Invalid> {
         let (grid, survey, frequencies) = (&self.grid, &self.survey, self.observed.frequencies());
         grid.check_velocity("velocity", velocity)?;
         let m = squared_slowness(velocity);
@@ -152,7 +164,7 @@ impl Problem {
         let earth = Earth::Nodes {
             m,
             buoyancy,
-            reference: self.reference(),
+            reference,
         };
         let mut responses = memo.responses(grid, survey, &self.physics, frequencies, &earth)?;
         for (index, response) in responses.iter_mut().enumerate() {

@@ -42,7 +42,11 @@ impl Problem {
     #[doc(hidden)]
     pub fn earth_of(&self, outcome: &Outcome) -> Earth {
         let density = self.density_of(outcome);
-        Earth::on_nodes(&outcome.velocity, density.as_deref(), self.reference())
+        Earth::on_nodes(
+            &outcome.velocity,
+            density.as_deref(),
+            self.reference_for(outcome),
+        )
     }
 
     /// What the models of a valid problem are taken as changes of, if its waves are subcell.
@@ -58,6 +62,15 @@ impl Problem {
         let is_heeded =
             self.heeds_stated_floor || physics.subcell.is_some() || continuum.shows_water();
         (is_heeded && physics.is_subcell_in(continuum)).then_some(reference)
+    }
+
+    /// The same with the floor that an `outcome` has found, if it has.
+    pub(super) fn reference_for(&self, outcome: &Outcome) -> Option<Arc<Reference>> {
+        let stated = self.reference()?;
+        Some(match outcome.found_floor() {
+            Some(found) => stated.with_floor(found),
+            None => stated,
+        })
     }
 
     /// Fields are public, so they may have changed since the `detail` was made.

@@ -24,6 +24,15 @@ pub struct Continuum {
     m: Section,
     log_density: Option<Section>,
     salt: Option<Inlay>,
+    found: Option<FoundFloor>,
+}
+
+/// A floor that an inversion has put in the place of the stated one. The water or the rock is continued up to it.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct FoundFloor {
+    pub points: Vec<Point>,
+    /// The factor on the rock's density over the water's.
+    pub contrast: f64,
 }
 
 /// Salt that is laid over a model.
@@ -40,6 +49,8 @@ pub struct Inlay {
 /// A [`Continuum`] at one x.
 pub(crate) struct Profile<'a> {
     pub floor: f64,
+    /// What the water's ln ρ is lowered by.
+    lightening: f64,
     m: Sides,
     log_density: Option<Sides>,
     salt: Option<(Line, &'a Inlay)>,
@@ -71,6 +82,7 @@ impl Continuum {
             m: velocity.map(|it| it.powi(-2)),
             log_density: None,
             salt: None,
+            found: None,
         }
     }
 
@@ -100,6 +112,11 @@ impl Continuum {
         self
     }
 
+    pub(crate) fn with_floor(mut self, found: FoundFloor) -> Self {
+        self.found = Some(found);
+        self
+    }
+
     /// Whether it has a floor that reflects.
     pub fn has_floor(&self) -> bool {
         self.shows_water || (self.has_density() && self.depths().1 > 0.0)
@@ -122,12 +139,19 @@ impl Continuum {
     }
 
     pub(crate) fn floor_at(&self, x: f64) -> f64 {
+        let found = self.found.as_ref();
+        found.map_or_else(|| self.stated_floor_at(x), |it| depth_at(&it.points, x))
+    }
+
+    /// The floor that parts the nodes of water from those of rock.
+    fn stated_floor_at(&self, x: f64) -> f64 {
         depth_at(&self.floor, x).max(self.water_depth)
     }
 
     /// The least and the greatest depth of the floor.
     pub(crate) fn depths(&self) -> (f64, f64) {
-        let depths = || self.floor.iter().map(|it| it.1.max(self.water_depth));
+        let points = self.found.as_ref().map_or(&self.floor, |it| &it.points);
+        let depths = || points.iter().map(|it| self.floor_at(it.0));
         let or_flat = |depth: Option<f64>| depth.unwrap_or(self.water_depth);
         (
             or_flat(depths().reduce(f64::min)),
@@ -164,6 +188,7 @@ impl Continuum {
         let whole = |section| Line::of(section, x, |_| (0.0, f64::INFINITY));
         Profile {
             floor: self.floor_at(x),
+            lightening: self.found.as_ref().map_or(0.0, |it| it.contrast.ln()),
             m: self.sides(&self.m, x),
             log_density: self.log_density.as_ref().map(|it| self.sides(it, x)),
             salt: self.salt.as_ref().map(|it| (whole(&it.share), it)),
@@ -171,8 +196,8 @@ impl Continuum {
     }
 
     fn sides(&self, section: &Section, x: f64) -> Sides {
-        let floor_row = |x: f64| (self.floor_at(x) - section.origin().1) / section.grid().dz;
-        let rock = |x: f64| match self.floor_at(x) > 0.0 {
+        let floor_row = |x: f64| (self.stated_floor_at(x) - section.origin().1) / section.grid().dz;
+        let rock = |x: f64| match self.stated_floor_at(x) > 0.0 {
             true => ((floor_row(x) + CLEARANCE).ceil(), f64::INFINITY),
             false => (0.0, f64::INFINITY),
         };
@@ -188,7 +213,8 @@ impl Profile<'_> {
     pub fn at(&self, z: f64) -> (f64, Option<f64>) {
         let side = usize::from(z >= self.floor);
         let mut m = self.m[side].at(z);
-        let mut log_density = self.log_density.as_ref().map(|it| it[side].at(z));
+        let lightening = [self.lightening, 0.0][side];
+        let mut log_density = (self.log_density.as_ref()).map(|it| it[side].at(z) - lightening);
         if let Some((shares, salt)) = &self.salt
             && let share @ f64::MIN_POSITIVE.. = shares.at(z)
         {

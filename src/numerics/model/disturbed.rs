@@ -22,12 +22,7 @@ impl Background {
         }
         // One is the same all along the section, as errors of a trend are.
         let [of_trend, local] = [(); 2].map(|()| Noise::new(dice, 1.0));
-        let floor = |ix| {
-            (0..grid.nz)
-                .take_while(|iz| water[iz * grid.nx + ix])
-                .count()
-        };
-        let floors = Vec::from_iter((0..grid.nx).map(floor));
+        let floors = grid.first_rows(|node| !water[node]);
         let change = |node: usize| {
             let rows = (node / grid.nx).saturating_sub(floors[node % grid.nx]);
             let burial = rows as f64 * grid.dz / grid.depth();

@@ -163,4 +163,10 @@ impl Grid {
             })
         })
     }
+
+    /// For each column, the first row whose node `is_wanted`, or else the number of rows.
+    pub(crate) fn first_rows(&self, is_wanted: impl Fn(usize) -> bool) -> Vec<usize> {
+        let first = |ix| (0..self.nz).find(|iz| is_wanted(iz * self.nx + ix));
+        Vec::from_iter((0..self.nx).map(|ix| first(ix).unwrap_or(self.nz)))
+    }
 }

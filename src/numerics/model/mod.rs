@@ -15,9 +15,9 @@ mod shape;
 mod trends;
 
 pub use background::Background;
-pub(crate) use continuum::Profile;
 #[doc(hidden)]
 pub use continuum::{Continuum, Inlay};
+pub(crate) use continuum::{FoundFloor, Profile};
 pub use density::{Density, DensityRule};
 pub use grid::{Grid, Point};
 pub use random_section::{Overburden, RandomSection, SaltStructure};

@@ -18,7 +18,7 @@ pub(super) fn reliability(all: &[Series<'_>]) -> Option<Exhibit> {
     let series = thinned(all.iter().collect(), MAX_SERIES);
     let shared = Shared::among(series.iter().map(|it| &it.name));
     let marks = series.iter().enumerate().flat_map(|(index, series)| {
-        let point = |bin: Bin| bin.stated.mean().zip(bin.is_salt.mean());
+        let point = |bin: Bin| bin.stated.value().zip(bin.is_salt.value());
         let points = Vec::from_iter(series.bins().filter_map(point));
         let mark = |style| Mark::new(style, series_colour(index), points.clone());
         let label = shared.rest_of(&series.name);
@@ -40,12 +40,12 @@ pub(super) fn reliability(all: &[Series<'_>]) -> Option<Exhibit> {
     })
 }
 
-pub(super) fn ensembles(results: &Results, all: &[Ensemble<'_>]) -> Result<Option<Exhibit>, Error> {
+pub(super) fn ensembles(results: &Results, all: &[Ensemble]) -> Result<Option<Exhibit>, Error> {
     let Some(first) = all.first() else {
         return Ok(None);
     };
-    let panel = |ensemble: &Ensemble<'_>| {
-        let (run, probability) = (&ensemble.run, ensemble.pool(results)?.probability);
+    let panel = |ensemble: &Ensemble| {
+        let (run, probability) = (&ensemble.run, &ensemble.probability);
         let (maps, title) = (Maps::new(run.grid()), groups::problem(run));
         let panel = maps.panel(format!("{title}: {}", groups::method(run)), |it| {
             probability[it]

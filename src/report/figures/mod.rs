@@ -34,7 +34,7 @@ pub(super) struct Exhibit {
 /// Every figure that the results have something for.
 pub(super) fn all(
     results: &Results,
-    ensembles: &[Ensemble<'_>],
+    ensembles: &[Ensemble],
     probabilities: &[Series<'_>],
 ) -> Result<Vec<Exhibit>, Error> {
     let selection = Selection::of(results)?;

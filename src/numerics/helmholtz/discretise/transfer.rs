@@ -194,6 +194,10 @@ impl Transfer {
         self
     }
 
+    pub fn reading(&self) -> Reading {
+        self.rows.reading
+    }
+
     /// m and b on the mesh.
     pub fn medium(&self, medium: Medium<'_>) -> [Vec<f64>; 2] {
         let mut parts = linear_parts(medium).map(|it| self.restrict(&it));

@@ -10,7 +10,7 @@ const ROUNDING: f64 = 20.0;
 /// The rise in m/s over which the hinge's corner is rounded. A sharper one stalls L-BFGS.
 const CORNER: f64 = 150.0;
 
-/// λ ∫ (√(|∇c|² + δ²) − δ) dA by forward differences.
+/// λ ∫ (√(|∇c|² + δ²) − δ) dA by forward differences. The `gradient` is empty if none is wanted.
 pub(super) fn add_variation(grid: &Grid, c: &[f64], lambda: f64, gradient: &mut [f64]) -> f64 {
     let (weight, delta) = (lambda * grid.dx * grid.dz, ROUNDING / grid.dx.max(grid.dz));
     let mut sum = 0.0;
@@ -31,6 +31,9 @@ pub(super) fn add_variation(grid: &Grid, c: &[f64], lambda: f64, gradient: &mut 
         );
         let size = (along_x * along_x + along_z * along_z + delta * delta).sqrt();
         sum += size - delta;
+        if gradient.is_empty() {
+            continue;
+        }
         for (other, slope) in [(right, along_x / grid.dx), (below, along_z / grid.dz)] {
             gradient[other] += weight * slope / size;
             gradient[node] -= weight * slope / size;

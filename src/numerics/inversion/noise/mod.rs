@@ -21,10 +21,10 @@ mod weights;
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use self::lines::{Lines, Mean, ORDER, median};
+use self::lines::{Lines, ORDER, median};
 pub(super) use self::weights::{deviation_of_noise, mask_outliers, weigh_by_noise};
 use super::comparison::Match;
-use super::{Misfit, Problem, Warning};
+use super::{Mean, Misfit, Problem, Warning};
 use crate::helmholtz::Medium;
 use crate::model::Background;
 
@@ -65,6 +65,8 @@ pub(super) struct Levels {
     redundancy: f64,
     /// Whether any line of live traces is long enough to tell noise from waves.
     knows_noise: bool,
+    /// The mean square of the data themselves.
+    pub power: f64,
     /// The number of data.
     pub count: usize,
 }
@@ -85,6 +87,7 @@ impl Levels {
                 .min(ceiling(sums.across_shots, sums.all.count)),
             redundancy: 1.0,
             knows_noise: along.or(across).is_some(),
+            power: 2.0 * misfit.of_zero_data() / sums.all.count as f64,
             count: sums.all.count,
         };
         if let Some((across, shared)) = across.zip(sums.shared.value()) {
@@ -139,30 +142,28 @@ impl Levels {
         0.5 * (self.white_equivalent() + coherence * (self.excess() - self.chance()).max(least))
     }
 
-    /// Why a model with this residual is not to be trusted, if there is a reason. `of_zero_data` is
-    /// the misfit of all-zero data, and an excess up to the variance `unresolved` is the grid's.
-    pub fn warning(&self, of_zero_data: f64, unresolved: f64) -> Option<Warning> {
-        let power = 2.0 * of_zero_data / self.count as f64;
+    /// Why a model with this residual is not to be trusted, if there is a reason. An excess up to the variance
+    /// `unresolved` is the grid's.
+    pub fn warning(&self, unresolved: f64) -> Option<Warning> {
         if !self.knows_noise {
-            let share = (self.residual / power).sqrt();
+            let share = (self.residual / self.power).sqrt();
             return (share > ACCURACY).then_some(Warning::NoiseFloorUnknown { share });
         }
-        let ratio = self.residual / self.floor_within(power);
-        (self.unexplained(of_zero_data, unresolved) > 1.0)
-            .then_some(Warning::AboveNoiseFloor { ratio })
+        let ratio = self.residual / self.floor();
+        (self.unexplained(unresolved) > 1.0).then_some(Warning::AboveNoiseFloor { ratio })
     }
 
     /// The residual's excess over the noise, as a multiple of the most that draws no [warning](Self::warning). It is zero
     /// if the noise is unknown.
-    pub fn unexplained(&self, of_zero_data: f64, unresolved: f64) -> f64 {
-        let floor = self.floor_within(2.0 * of_zero_data / self.count as f64);
+    pub fn unexplained(&self, unresolved: f64) -> f64 {
+        let floor = self.floor();
         let allowed = (0.03 * floor + self.chance()).max(unresolved);
         let multiple = (self.residual - floor).max(0.0) / allowed.max(self.ceiling - floor);
         f64::from(self.knows_noise) * multiple
     }
 
-    fn floor_within(&self, power: f64) -> f64 {
-        self.floor.max(ACCURACY.powi(2) * power)
+    fn floor(&self) -> f64 {
+        self.floor.max(ACCURACY.powi(2) * self.power)
     }
 
     /// The excess that the estimate's own scatter can give.
@@ -223,7 +224,7 @@ impl Sums {
                     Mean::of(receivers.differences(residual, ORDER)),
                     Mean::of(shots.differences(residual, ORDER)),
                     Mean::of(receivers.sums(residual, neighbours)),
-                    Mean::of(evenness(residual, weights).into_iter()),
+                    Mean::of(evenness(residual, weights)),
                 ]
             };
             for parts in fits.par_iter().map(of_frequency).collect::<Vec<_>>() {
@@ -237,7 +238,7 @@ impl Sums {
                 wholes
                     .into_iter()
                     .zip(parts)
-                    .for_each(|(whole, part)| whole.merge(part));
+                    .for_each(|(whole, part)| *whole = Mean::pooled([*whole, part]));
             }
         }
         sums

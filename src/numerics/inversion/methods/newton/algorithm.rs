@@ -4,18 +4,22 @@
 use super::cells::{average_cells, match_cells};
 use super::contests::{contest, contest_base, contest_with_beds, keep_new, rivals_with_more_salt};
 use super::driver::{Aim, Driver};
+use super::floor::{Floor, find_floor};
 use super::model::Model;
 use super::moves::{
-    Extent, Image, Margins, Sediment, extend_to_edges, flood_and_pick, nucleate, prune,
-    refit_layering, share_that_differs, swell, thick_salt,
+    Extent, Image, Margins, Sediment, flood_and_pick, nucleate, prune, redrawn, refit_layering,
+    share_that_differs, splice, swell, thick_salt,
 };
-use super::overburden::{find_top, find_trend};
+use super::overburden::{find_top, find_trend, refit_overburden};
 use super::scored::Scored;
 use super::settings::Move;
 use super::tuning::algorithm::*;
 use super::tuning::flood::CLEAR_BASE;
 use crate::inversion::{Error, Misfit, Stop, Warning};
 use crate::levelset::without_ripples;
+
+/// The moves that take salt out to the edges of the grid.
+const TO_EDGES: [Move; 3] = [Move::OpenSides, Move::OpenBottom, Move::MotherLayer];
 
 /// How a stage ended.
 pub(super) struct Ending {
@@ -38,6 +42,18 @@ impl Ending {
     }
 }
 
+/// Moves the sea `floor` to where the near offsets have it.
+pub(super) fn floor(
+    best: Scored<'_>,
+    driver: &mut Driver<'_>,
+    floor: &mut Option<Floor>,
+) -> Result<Ending, Error> {
+    if let Some(floor) = floor {
+        *floor = find_floor(&best, floor, driver)?;
+    }
+    Ok(Ending::at(best, Stop::Iterations))
+}
+
 /// Gives the sediment the trend that lets it image best.
 pub(super) fn trend(best: Scored<'_>, driver: &mut Driver<'_>) -> Result<Ending, Error> {
     let best = best.rival(find_trend(&best, &mut driver.log)?);
@@ -56,8 +72,8 @@ pub(super) fn top<'a>(
     Ok(Ending::at(best, Stop::Iterations))
 }
 
-/// Finds the base of a flood and the salt under it: rounds of contests, until one changes little. Where no top was
-/// picked, seeds may still find salt.
+/// Finds the base of a flood and the salt under it. While much is left unexplained, it starts again from the thick salt that
+/// it has found, in a new overburden. Where no top was picked, seeds may still find salt.
 pub(super) fn base(
     mut best: Scored<'_>,
     driver: &mut Driver<'_>,
@@ -68,29 +84,55 @@ pub(super) fn base(
         best = best.rival(outline(best.clone(), driver)?.model);
     }
     contest_base(&mut best, Sediment::Kept, driver, margins)?;
-    let mut tried = Vec::new();
-    for round in 0..MOST_ROUNDS {
-        refit_layering(&mut best, Extent::Lit, driver)?;
-        // Else a rival would win by being the first to adapt to the layering.
-        driver.settle(&mut best, OWN_STEPS)?;
-        let mut rivals = rivals_with_more_salt(&best, driver)?;
-        if round > 0 {
-            rivals.extend(flood_and_pick(
-                &best,
-                Sediment::Kept,
-                &[CLEAR_BASE],
-                driver,
-            )?);
+    let mut stop = hold_rounds(&mut best, driver, margins)?;
+    for _ in (0..MOST_RESTARTS).filter(|_| driver.settings.allows(Move::Restart)) {
+        best.reweigh();
+        let before = best.noise();
+        if before.excess() < UNEXPLAINED * before.power || !best.model().has_salt() {
+            break;
         }
-        keep_new(&mut rivals, &best, &mut tried);
-        let before = best.model().phi.clone();
-        contest(&mut best, rivals, driver, margins)?;
-        let change = share_that_differs(&before, &best.model().phi, &best.scales());
-        if round > 0 && change < ROUND_CHANGE {
-            return Ok(Ending::at(best, Stop::Converged));
+        let mut rival = best.weighed(refit_overburden(&best, thick_salt(&best), driver)?);
+        refit_layering(&mut rival, Extent::Lit, driver)?;
+        let mut theirs = Margins::uncontested(margins.0.len());
+        stop = hold_rounds(&mut rival, driver, &mut theirs)?;
+        if rival.noise().residual < before.residual {
+            *margins = theirs;
+        }
+        best = splice(&best, &rival, driver.settings, margins);
+        driver.log.record(&best)?;
+        if best.noise().excess() > WORTHWHILE_RESTART * before.excess() {
+            break;
         }
     }
-    Ok(Ending::at(best, Stop::Iterations))
+    Ok(Ending::at(best, stop))
+}
+
+/// Rounds of contests for the base, until one changes little.
+fn hold_rounds(
+    best: &mut Scored<'_>,
+    driver: &mut Driver<'_>,
+    margins: &mut Margins,
+) -> Result<Stop, Error> {
+    let mut tried = Vec::new();
+    for round in 0..MOST_ROUNDS {
+        refit_layering(best, Extent::Lit, driver)?;
+        // Else a rival would win by being the first to adapt to the layering.
+        driver.settle(best, OWN_STEPS)?;
+        let mut rivals = rivals_with_more_salt(best, driver)?;
+        if round > 0 {
+            rivals.extend(flood_and_pick(best, Sediment::Kept, &[CLEAR_BASE], driver)?);
+        }
+        keep_new(&mut rivals, best, &mut tried);
+        let before = best.model().phi.clone();
+        if !rivals.is_empty() {
+            contest(best, rivals, driver, margins)?;
+        }
+        let change = share_that_differs(&before, &best.model().phi, &best.scales());
+        if round > 0 && change < ROUND_CHANGE {
+            return Ok(Stop::Converged);
+        }
+    }
+    Ok(Stop::Iterations)
 }
 
 /// Fits the sediment under the salt too, and removes the salt that stood in for its beds.
@@ -101,7 +143,8 @@ pub(super) fn purge(
 ) -> Result<Ending, Error> {
     // The boundary adapts to the further frequencies first, or beds would take up its errors and hold it there.
     refit_layering(&mut best, Extent::Lit, driver)?;
-    driver.settle(&mut best, WARY_RIVAL_STEPS)?;
+    let steps = best.objective().rules.rival_steps;
+    driver.settle(&mut best, steps)?;
     let rival = (driver.settings.allows(Move::Purge))
         .then(|| best.model().with_phi(thick_salt(&best)))
         .filter(|it| share_that_differs(&it.phi, &best.model().phi, &best.scales()) > 0.0);
@@ -174,7 +217,7 @@ pub(super) fn deepen(
     };
     contest_base(&mut best, sediment, driver, margins)?;
     let image = Image::of_bodies(&best, &mut driver.log)?;
-    let wider_salt = extend_to_edges(&best, &image, settings);
+    let wider_salt = redrawn(&best, &image, &TO_EDGES, settings).phi;
     refit_layering(&mut best, Extent::Lit, driver)?;
     // Else the rival would win by being the first to adapt to the layering.
     let mut stop = driver.settle(&mut best, OWN_STEPS)?;
@@ -197,7 +240,7 @@ pub(super) fn review(
     stop = contest_base(&mut best, Sediment::Kept, driver, margins)?.unwrap_or(stop);
     if driver.settings.extends_to_edges() {
         let image = Image::of_bodies(&best, &mut driver.log)?;
-        let rival = (best.model()).with_phi(extend_to_edges(&best, &image, driver.settings));
+        let rival = redrawn(&best, &image, &TO_EDGES, driver.settings);
         stop = contest(&mut best, vec![rival], driver, margins)?;
     }
     Ok(Ending::at(best, stop))

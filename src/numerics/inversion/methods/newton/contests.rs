@@ -3,10 +3,11 @@
 use super::driver::Driver;
 use super::model::Model;
 use super::moves::{
-    Extent, Image, Margins, Sediment, bridge_gaps, flood_and_pick, flood_lower_salt, lean_flanks,
-    prune, refit_layering, share_that_differs, splice, with_mother_layer, without_stand_ins,
+    Extent, Image, Margins, Sediment, flood_and_pick, flood_lower_salt, prune, redrawn,
+    refit_layering, share_that_differs, splice, without_stand_ins,
 };
 use super::scored::Scored;
+use super::settings::Move;
 use super::tuning::algorithm::*;
 use super::tuning::flood::{CLEAR_BASE, FAINT_BASE};
 use crate::inversion::{Error, Stop};
@@ -31,8 +32,12 @@ pub(super) fn rivals_with_more_salt(
     driver: &mut Driver<'_>,
 ) -> Result<Vec<Model>, Error> {
     let (settings, image) = (driver.settings, &Image::of_bodies(best, &mut driver.log)?);
-    let drawn = [with_mother_layer, bridge_gaps, lean_flanks].map(|it| it(best, image, settings));
-    let mut rivals = Vec::from_iter(drawn.map(|phi| best.model().with_phi(phi)));
+    let drawings: [&[Move]; 3] = [
+        &[Move::MotherLayer],
+        &[Move::Bridge, Move::OpenSides],
+        &[Move::Lean],
+    ];
+    let mut rivals = Vec::from_iter(drawings.map(|it| redrawn(best, image, it, settings)));
     rivals.extend(flood_lower_salt(best, image, driver)?);
     Ok(rivals)
 }
@@ -57,10 +62,7 @@ pub(super) fn contest<'a>(
     margins: &mut Margins,
 ) -> Result<Stop, Error> {
     best.reweigh();
-    let steps = match best.objective().is_wary {
-        true => WARY_RIVAL_STEPS,
-        false => RIVAL_STEPS,
-    };
+    let steps = best.objective().rules.rival_steps;
     let mut settled = Vec::new();
     for rival in rivals {
         let mut rival = best.rival(without_stand_ins(rival, best.model(), &best.scales()));

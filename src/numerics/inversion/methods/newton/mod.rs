@@ -4,7 +4,7 @@
 //!
 //! | Part | Job |
 //! | --- | --- |
-//! | `tuning`, `settings`, `scales` | Every chosen constant; what users choose; a stage's lengths |
+//! | `tuning`, `rules`, `settings`, `scales` | Every chosen constant; those that differ between stages; what users choose; a stage's lengths |
 //! | `model`, `space` | The unknowns; the velocities and densities that they stand for |
 //! | `footing`, `jumps`, `objective` | Two of the priors; E under frozen noise levels |
 //! | `boundary`, `quadratic` | RBFs along the boundary; E to second order in their weights |
@@ -14,7 +14,7 @@
 //! | `moves` | Candidates for a better model, and the routine that accepts them |
 //! | `step`, `driver` | One Levenberg-Marquardt step, and runs of them |
 //! | `contests` | Rivals against the best model |
-//! | `overburden` | The sediment's trend, and the top of the salt |
+//! | `overburden`, `floor` | The sediment's trend and the top of the salt; the sea floor |
 //! | `cells` | The decision on single cells |
 //! | `appraisal` | The outcome, with its probabilities and warnings |
 //! | `stages`, `weighting`, `state` | The table of stages; the misfit of each; what each hands to the next |
@@ -32,6 +32,7 @@ mod cells;
 mod contests;
 mod cost;
 mod driver;
+mod floor;
 mod footing;
 mod jumps;
 mod log;
@@ -41,6 +42,7 @@ mod objective;
 mod overburden;
 mod quadratic;
 mod relaxed;
+mod rules;
 mod run;
 mod scales;
 mod scored;

@@ -5,10 +5,7 @@
 //! The salt's velocity, if it is sought, has a like term around its first guess. σ² is estimated from the
 //! residual of one model and then frozen, so that one `Objective` is one function, and its values can be
 //! compared.
-//!
-//! Under a picked top the priors are *wary*. Rivals there differ by less than the sediment's unmodelled detail, and salt or
-//! a fast background would stand in for that. So σ² counts the unexplained misfit more, the background may slow down more
-//! readily than speed up, and the layering pays for its jumps.
+//! A stage's [`Rules`] may strengthen the priors, and make the layering pay for its jumps.
 
 use std::cell::{RefCell, RefMut};
 use std::rc::Rc;
@@ -16,6 +13,7 @@ use std::rc::Rc;
 use super::footing::footing;
 use super::jumps;
 use super::model::Model;
+use super::rules::{Rules, USUAL};
 use super::scales::Scales;
 use super::space::ModelSpace;
 use super::tuning::objective::*;
@@ -31,10 +29,7 @@ pub(super) struct Objective<'a> {
     pub scales: Scales,
     /// c: the price of one wavelength of perimeter, in effective variances.
     pub perimeter: f64,
-    /// Whether a top was picked, and its base is still in contest.
-    pub is_wary: bool,
-    /// The mean square of the weighted data.
-    pub power: f64,
+    pub rules: &'static Rules,
     pub noise: Levels,
 }
 
@@ -74,17 +69,16 @@ impl<'a> Objective<'a> {
         let noise = Levels::at(&mut misfit, blend_of(space, &scales, model).medium());
         Self {
             noise,
-            power: 2.0 * misfit.of_zero_data() / noise.count as f64,
             misfit: Rc::new(RefCell::new(misfit)),
             space,
             scales,
             perimeter,
-            is_wary: false,
+            rules: &USUAL,
         }
     }
 
-    pub fn wary(self, is_wary: bool) -> Self {
-        Self { is_wary, ..self }
+    pub fn under(self, rules: &'static Rules) -> Self {
+        Self { rules, ..self }
     }
 
     /// The same, under the noise levels that show in another `model`.
@@ -127,28 +121,22 @@ impl<'a> Objective<'a> {
             .iter()
             .zip(self.space.unchanged_sediment(model));
         let change = Vec::from_iter(pairs.map(|(layering, start)| layering / start));
-        let unused_slopes = &mut vec![0.0; change.len()];
-        jumps::of_sediment(&self.scales.grid, &change, price, unused_slopes)
+        jumps::of_sediment(&self.scales.grid, &change, price, &mut [])
     }
 
     pub fn prior(&self) -> Prior {
         let variance = self.noise.effective_variance();
         let salt_deviation = SALT_DEVIATION * self.space.problem.salt_velocity;
-        let (wary_variance, speeding_up, of_layering) = match self.is_wary {
-            true => (
-                (self.noise).variance_with(WARINESS, UNMODELLED * self.power),
-                SPEEDING_UP,
-                LAYERING_JUMP,
-            ),
-            false => (variance, 1.0, 0.0),
-        };
-        let perimeter = wary_variance * self.perimeter / self.scales.wavelength;
-        let background = wary_variance / BACKGROUND_DEVIATION.powi(2);
+        let (rules, least_excess) = (self.rules, self.rules.least_excess * self.noise.power);
+        let of_shapes = (self.noise).variance_with(rules.weight_of_excess, least_excess);
+        let perimeter = of_shapes * self.perimeter / self.scales.wavelength;
+        let background = of_shapes / BACKGROUND_DEVIATION.powi(2);
         Prior {
             perimeter,
             footing: self.space.footing_share * perimeter,
-            background: (background, speeding_up * background),
-            layering: of_layering * (self.noise.noise_misfit() + self.noise.excess_misfit()),
+            background: (background, rules.speeding_up * background),
+            layering: rules.layering_jump
+                * (self.noise.noise_misfit() + self.noise.excess_misfit()),
             salt_velocity: variance / salt_deviation.powi(2),
         }
     }

@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::algorithm::{
-    Ending, base, confirm, deepen, outline, purge, review, sharpen, top, trend,
+    Ending, base, confirm, deepen, floor, outline, purge, review, sharpen, top, trend,
 };
 use super::appraisal::appraise;
 use super::driver::Driver;
+use super::floor::Floor;
 use super::log::Log;
 use super::model::Model;
 use super::moves::Margins;
@@ -57,7 +58,7 @@ pub(super) fn invert(settings: &NewtonPls, mut schedule: Schedule<'_>) -> Result
     for (index, stage) in stages.iter().enumerate().skip(done) {
         let usual = match stage.row.purpose {
             Purpose::Purge | Purpose::Deepen | Purpose::Review => USUAL_REPORTS_OF_CONTESTS,
-            Purpose::Trend | Purpose::Top | Purpose::Base => USUAL_REPORTS_OF_FITS,
+            Purpose::Floor | Purpose::Trend | Purpose::Top | Purpose::Base => USUAL_REPORTS_OF_FITS,
             _ => USUAL_REPORTS,
         };
         let mut reports = 0.0;
@@ -79,6 +80,7 @@ pub(super) fn invert(settings: &NewtonPls, mut schedule: Schedule<'_>) -> Result
                 finished.skipped,
             );
             finished.objective.misfit().check_loss()?;
+            (state.floor).inspect(|it| it.report(problem, &mut outcome));
             let traces = finished.outliers;
             (outcome.warnings).extend((traces > 0).then_some(Warning::Outliers { traces }));
             return Ok(outcome);
@@ -96,7 +98,7 @@ pub(super) fn interim(
     checkpoint: &Checkpoint,
 ) -> Option<Outcome> {
     let space = ModelSpace::new(problem, settings).ok()?;
-    let mut state = first_state(settings, &space);
+    let mut state = first_state(settings, &space).ok()?;
     state.read(checkpoint).ok()?;
     Some(
         space
@@ -105,15 +107,17 @@ pub(super) fn interim(
     )
 }
 
-fn first_state(settings: &NewtonPls, space: &ModelSpace<'_>) -> State {
+fn first_state(settings: &NewtonPls, space: &ModelSpace<'_>) -> Result<State, Invalid> {
     let contested = match settings.finds_base() {
         true => space.problem.grid.nodes(),
         false => 0,
     };
-    State {
+    let stated_floor = || Floor::stated(space.problem);
+    Ok(State {
         model: space.start(settings),
         margins: Margins::uncontested(contested),
-    }
+        floor: settings.find_floor.then(stated_floor).transpose()?,
+    })
 }
 
 impl<'a> Run<'a> {
@@ -124,7 +128,7 @@ impl<'a> Run<'a> {
         first: &Stage,
     ) -> Result<(State, Checkpoint), Invalid> {
         let (settings, problem) = (self.settings, self.space.problem);
-        let mut state = first_state(settings, self.space);
+        let mut state = first_state(settings, self.space)?;
         if let Some(checkpoint) = from {
             state.read(&checkpoint)?;
             return Ok((state, checkpoint));
@@ -154,17 +158,19 @@ impl<'a> Run<'a> {
         let blend = space
             .blend(&state.model, scales.width)
             .ok_or_else(foreign)?;
-        let weighted = weigh(stage, problem, &self.plan, blend.medium())?;
+        let found = state.floor.as_ref().map(|it| it.on(&problem.grid));
+        let plan = &misfit::moved(Arc::clone(&self.plan), problem, found);
+        let weighted = weigh(stage, problem, plan, blend.medium())?;
         let mut other = None;
         if !stage.others.is_empty() {
-            let weighted = weigh_at(&stage.others, stage, problem, &self.plan, blend.medium())?;
+            let weighted = weigh_at(&stage.others, stage, problem, plan, blend.medium())?;
             other.insert(weighted.misfit).allow_single_precision();
         }
 
         let model = (state.model).with_phi(scales.reinitialised(state.model.phi.clone()));
         let perimeter = self.settings.perimeter * stage.row.perimeter;
-        let objective =
-            Objective::new(weighted.misfit, space, scales, perimeter, &model).wary(stage.is_wary());
+        let objective = Objective::new(weighted.misfit, space, scales, perimeter, &model)
+            .under(stage.row.rules);
         let best = Scored::new(objective.clone(), model);
         let mut driver = Driver::new(self.settings, Log::new(observer));
         driver.log.record(&best)?;
@@ -177,6 +183,7 @@ impl<'a> Run<'a> {
             stop,
             warning,
         } = match stage.row.purpose {
+            Purpose::Floor => floor(best, &mut driver, &mut state.floor),
             Purpose::Trend => trend(best, &mut driver),
             Purpose::Top => top(best, other.as_mut(), &mut driver),
             Purpose::Base => base(best, &mut driver, &mut state.margins),

@@ -28,6 +28,9 @@ pub struct NewtonPls {
     /// Whether the salt's velocity is unknown too; the problem's is then its first guess. Default
     /// false.
     pub find_salt_velocity: bool,
+    /// Whether the depth of the sea floor is unknown too, and the jump in density there. The problem's floor is then
+    /// a first guess. Default false.
+    pub find_floor: bool,
     /// If set, a smooth change of the background is unknown too, on RBFs this far apart.
     pub background_spacing: Option<f64>,
     /// The lowest and the highest velocity of that changed background. Default (1400, 4500).
@@ -81,6 +84,8 @@ pub enum Move {
     Lean,
     /// Removes thin salt and a mother layer, if beds of sediment explain the data as well.
     Purge,
+    /// Fits the overburden afresh around the thick salt, and seeks the base again, while much is left unexplained.
+    Restart,
 }
 
 impl Default for NewtonPls {
@@ -91,6 +96,7 @@ impl Default for NewtonPls {
             find_slope: false,
             slope_range: (0.0, 1.0),
             find_salt_velocity: false,
+            find_floor: false,
             background_spacing: None,
             bounds: (1400.0, 4500.0),
             find_base: None,

@@ -126,9 +126,7 @@ impl<'a> ModelSpace<'a> {
 
     /// For each column, the first row that is not [fixed](Self::is_fixed).
     pub fn floor(&self) -> Vec<usize> {
-        let Grid { nx, nz, .. } = self.problem.grid;
-        let fixed = |ix| (0..nz).take_while(move |iz| self.is_fixed(iz * nx + ix));
-        Vec::from_iter((0..nx).map(|ix| fixed(ix).count()))
+        self.problem.grid.first_rows(|node| !self.is_fixed(node))
     }
 
     /// For each node, the lowest and the highest velocity that its sediment may be given.

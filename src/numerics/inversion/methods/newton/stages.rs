@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::rules::{Rules, STRICT, USUAL};
 use super::scales::Scales;
 use super::settings::NewtonPls;
 use super::tuning::stages::*;
@@ -14,19 +15,20 @@ use crate::model::Grid;
 /// sought on the low frequencies, as rivals cannot settle on the high ones. The perimeter costs more at the end, when no new
 /// part needs to grow.
 #[rustfmt::skip]
-const TABLE: [Row; 10] = {
+const TABLE: [Row; 11] = {
     use {Band::*, Purpose::*, Rbfs::*, When::*};
     [
-        Row { purpose: Trend,   when: Scanning,    band: Lowest,   width: 0.0,  rbfs: Apart(1.0), perimeter: 1.0 },
-        Row { purpose: Top,     when: PickingTop,  band: Low,      width: 0.0,  rbfs: Apart(1.0), perimeter: 1.0 },
-        Row { purpose: Base,    when: PickingTop,  band: Low,      width: 0.12, rbfs: Apart(1.0), perimeter: 1.0 },
-        Row { purpose: Purge,   when: PickingTop,  band: Many,     width: 0.12, rbfs: Apart(1.0), perimeter: 1.0 },
-        Row { purpose: Outline, when: Seeding,     band: Lowest,   width: 0.20, rbfs: Apart(1.0), perimeter: 1.0 },
-        Row { purpose: Outline, when: Seeding,     band: Widening, width: 0.15, rbfs: Apart(1.0), perimeter: 1.0 },
-        Row { purpose: Confirm, when: NoContests,  band: All,      width: 0.12, rbfs: Apart(1.0), perimeter: 1.0 },
-        Row { purpose: Deepen,  when: Deepening,   band: Few,      width: 0.12, rbfs: Apart(1.8), perimeter: 1.0 },
-        Row { purpose: Review,  when: Deepening,   band: Many,     width: 0.12, rbfs: Apart(1.8), perimeter: 1.0 },
-        Row { purpose: Sharpen, when: Always,      band: All,      width: 0.0,  rbfs: EveryCell,  perimeter: 2.5 },
+        Row { purpose: Floor,   when: Sounding,    band: Few,      width: 0.0,  rbfs: Apart(1.0), perimeter: 1.0, rules: &USUAL },
+        Row { purpose: Trend,   when: Scanning,    band: Lowest,   width: 0.0,  rbfs: Apart(1.0), perimeter: 1.0, rules: &USUAL },
+        Row { purpose: Top,     when: PickingTop,  band: Low,      width: 0.0,  rbfs: Apart(1.0), perimeter: 1.0, rules: &USUAL },
+        Row { purpose: Base,    when: PickingTop,  band: Low,      width: 0.12, rbfs: Apart(1.0), perimeter: 1.0, rules: &STRICT },
+        Row { purpose: Purge,   when: PickingTop,  band: Many,     width: 0.12, rbfs: Apart(1.0), perimeter: 1.0, rules: &STRICT },
+        Row { purpose: Outline, when: Seeding,     band: Lowest,   width: 0.20, rbfs: Apart(1.0), perimeter: 1.0, rules: &USUAL },
+        Row { purpose: Outline, when: Seeding,     band: Widening, width: 0.15, rbfs: Apart(1.0), perimeter: 1.0, rules: &USUAL },
+        Row { purpose: Confirm, when: NoContests,  band: All,      width: 0.12, rbfs: Apart(1.0), perimeter: 1.0, rules: &USUAL },
+        Row { purpose: Deepen,  when: Deepening,   band: Few,      width: 0.12, rbfs: Apart(1.8), perimeter: 1.0, rules: &USUAL },
+        Row { purpose: Review,  when: Deepening,   band: Many,     width: 0.12, rbfs: Apart(1.8), perimeter: 1.0, rules: &USUAL },
+        Row { purpose: Sharpen, when: Always,      band: All,      width: 0.0,  rbfs: EveryCell,  perimeter: 2.5, rules: &USUAL },
     ]
 };
 
@@ -40,11 +42,13 @@ pub(super) struct Row {
     rbfs: Rbfs,
     /// The factor on the setting `perimeter`.
     pub perimeter: f64,
+    pub rules: &'static Rules,
 }
 
 /// Which function of [`algorithm`](super::algorithm) a stage runs.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Purpose {
+    Floor,
     Trend,
     Top,
     Base,
@@ -59,6 +63,7 @@ pub(super) enum Purpose {
 #[derive(Debug, Clone, Copy)]
 enum When {
     Always,
+    Sounding,
     Scanning,
     PickingTop,
     Seeding,
@@ -114,6 +119,7 @@ pub(super) fn stages(bands: &[Vec<f64>], settings: &NewtonPls) -> Vec<Stage> {
     all.dedup();
     let applies = |row: &Row| match row.when {
         When::Always => true,
+        When::Sounding => settings.find_floor,
         When::Scanning => settings.scans_trend(),
         When::PickingTop => settings.picks_top(),
         When::Seeding => !settings.picks_top(),
@@ -202,12 +208,10 @@ fn spanning(frequencies: &[f64], most: usize) -> Vec<f64> {
 impl Stage {
     /// Whether it hands on a mere start, for which even clean data need no exact waves.
     pub fn is_rough(&self) -> bool {
-        matches!(self.row.purpose, Purpose::Trend | Purpose::Top)
-    }
-
-    /// Whether its priors are [wary](super::objective).
-    pub fn is_wary(&self) -> bool {
-        matches!(self.row.purpose, Purpose::Base | Purpose::Purge)
+        matches!(
+            self.row.purpose,
+            Purpose::Floor | Purpose::Trend | Purpose::Top
+        )
     }
 
     /// The stage's lengths, in sediment of this mean `velocity`.

@@ -1,5 +1,6 @@
 //! What one stage hands to the next, and so what a checkpoint holds.
 
+use super::floor::Floor;
 use super::model::Model;
 use super::moves::Margins;
 use crate::invalid::Invalid;
@@ -10,6 +11,8 @@ use crate::inversion::checkpoint::foreign;
 pub(super) struct State {
     pub model: Model,
     pub margins: Margins,
+    /// `None` unless it is sought.
+    pub floor: Option<Floor>,
 }
 
 /// Release 0.1.0 stored only this many of the [parts](State::parts).
@@ -18,7 +21,7 @@ const PARTS_OF_FIRST_RELEASE: usize = 4;
 impl State {
     /// Each part under the name that checkpoints know it by. Those of earlier releases have no names,
     /// and rely on this order.
-    fn parts(&mut self) -> [(&'static str, &mut [f64]); 6] {
+    fn parts(&mut self) -> [(&'static str, &mut [f64]); 8] {
         let Model {
             phi,
             slope,
@@ -26,6 +29,10 @@ impl State {
             background_weights,
             layering,
         } = &mut self.model;
+        let (depths, contrast): (&mut [f64], &mut [f64]) = match &mut self.floor {
+            Some(floor) => (&mut floor.depths, std::slice::from_mut(&mut floor.contrast)),
+            None => (&mut [], &mut []),
+        };
         [
             ("phi", phi),
             ("slope", slope.as_mut_slice()),
@@ -33,6 +40,8 @@ impl State {
             ("background_weights", background_weights),
             ("layering", layering),
             ("margins", &mut self.margins.0),
+            ("floor_depths", depths),
+            ("floor_contrast", contrast),
         ]
     }
 

@@ -3,9 +3,10 @@
 mod probability;
 mod warnings;
 
-use self::probability::Probabilities;
+use self::probability::Chances;
 use self::warnings::{
-    doubt_warning, residual_warnings, unresolved, variance_of_staircase, velocity_warning,
+    contested, doubt_warning, residual_warnings, unresolved, variance_of_staircase,
+    velocity_warning,
 };
 use super::model::Model;
 use super::moves::Margins;
@@ -31,11 +32,12 @@ pub(super) fn appraise(
         objective.reweighed_at(fitted),
     );
     let mut warnings = residual_warnings(&of_fit, fitted, unresolved);
-    let unexplained = (of_fit.noise).unexplained(of_fit.misfit().of_zero_data(), unresolved);
+    let unexplained = of_fit.noise.unexplained(unresolved);
 
     let model = &model.with_phi(scales.distances(model.phi.clone()));
-    let probabilities = Probabilities::new(&objective, model, margins, unexplained);
-    warnings.extend(doubt_warning(&objective, &probabilities.of_data));
+    let chances = Chances::new(&objective, model, margins);
+    let contested = contested(&objective, &chances);
+    warnings.extend(doubt_warning(&objective, &chances, contested));
     warnings.extend(skipped);
 
     // Both are about the boundary's mean course: wiggles far shorter than a wavelength are the prior's.
@@ -52,7 +54,7 @@ pub(super) fn appraise(
 
     let mut outcome = Outcome {
         uncertainty: Some(uncertainty),
-        salt_probability: Some(probabilities.stated),
+        salt_probability: Some(chances.stated(unexplained.max(contested))),
         slope: model.slope,
         salt_velocity: model.salt_velocity,
         ..(coarse.materials(model)).outcome(model.phi.clone(), checkpoint)

@@ -4,83 +4,104 @@
 //! node gets the greater of two chances that it is called wrongly: that the boundary is off by as
 //! much as the illumination there allows, and that a rival which lost narrowly was right. Under salt,
 //! where a search goes wrong most often, the first is greater. A model that leaves much of its data
-//! unexplained is wrong somewhere, so it is sure of nothing but its overburden and its top. The
-//! constants are calibrated against known salt, and are no exact posterior.
+//! unexplained is wrong somewhere. So, as a rule, is one that had many close rivals, and where none of
+//! them differed from it. Either is sure of nothing but its overburden and its top. The constants are
+//! calibrated against known salt, and are no exact posterior.
 
 use crate::inversion::methods::newton::model::Model;
-use crate::inversion::methods::newton::moves::{Margins, first_rows, shadow};
+use crate::inversion::methods::newton::moves::{Margins, shadow};
 use crate::inversion::methods::newton::objective::Objective;
 use crate::inversion::methods::newton::scales::Scales;
 use crate::inversion::methods::newton::tuning::probability::*;
 use crate::model::{blurred, mix};
 
-/// Each is from 0 to 1 at each node: over a half where the model has salt, and 0 or 1 where that is settled.
-pub(super) struct Probabilities {
-    /// From the illumination and the rivals alone.
-    pub of_data: Vec<f64>,
-    /// Allowing too for a root or a lower base that no rival proposed, and for what the model leaves unexplained.
-    pub stated: Vec<f64>,
+/// What the probabilities are made of. Each is over a half where the model has salt, and 0 or 1 where that is settled.
+pub(super) struct Chances<'a> {
+    scales: Scales,
+    settled: &'a [Option<bool>],
+    /// From the boundary, positive in the salt.
+    distances: Vec<f64>,
+    deviations: Vec<f64>,
+    /// The chance that a rival was right.
+    of_rivals: Vec<f64>,
 }
 
-impl Probabilities {
-    /// `unexplained` is the model's excess misfit, as a multiple of that which draws a warning.
-    pub fn new(
-        objective: &Objective<'_>,
-        model: &Model,
-        margins: &Margins,
-        unexplained: f64,
-    ) -> Self {
-        let Scales {
-            grid, wavelength, ..
-        } = objective.scales;
-        let mut distances = model.phi.clone();
-        (objective.scales.contour(&model.phi)).reinitialise(&mut distances, FURTHEST * wavelength);
-        let is_salt = |node: usize| distances[node] >= 0.0;
-        let chance = |log_odds_against: f64| 1.0 / (1.0 + log_odds_against.exp());
+impl<'a> Chances<'a> {
+    pub fn new(objective: &Objective<'a>, model: &Model, margins: &Margins) -> Self {
+        let (scales, mut distances) = (objective.scales, model.phi.clone());
+        (scales.contour(&model.phi)).reinitialise(&mut distances, FURTHEST * scales.wavelength);
         let of_rival =
             |node: usize| (margins.0.get(node)).map_or(0.0, |it| chance(it / TEMPERATURE));
-        let of_rivals = (0..grid.nodes()).map(of_rival).collect();
-        let of_rivals = blurred(&grid, of_rivals, SPREAD * wavelength);
+        let of_rivals = (0..distances.len()).map(of_rival).collect();
+        Self {
+            scales,
+            settled: &objective.space.settled,
+            distances,
+            deviations: deviations_by_illumination(objective, model),
+            of_rivals: blurred(&scales.grid, of_rivals, SPREAD * scales.wavelength),
+        }
+    }
 
-        let deviations = deviations_by_illumination(objective, model);
-        let probability = |node: usize, furthest: f64, least: f64| {
-            let distance = distances[node].abs().min(furthest * wavelength);
-            let of_boundary = chance(LOGISTIC_SCALE * distance / deviations[node]);
-            let of_error = of_boundary.max(of_rivals[node]).max(least);
-            match (objective.space.settled[node], is_salt(node)) {
+    /// The probability of salt from the rivals alone.
+    pub fn by_rivals(&self) -> Vec<f64> {
+        self.probabilities(|_| 0.0)
+    }
+
+    /// The same from the illumination too.
+    pub fn by_data(&self) -> Vec<f64> {
+        self.probabilities(|node| self.of_boundary(node, FURTHEST))
+    }
+
+    /// The same, allowing too for a root or a lower base that no rival proposed. `alarm` is the greater of the unexplained misfit
+    /// and the contested area, as a multiple of that which draws a warning.
+    pub fn stated(&self, alarm: f64) -> Vec<f64> {
+        let is_salt = |node: usize| self.distances[node] >= 0.0;
+        let shadow = shadow(&self.scales.grid, is_salt, SPREAD * self.scales.wavelength);
+        let least = least_doubts(&self.scales, is_salt, alarm);
+        self.probabilities(|node| {
+            let under_salt = f64::from(!is_salt(node)) * shadow[node];
+            let furthest = mix(FURTHEST, FURTHEST_UNDER_SALT, under_salt);
+            self.of_boundary(node, furthest).max(least[node])
+        })
+    }
+
+    /// The chance that the boundary is off by as far as a node, which counts as no further than the `furthest` wavelengths.
+    fn of_boundary(&self, node: usize, furthest: f64) -> f64 {
+        let distance = self.distances[node]
+            .abs()
+            .min(furthest * self.scales.wavelength);
+        chance(LOGISTIC_SCALE * distance / self.deviations[node])
+    }
+
+    /// With this chance `of_error` at each node, or the rivals' if that is greater.
+    fn probabilities(&self, of_error: impl Fn(usize) -> f64) -> Vec<f64> {
+        let probability = |(node, &distance): (usize, &f64)| {
+            let of_error = of_error(node).max(self.of_rivals[node]);
+            match (self.settled[node], distance >= 0.0) {
                 (Some(is_salt), _) => f64::from(is_salt),
                 (None, true) => 1.0 - of_error,
                 (None, false) => of_error,
             }
         };
-        let shadow = shadow(&grid, is_salt, SPREAD * wavelength);
-        let least = least_doubts(&objective.scales, is_salt, unexplained);
-        let stated = |node: usize| {
-            let under_salt = f64::from(!is_salt(node)) * shadow[node];
-            probability(
-                node,
-                mix(FURTHEST, FURTHEST_UNDER_SALT, under_salt),
-                least[node],
-            )
-        };
-        Self {
-            of_data: Vec::from_iter((0..grid.nodes()).map(|node| probability(node, FURTHEST, 0.0))),
-            stated: Vec::from_iter((0..grid.nodes()).map(stated)),
-        }
+        self.distances.iter().enumerate().map(probability).collect()
     }
 }
 
-/// At each node, the least chance of error that an `unexplained` misfit leaves. It spares what the first reflection
+fn chance(log_odds_against: f64) -> f64 {
+    1.0 / (1.0 + log_odds_against.exp())
+}
+
+/// At each node, the least chance of error that an `alarm` leaves. It spares what the first reflection
 /// settles: the sediment over the highest top, and the salt just under each.
-fn least_doubts(scales: &Scales, is_salt: impl Fn(usize) -> bool, unexplained: f64) -> Vec<f64> {
-    let (grid, tops) = (scales.grid, first_rows(&scales.grid, &is_salt));
+fn least_doubts(scales: &Scales, is_salt: impl Fn(usize) -> bool, alarm: f64) -> Vec<f64> {
+    let (grid, tops) = (scales.grid, scales.grid.first_rows(&is_salt));
     let rows = (AROUND_TOP * scales.wavelength / grid.dz) as usize;
     let highest = tops.iter().copied().min().filter(|&top| top < grid.nz);
     let is_spared = |node: usize| match is_salt(node) {
         true => node / grid.nx < tops[node % grid.nx] + 2 * rows,
         false => node / grid.nx + rows < highest.unwrap_or(0),
     };
-    let doubt = GREATEST_DOUBT / (1.0 + ONSET * unexplained.powi(-4));
+    let doubt = GREATEST_DOUBT / (1.0 + ONSET * alarm.powi(-STEEPNESS));
     Vec::from_iter((0..grid.nodes()).map(|node| f64::from(!is_spared(node)) * doubt))
 }
 

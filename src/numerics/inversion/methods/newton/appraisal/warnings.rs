@@ -3,6 +3,7 @@
 use faer::Col;
 use faer::linalg::solvers::Solve;
 
+use super::probability::Chances;
 use crate::helmholtz::Wanted;
 use crate::inversion::Warning;
 use crate::inversion::materials::Blend;
@@ -61,7 +62,10 @@ pub(super) fn velocity_warning(
 /// takes up most of that error.
 pub(super) fn unresolved(objective: &Objective<'_>, staircase: f64) -> f64 {
     match objective.space.seeks_background() {
-        true => f64::min(STAIRCASE * staircase, MOST_UNRESOLVED * objective.power),
+        true => f64::min(
+            STAIRCASE * staircase,
+            MOST_UNRESOLVED * objective.noise.power,
+        ),
         false => STAIRCASE * staircase,
     }
 }
@@ -72,8 +76,7 @@ pub(super) fn residual_warnings(
     model: &Model,
     unresolved: f64,
 ) -> Vec<Warning> {
-    let of_zero_data = objective.misfit().of_zero_data();
-    match objective.noise.warning(of_zero_data, unresolved) {
+    match objective.noise.warning(unresolved) {
         Some(warning @ Warning::AboveNoiseFloor { .. }) => {
             let (x, z) = origin_of_residual(objective, model);
             vec![warning, Warning::CoherentResidual { x, z }]
@@ -82,28 +85,39 @@ pub(super) fn residual_warnings(
     }
 }
 
-/// Whether the `probability` of salt leaves much more undecided than the boundary's cells.
-///
-/// The probability is calibrated where the sediment is unknown too. In a known one it overstates
-/// the doubt where the illumination is poor, and right answers would draw this warning.
-pub(super) fn doubt_warning(objective: &Objective<'_>, probability: &[f64]) -> Option<Warning> {
-    if !objective.space.seeks_background() {
-        return None;
-    }
-    let (scales, grid) = (&objective.scales, objective.scales.grid);
-    let is_salt = |node: usize| probability[node] >= 0.5;
+/// The area that close rivals leave in doubt, as a multiple of the most that draws no warning. The probabilities are calibrated
+/// where the sediment is unknown too. In a known one they overstate the doubt, and right answers would draw a warning.
+pub(super) fn contested(objective: &Objective<'_>, chances: &Chances<'_>) -> f64 {
+    let (share, _) = in_doubt(&objective.scales, &chances.by_rivals());
+    f64::from(objective.space.seeks_background()) * share / MOST_CONTESTED
+}
+
+/// Whether much more is undecided than the boundary's cells, or much is [`contested`].
+pub(super) fn doubt_warning(
+    objective: &Objective<'_>,
+    chances: &Chances<'_>,
+    contested: f64,
+) -> Option<Warning> {
+    let (share, errors) = in_doubt(&objective.scales, &chances.by_data());
+    (contested > 1.0 || (share > MOST_DOUBT && objective.space.seeks_background())).then(|| {
+        let (x, z) = peak(&errors, &objective.scales);
+        Warning::DoubtfulSalt { share, x, z }
+    })
+}
+
+/// The area that a `probability` expects to be called wrongly, as a share of the salt's, and each node's part in that.
+fn in_doubt(scales: &Scales, probability: &[f64]) -> (f64, Vec<f64>) {
+    let (grid, is_salt) = (scales.grid, |node: usize| probability[node] >= 0.5);
     let chance_of_error = |node: usize| {
         let mut around = grid.disc(grid.point(node), BEYOND_CELLS * scales.cell());
         let is_inner = around.all(|other| is_salt(other) == is_salt(node));
         f64::from(is_inner) * probability[node].min(1.0 - probability[node])
     };
     let errors = Vec::from_iter((0..grid.nodes()).map(chance_of_error));
-    let salt = (0..grid.nodes()).filter(|&node| is_salt(node)).count();
-    let share = errors.iter().sum::<f64>() / salt as f64;
-    (salt > 0 && share > MOST_DOUBT).then(|| {
-        let (x, z) = peak(&errors, scales);
-        Warning::DoubtfulSalt { share, x, z }
-    })
+    match (0..grid.nodes()).filter(|&node| is_salt(node)).count() {
+        0 => (0.0, errors),
+        salt => (errors.iter().sum::<f64>() / salt as f64, errors),
+    }
 }
 
 /// How much a datum changes when each cell of the boundary is rounded to salt or sediment. No

@@ -1,39 +1,33 @@
-//! A rival with salt where little of the waves' energy arrives: at the sides and the bottom of the grid.
+//! Rivals with salt where little of the waves' energy arrives: at the sides, at the bottom and under steep flanks.
 
 use super::image::Image;
 use super::masks::{deep_rows, level_set_of};
+use super::outlines::{bridge, lean};
 use super::pick::Picker;
+use crate::inversion::methods::newton::model::Model;
 use crate::inversion::methods::newton::scales::Scales;
 use crate::inversion::methods::newton::scored::Scored;
 use crate::inversion::methods::newton::settings::{Move, NewtonPls};
 use crate::inversion::methods::newton::tuning::edges::*;
 use crate::model::Grid;
 
-/// φ with the salt flooded out through the edges that it comes near, and with the mother layer that its `image` shows.
-pub fn extend_to_edges(best: &Scored<'_>, image: &Image, settings: &NewtonPls) -> Vec<f64> {
-    let (scales, mut salt) = (best.scales(), image.salt.clone());
-    if settings.allows(Move::OpenSides) {
-        open_sides(&mut salt, &scales);
+/// The model with the salt of its `image`, after those of these `moves` that the settings allow.
+pub fn redrawn(best: &Scored<'_>, image: &Image, moves: &[Move], settings: &NewtonPls) -> Model {
+    let (scales, mut salt) = (&best.scales(), image.salt.clone());
+    for wanted in moves.iter().filter(|&&it| settings.allows(it)) {
+        match wanted {
+            Move::OpenSides => open_sides(&mut salt, scales),
+            Move::OpenBottom if settings.opens_bottom() => open_bottom(&mut salt, scales),
+            Move::MotherLayer => add_mother_layer(&mut salt, image, scales),
+            Move::Bridge => bridge(&mut salt, scales),
+            Move::Lean => lean(&mut salt, scales),
+            _ => {}
+        }
     }
-    if settings.opens_bottom() {
-        open_bottom(&mut salt, &scales);
-    }
-    if settings.allows(Move::MotherLayer) {
-        add_mother_layer(&mut salt, image, &scales);
-    }
-    level_set_of(&salt, &best.model().phi, &scales)
+    (best.model()).with_phi(level_set_of(&salt, &best.model().phi, scales))
 }
 
-/// φ with that mother layer alone.
-pub fn with_mother_layer(best: &Scored<'_>, image: &Image, settings: &NewtonPls) -> Vec<f64> {
-    let (scales, mut salt) = (best.scales(), image.salt.clone());
-    if settings.allows(Move::MotherLayer) {
-        add_mother_layer(&mut salt, image, &scales);
-    }
-    level_set_of(&salt, &best.model().phi, &scales)
-}
-
-pub(super) fn open_sides(salt: &mut [bool], scales: &Scales) {
+fn open_sides(salt: &mut [bool], scales: &Scales) {
     let Grid { nx, dx, .. } = scales.grid;
     let reach = ((SIDE * scales.wavelength / dx) as usize).min(nx / WIDEST_PART);
     for row in salt.chunks_mut(nx) {

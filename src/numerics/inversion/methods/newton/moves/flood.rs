@@ -7,7 +7,7 @@
 //! 2(4), describe that way of building a model.
 
 use super::image::Image;
-use super::masks::{bodies, deep_rows, first_rows, level_set_of};
+use super::masks::{bodies, deep_rows, level_set_of};
 use super::pick::Picker;
 use crate::inversion::Error;
 use crate::inversion::methods::newton::driver::Driver;
@@ -17,7 +17,6 @@ use crate::inversion::methods::newton::scales::Scales;
 use crate::inversion::methods::newton::scored::Scored;
 use crate::inversion::methods::newton::settings::Move;
 use crate::inversion::methods::newton::tuning::flood::*;
-use crate::inversion::methods::newton::tuning::pick::{BASE_PRICE, WARY_BASE_PRICE};
 use crate::model::Grid;
 
 /// What becomes of the sediment under a flood.
@@ -125,10 +124,7 @@ fn cut_at_base(
     let Scales {
         grid, wavelength, ..
     } = objective.scales;
-    let price = match objective.is_wary {
-        true => WARY_BASE_PRICE,
-        false => BASE_PRICE,
-    };
+    let price = objective.rules.base_price;
     let (deficit, nx) = (image.deficit_of_salt(), grid.nx);
     let bases = Picker::new(grid, wavelength).base(tops, &deficit, threshold, price);
     let is_left = |(node, &is_salt): (usize, &bool)| is_salt && node / nx < bases[node % nx];
@@ -140,7 +136,9 @@ fn cut_at_base(
 fn tops(salt: &[bool], scales: &Scales) -> Option<Vec<usize>> {
     let Grid { nx, nz, .. } = scales.grid;
     let first_deep_node = (nz - deep_rows(scales).min(nz / UNFLOODED_PART)) * nx;
-    let tops = first_rows(&scales.grid, |node| node < first_deep_node && salt[node]);
+    let tops = scales
+        .grid
+        .first_rows(|node| node < first_deep_node && salt[node]);
     tops.iter().any(|&top| top < nz).then_some(tops)
 }
 

@@ -8,6 +8,7 @@ use crate::inversion::methods::newton::log::Log;
 use crate::inversion::methods::newton::model::Model;
 use crate::inversion::methods::newton::objective::Objective;
 use crate::inversion::methods::newton::relaxed::{Basin, Relaxation};
+use crate::inversion::methods::newton::rules::Imaging;
 use crate::inversion::methods::newton::scored::Scored;
 use crate::inversion::methods::newton::tuning::image::*;
 use crate::inversion::methods::pixels::{Penalties, Pixels};
@@ -40,9 +41,9 @@ impl Image {
         let model = &model.with_phi(level_set_of(&salt, &model.phi, &objective.scales));
         let (materials, blend) = (objective.materials(model), objective.blend(model));
         let start = Vec::from_iter(blend.m.iter().map(|m| m.sqrt()));
-        let found = match objective.is_wary {
-            true => fit_shares(objective, model, log)?,
-            false => fit_pixels(objective, &materials, (&start, blend.buoyancy), log)?,
+        let found = match objective.rules.imaging {
+            Imaging::Relaxed => fit_shares(objective, model, log)?,
+            Imaging::Pixels => fit_pixels(objective, &materials, (&start, blend.buoyancy), log)?,
         };
         let mut smooth = model.clone();
         if objective.space.seeks_background() {

@@ -65,12 +65,6 @@ pub fn unshadowed(shadow: Vec<f64>, fading: f64) -> Vec<f64> {
     Vec::from_iter(shadow.into_iter().map(|it| (1.0 - fading * it).max(0.0)))
 }
 
-/// For each column, the first row that `is_salt`, or else the number of rows.
-pub fn first_rows(grid: &Grid, is_salt: impl Fn(usize) -> bool) -> Vec<usize> {
-    let first = |ix| (0..grid.nz).find(|iz| is_salt(iz * grid.nx + ix));
-    Vec::from_iter((0..grid.nx).map(|ix| first(ix).unwrap_or(grid.nz)))
-}
-
 /// Whether each node is salt in just one of two level sets, whose boundaries are over so many `cells` apart there.
 pub(super) fn differences<'a>(
     (one, other): (&'a [f64], &'a [f64]),

@@ -7,7 +7,7 @@
 //! | `pruning` | The model without one of its bodies or holes |
 //! | `swelling` | Salt that is swollen where its boundary is unsure |
 //! | `flood` | Salt down to the base that a flood's image shows, and salt under that |
-//! | `edges` | Salt out through the sides and the bottom, and a mother layer |
+//! | `edges` | Salt out through the sides and the bottom, a mother layer, and those of `outlines` with more salt |
 //! | `outlines` | Salt across its gaps, with leaning flanks, or without its thin parts |
 //! | `layering` | Sediment that is fitted node by node |
 //! | `splicing` | The model with one part of a rival |
@@ -28,13 +28,13 @@ mod swelling;
 #[cfg(test)]
 mod tests;
 
-pub(super) use self::edges::{extend_to_edges, with_mother_layer};
+pub(super) use self::edges::redrawn;
 pub(super) use self::flood::{Sediment, flood_and_pick, flood_lower_salt};
 pub(super) use self::image::Image;
 pub(super) use self::layering::{Extent, refit_layering, without_stand_ins};
-pub(super) use self::masks::{first_rows, shadow, share_that_differs, unshadowed};
+pub(super) use self::masks::{shadow, share_that_differs, unshadowed};
 pub(super) use self::nucleation::nucleate;
-pub(super) use self::outlines::{bridge_gaps, lean_flanks, thick_salt};
+pub(super) use self::outlines::thick_salt;
 pub(super) use self::pick::Picker;
 pub(super) use self::pruning::prune;
 pub(super) use self::splicing::{Margins, splice};

@@ -1,36 +1,10 @@
 //! Rivals that are drawn from the salt's outline alone, where an image shows too little.
 
-use super::edges::open_sides;
-use super::image::Image;
 use super::masks::{bodies, deep_rows, level_set_of};
 use crate::inversion::methods::newton::scales::Scales;
 use crate::inversion::methods::newton::scored::Scored;
-use crate::inversion::methods::newton::settings::{Move, NewtonPls};
 use crate::inversion::methods::newton::tuning::outlines::*;
 use crate::model::Grid;
-
-/// φ with the salt of the `image` out through the sides, and across the short gaps that lie under salt. A base that was
-/// picked too high over a few columns leaves such a gap.
-pub fn bridge_gaps(best: &Scored<'_>, image: &Image, settings: &NewtonPls) -> Vec<f64> {
-    let (scales, mut salt) = (best.scales(), image.salt.clone());
-    if settings.allows(Move::Bridge) {
-        bridge(&mut salt, &scales);
-    }
-    if settings.allows(Move::OpenSides) {
-        open_sides(&mut salt, &scales);
-    }
-    level_set_of(&salt, &best.model().phi, &scales)
-}
-
-/// φ with each upright flank leaning outward. A flood gives a flank that no wave shows as a wall, and steps cannot tilt that.
-pub fn lean_flanks(best: &Scored<'_>, image: &Image, settings: &NewtonPls) -> Vec<f64> {
-    let (scales, mut salt) = (best.scales(), image.salt.clone());
-    for _side in (0..2).filter(|_| settings.allows(Move::Lean)) {
-        lean_to_the_right(&mut salt, &scales);
-        salt.chunks_mut(scales.grid.nx).for_each(<[bool]>::reverse);
-    }
-    level_set_of(&salt, &best.model().phi, &scales)
-}
 
 /// φ without the salt that fast beds could stand for: all that is thin, or near the bottom and not a root.
 pub fn thick_salt(best: &Scored<'_>) -> Vec<f64> {
@@ -39,7 +13,8 @@ pub fn thick_salt(best: &Scored<'_>) -> Vec<f64> {
     level_set_of(&salt, &best.model().phi, &scales)
 }
 
-fn bridge(salt: &mut [bool], scales: &Scales) {
+/// Fills the short gaps that lie under salt. A base that was picked too high over a few columns leaves such a gap.
+pub(super) fn bridge(salt: &mut [bool], scales: &Scales) {
     let Grid { nx, dx, .. } = scales.grid;
     let (widest, mut is_covered) = (WIDEST_GAP * scales.wavelength / dx, vec![false; nx]);
     for row in salt.chunks_mut(nx) {
@@ -51,6 +26,14 @@ fn bridge(salt: &mut [bool], scales: &Scales) {
             }
         }
         (is_covered.iter_mut().zip(own)).for_each(|(covered, is_salt)| *covered |= is_salt);
+    }
+}
+
+/// Leans each upright flank outward. A flood gives a flank that no wave shows as a wall, and steps cannot tilt that.
+pub(super) fn lean(salt: &mut [bool], scales: &Scales) {
+    for _side in 0..2 {
+        lean_to_the_right(salt, scales);
+        salt.chunks_mut(scales.grid.nx).for_each(<[bool]>::reverse);
     }
 }
 

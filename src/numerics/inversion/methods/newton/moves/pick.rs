@@ -163,7 +163,7 @@ mod tests {
             15..21 => 0.8,
             _ => 0.0,
         });
-        let picked = Picker::new(GRID, 1000.0).base(&[10; 40], &deficit, 0.2, BASE_PRICE);
+        let picked = Picker::new(GRID, 1000.0).base(&[10; 40], &deficit, 0.2, 0.01);
         let expected = (0..40).map(|ix| if (12..28).contains(&ix) { 50 } else { base(ix) });
         assert_eq!(picked, Vec::from_iter(expected));
     }

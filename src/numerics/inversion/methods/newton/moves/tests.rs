@@ -9,6 +9,7 @@ use crate::inversion::methods::newton::algorithm::purge;
 use crate::inversion::methods::newton::driver::Driver;
 use crate::inversion::methods::newton::log::Log;
 use crate::inversion::methods::newton::objective::Objective;
+use crate::inversion::methods::newton::rules::STRICT;
 use crate::inversion::methods::newton::scales::Scales;
 use crate::inversion::methods::newton::space::ModelSpace;
 use crate::inversion::methods::newton::{Move, NewtonPls};
@@ -171,7 +172,7 @@ fn an_image_and_its_mother_layer() {
 #[test]
 fn a_wary_image_shows_the_mother_layer_under_a_canopy() {
     from_fixed_state(|best, driver| {
-        let objective = best.objective().clone().wary(true);
+        let objective = best.objective().clone().under(&STRICT);
         let right = Scored::new(objective, model(best.objective().space, whole_canopy, 0.0));
         let image = Image::of_bodies(&right, &mut driver.log).unwrap();
         let phi = with_mother_layer(&right, &image, &settings());
@@ -198,7 +199,8 @@ fn a_purge_removes_a_false_mother_layer_and_keeps_a_true_one() {
             Misfit::new(&problem, &FREQUENCIES),
             model(&space, with_layer, 0.0),
         );
-        let objective = Objective::new(misfit.unwrap(), &space, SCALES, 15.0, &model).wary(true);
+        let objective =
+            Objective::new(misfit.unwrap(), &space, SCALES, 15.0, &model).under(&STRICT);
         let driver = &mut Driver::new(&settings, Log::new(&mut observer));
         let margins = &mut Margins::uncontested(GRID.nodes());
         let phi = purge(Scored::new(objective, model), driver, margins)

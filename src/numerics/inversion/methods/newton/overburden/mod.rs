@@ -10,5 +10,6 @@ mod offsets;
 mod top;
 mod trend;
 
-pub(super) use self::top::find_top;
+pub(super) use self::offsets::Offsets;
+pub(super) use self::top::{find_top, refit_overburden};
 pub(super) use self::trend::find_trend;

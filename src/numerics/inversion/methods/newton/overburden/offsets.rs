@@ -7,7 +7,7 @@ use crate::inversion::methods::newton::relaxed::Basin;
 use crate::inversion::methods::newton::tuning::offsets::*;
 use crate::levelset::distance;
 
-pub(super) struct Offsets {
+pub struct Offsets {
     /// Each trace's, in metres. A dead trace has zero.
     of_traces: Vec<f64>,
     /// They grow by a steady factor, and the last leaves all traces in.

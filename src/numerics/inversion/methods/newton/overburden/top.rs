@@ -7,7 +7,7 @@
 use super::offsets::Offsets;
 use crate::inversion::methods::newton::driver::Driver;
 use crate::inversion::methods::newton::model::Model;
-use crate::inversion::methods::newton::moves::{Picker, first_rows, shadow, unshadowed};
+use crate::inversion::methods::newton::moves::{Picker, shadow, unshadowed};
 use crate::inversion::methods::newton::relaxed::{Basin, Recipe, Relaxation, Relaxed};
 use crate::inversion::methods::newton::scales::Scales;
 use crate::inversion::methods::newton::scored::Scored;
@@ -42,6 +42,36 @@ pub fn find_top<'a>(
     let sediment = search.overburden(&found, &tops(&basin.grid(), &found.salt));
     let phi = level_set(&found.salt, is_given, &scales);
     Ok((objective.space).with_sediment(&model.with_phi(phi), &sediment))
+}
+
+/// The model with the salt of this `phi` alone, in an overburden that is fitted afresh from the trend of its own. The first one
+/// was fitted around a flood, and its layering has since held it to whatever that got wrong.
+pub fn refit_overburden(
+    best: &Scored<'_>,
+    phi: Vec<f64>,
+    driver: &mut Driver<'_>,
+) -> Result<Model, Error> {
+    let (objective, scales) = (best.objective(), best.scales());
+    let (mut model, misfit) = (best.model().with_phi(phi), &mut *objective.misfit());
+    let basin = &Basin::new(objective.space, &model, &misfit.frequencies());
+    let Relaxed { sediment, salt } = basin.relaxed(&model, scales.cell());
+    let trend = basin.trend(&sediment, &lit_above(&tops(&basin.grid(), &salt), basin));
+    let start = Relaxed {
+        sediment: trend.clone(),
+        salt,
+    };
+    let mut search = Search {
+        basin,
+        trend,
+        offsets: Offsets::new(basin),
+        misfits: vec![misfit],
+        driver,
+    };
+    let found = search.settle(start)?.model;
+    let sediment = search.overburden(&found, &tops(&basin.grid(), &found.salt));
+    model.phi = level_set(&found.salt, true, &scales);
+    model.background_weights.fill(0.0);
+    Ok(objective.space.with_sediment(&model, &sediment))
 }
 
 struct Search<'a, 'b, 'c> {
@@ -174,12 +204,12 @@ impl Search<'_, '_, '_> {
     /// few waves turn, it is continued smoothly.
     fn overburden(&self, model: &Relaxed, tops: &[usize]) -> Vec<f64> {
         let (basin, grid) = (self.basin, self.basin.grid());
-        let is_under = |node: usize| node / grid.nx + 1 >= tops[node % grid.nx];
-        let lit = unshadowed(shadow(&grid, is_under, SHADOW * basin.wavelength), FADING);
+        let lit = lit_above(tops, basin);
         let reach = TURNING * self.offsets.last_limit() / basin.wavelength;
         let known = |node: usize| lit[node] * (2.0 - basin.burial(node) / reach).clamp(0.0, 1.0);
-        let beds =
-            |(node, share): (usize, &f64)| f64::from(!is_under(node)) * share.min(FASTEST_BED);
+        let beds = |(node, share): (usize, &f64)| {
+            f64::from(!is_under(tops, node)) * share.min(FASTEST_BED)
+        };
         let beds = model.salt.iter().enumerate().map(beds).collect();
         let with_beds = basin.blended(&Relaxed {
             sediment: model.sediment.clone(),
@@ -217,7 +247,19 @@ impl Search<'_, '_, '_> {
 
 /// The first row in each column that is mostly salt, or else the number of rows.
 fn tops(grid: &Grid, salt: &[f64]) -> Vec<usize> {
-    first_rows(grid, |node| salt[node] > 0.5)
+    grid.first_rows(|node| salt[node] > 0.5)
+}
+
+/// From 0 to 1 at each node: whether it lies clear above these `tops`.
+fn lit_above(tops: &[usize], basin: &Basin<'_>) -> Vec<f64> {
+    let grid = &basin.grid();
+    let shadow = shadow(grid, |node| is_under(tops, node), SHADOW * basin.wavelength);
+    unshadowed(shadow, FADING)
+}
+
+/// The row on a top counts too, as it holds some salt.
+fn is_under(tops: &[usize], node: usize) -> bool {
+    node / tops.len() + 1 >= tops[node % tops.len()]
 }
 
 /// φ for these shares of `salt`. Unless that `is_given`, it has no base.

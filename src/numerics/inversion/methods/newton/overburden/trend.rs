@@ -44,6 +44,8 @@ pub fn find_trend(best: &Scored<'_>, log: &mut Log<'_>) -> Result<Model, Error> 
         verdicts: BTreeMap::new(),
     });
 
+    // The start comes first, so that all trends take its preconditioner.
+    let own = (near.of(NONE, misfit, log)? * all.of(NONE, misfit, log)?).sqrt();
     // Near offsets have the wider valley, and all offsets the deeper one.
     let mut ranked = Vec::new();
     for floor in AT_FLOOR.step_by(COARSE.0) {
@@ -55,7 +57,6 @@ pub fn find_trend(best: &Scored<'_>, log: &mut Log<'_>) -> Result<Model, Error> 
     let mut score = |change| -> Result<f64, Error> {
         Ok((near.of(change, misfit, log)? * all.of(change, misfit, log)?).sqrt())
     };
-    let own = score(NONE)?;
     let mut leader = (own, NONE);
     let mut candidates = Vec::from_iter(ranked.iter().take(FINALISTS).map(|it| it.1));
     for _ in 0..=MOST_MOVES {
@@ -100,7 +101,7 @@ struct TrendScan<'a> {
     relaxation: &'a Relaxation<'a>,
     start: &'a Relaxed,
     taper: Vec<f64>,
-    /// That of the start, so that all trends take like steps.
+    /// That of the first trend, so that all take like steps.
     metric: Option<Metric>,
     verdicts: BTreeMap<Change, f64>,
 }
@@ -118,9 +119,8 @@ impl TrendScan<'_> {
         }
         let relaxation = self.relaxation;
         let verdict = misfit.tapered(&self.taper, |misfit| {
-            let metric = (self.metric).get_or_insert_with(|| relaxation.metric(misfit, self.start));
             let model = &mut changed(relaxation.basin, self.start, change);
-            relaxation.fit_in(metric, misfit, model, log)
+            relaxation.fit_in(&mut self.metric, misfit, model, log)
         });
         let verdict = verdict.unwrap_or(Ok(1.0))?;
         self.verdicts.insert(change, verdict);

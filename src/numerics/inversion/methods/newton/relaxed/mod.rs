@@ -83,24 +83,19 @@ impl Relaxation<'_> {
         model: &mut Relaxed,
         log: &mut Log<'_>,
     ) -> Result<f64, Error> {
-        let metric = self.metric(misfit, model);
-        self.fit_in(&metric, misfit, model, log)
+        self.fit_in(&mut None, misfit, model, log)
     }
 
-    /// The preconditioner for models like this one.
-    pub fn metric(&self, misfit: &mut Misfit<'_>, model: &Relaxed) -> Metric {
-        Metric::new(self, &Unknowns::new(self, model), misfit)
-    }
-
-    /// [`Self::fit`] with a given preconditioner.
+    /// [`Self::fit`] with the preconditioner of an earlier fit. If there is none yet, it leaves its own.
     pub fn fit_in(
         &self,
-        metric: &Metric,
+        metric: &mut Option<Metric>,
         misfit: &mut Misfit<'_>,
         model: &mut Relaxed,
         log: &mut Log<'_>,
     ) -> Result<f64, Error> {
         let unknowns = Unknowns::new(self, model);
+        let metric = metric.get_or_insert_with(|| Metric::new(self, &unknowns, misfit));
         let mut x = unknowns.start.clone();
         let first = misfit.value_in(unknowns.at(&x).medium());
         if !first.is_normal() {
@@ -125,6 +120,13 @@ impl Relaxation<'_> {
         *model = point.model;
         (model.salt.iter_mut()).for_each(|share| *share = share.clamp(0.0, 1.0));
         Ok(last / misfit.of_zero_data())
+    }
+
+    /// m and b of a `model`.
+    pub fn medium(&self, model: &Relaxed) -> [Vec<f64>; 2] {
+        let unknowns = Unknowns::new(self, model);
+        let point = unknowns.at(&unknowns.start);
+        [point.medium().m, point.medium().buoyancy].map(<[f64]>::to_vec)
     }
 
     /// The misfit over a `unit`, plus the penalty. Above its ceiling it leaves the gradient alone.

@@ -1,5 +1,5 @@
 //! Every constant of NewtonPls that was chosen and not derived, under the name of the file that uses
-//! it. Only those that differ from stage to stage stand elsewhere, in the table of `stages`.
+//! it. Only those that differ from stage to stage stand elsewhere, in `rules` and the table of `stages`.
 
 mod moves;
 mod overburden;
@@ -79,11 +79,13 @@ pub mod algorithm {
     /// The most rounds of contests for the base. Another follows one that changes this share of the salt.
     pub const MOST_ROUNDS: usize = 4;
     pub const ROUND_CHANGE: f64 = 0.015;
+    /// The search starts again while the misfit above the noise is over this share of the data's power, up to so many times.
+    /// It ends with a start that leaves over the last share of that excess.
+    pub const UNEXPLAINED: f64 = 0.003;
+    pub const MOST_RESTARTS: usize = 2;
+    pub const WORTHWHILE_RESTART: f64 = 0.8;
     /// A rival is new if it differs from each known one in this share of the salt.
     pub const NEW: f64 = 0.01;
-    /// The most steps in which a rival settles, and one of the many under a picked top.
-    pub const RIVAL_STEPS: usize = 20;
-    pub const WARY_RIVAL_STEPS: usize = 14;
     /// How often each side of a purge has its sediment fitted, and the most steps after each time.
     pub const FITS_OF_BEDS: usize = 2;
     pub const STEPS_AFTER_BEDS: usize = 4;
@@ -126,13 +128,6 @@ pub mod objective {
     /// That of the salt's velocity, as a share of its first guess. Without a prior, a young body
     /// turns ever faster in place of growing.
     pub const SALT_DEVIATION: f64 = 0.02;
-    /// Wary priors count the unexplained misfit this many times more, and as no less than this share of the data's power.
-    pub const WARINESS: f64 = 4.0;
-    pub const UNMODELLED: f64 = 0.003;
-    /// They hold a faster background this many times as firmly as a slower one, since salt seals the sediment under it.
-    pub const SPEEDING_UP: f64 = 6.0;
-    /// They price the layering as its fit does.
-    pub const LAYERING_JUMP: f64 = super::layering::RECIPE.sediment_jump;
 }
 
 pub mod boundary {
@@ -278,9 +273,11 @@ pub mod probability {
     pub const TEMPERATURE: f64 = 45.0;
     /// The length over which both kinds of doubt spread, in wavelengths.
     pub const SPREAD: f64 = 0.12;
-    /// An unexplained misfit leaves a doubt of up to this. Where it begins to draw a warning, that is divided by 1 + `ONSET`.
+    /// An unexplained misfit or a contested area leaves a doubt of up to this. Where either begins to draw a warning, that is
+    /// divided by 1 + `ONSET`, and under that it falls with this power.
     pub const GREATEST_DOUBT: f64 = 0.3;
     pub const ONSET: f64 = 1.5;
+    pub const STEEPNESS: i32 = 8;
     /// It spares the sediment from this many wavelengths above the highest top, and the salt to twice that under each top.
     pub const AROUND_TOP: f64 = 0.5;
 }
@@ -293,9 +290,10 @@ pub mod warnings {
     pub const MOST_UNRESOLVED: f64 = 0.005;
     /// Doubt within this many cells of the boundary is its blur, and no cause for a warning.
     pub const BEYOND_CELLS: f64 = 1.5;
-    /// The most doubt beyond that, as a share of the salt's area, that goes without a warning.
-    /// Tuning runs under an IoU of 0.8 had more, or else a residual that warned.
+    /// The most doubt beyond that, as a share of the salt's area, that goes without a warning, and the most of it that
+    /// rivals may cause. Tuning runs over an IoU of 0.95 had under 0.01 of the latter, and those under 0.8 over 0.025.
     pub const MOST_DOUBT: f64 = 0.15;
+    pub const MOST_CONTESTED: f64 = 0.022;
     /// A change of the salt's velocity is suggested if it is over this share of that velocity, and over
     /// this many standard deviations.
     pub const VELOCITY_SHARE: f64 = 0.015;

@@ -141,10 +141,8 @@ pub mod layering {
 pub mod pick {
     /// The thickness of the band that a step in velocity leaves in an image, in wavelengths.
     pub const BAND: f64 = 0.3;
-    /// The price of a horizon's length, as a thickness of full reflection in wavelengths. A base may be
-    /// steep; a mother layer is flat, and has to be followed through the shadows of the salt above it.
-    pub const BASE_PRICE: f64 = 0.01;
-    pub const WARY_BASE_PRICE: f64 = 0.015;
+    /// The price of a mother layer's length, as a thickness of full reflection in wavelengths. It is ten times a base's, as
+    /// that layer is flat, and has to be followed through the shadows of the salt above it.
     pub const LAYER_PRICE: f64 = 0.15;
     /// What a band costs that a pick leaves above it, relative to what it would earn: the first band is
     /// the base, and later ones are its echoes.

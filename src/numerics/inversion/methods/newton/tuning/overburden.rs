@@ -141,3 +141,40 @@ pub mod top {
     /// The length over which the final top is smoothed, in cells.
     pub const ROUNDING: f64 = 0.6;
 }
+
+pub mod floor {
+    use crate::inversion::methods::newton::relaxed::Recipe;
+
+    /// The distance between the knots of the floor's shift in wavelengths, and the most knots.
+    pub const SPACING: f64 = 2.0;
+    pub const MOST_KNOTS: usize = 60;
+    /// The length over which the steps of a stated floor are smoothed, in wavelengths.
+    pub const SMOOTHING: f64 = 1.0;
+    /// The prior's standard deviations: of a knot's shift in wavelengths, of the share of that smoothing, and of the
+    /// contrast's logarithm.
+    pub const SHIFT_DEVIATION: f64 = 0.05;
+    pub const SMOOTHING_DEVIATION: f64 = 1.0;
+    pub const CONTRAST_DEVIATION: f64 = 0.1;
+    /// The step of a finite difference, and the greatest of a Gauss-Newton step, in those deviations.
+    pub const DIFFERENCE: f64 = 0.1;
+    pub const LONGEST_STEP: f64 = 1.5;
+    /// No unknown goes beyond this many deviations, and no shift beyond this share of the stated depth.
+    pub const FURTHEST: f64 = 6.0;
+    pub const GREATEST_SHARE: f64 = 0.5;
+    /// The limit on the offsets, in wavelengths.
+    pub const NEAR: f64 = 5.0;
+    /// The rounds of an image and steps, how many of the first get a new Jacobian, and the most steps in each.
+    pub const ROUNDS: usize = 5;
+    pub const JACOBIANS: usize = 2;
+    pub const STEPS: usize = 8;
+    /// They end with one that gains under this share.
+    pub const LEAST_GAIN: f64 = 0.002;
+    /// The image holds what reflects from under the floor. It has no salt within this many wavelengths of that, and
+    /// few and short steps, or it would stand in for a shift.
+    pub const COVER: f64 = 0.6;
+    pub const IMAGING: Recipe = Recipe {
+        iterations: 8,
+        sediment_pace: 0.2,
+        ..super::top::EXPOSING
+    };
+}
