@@ -1,5 +1,6 @@
 """Streamers, density and point sources, against the same experiment in a file."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -104,6 +105,19 @@ def test_a_stated_sea_floor_gives_arrays_most_of_what_a_finer_file_knows():
     assert expected < misfit(sea_floor=stated.sea_floor) < 5 * expected
     with pytest.warns(diapir.RunWarning, match="short offsets"):
         assert misfit() > 100 * expected
+
+
+def test_a_floor_that_was_found_stays_with_the_outcome():
+    stated, true = marine_problem(10)
+    wrong = stated.sea_floor + np.array([0, 15])
+    problem = diapir.Problem(stated.start, observed=stated.observed, **MARINE, sea_floor=wrong)
+    found = problem.invert("NewtonPls", find_floor=True, iterations=3)
+    assert found.sea_floor.shape == wrong.shape and 0.5 < found.floor_contrast < 2
+    assert np.abs(found.sea_floor - stated.sea_floor)[5:-5, 1].mean() < 10
+    without = replace(found, sea_floor=None, floor_contrast=None)
+    assert problem.score(found, true)["erf"] < problem.score(without, true)["erf"]
+    with pytest.raises(ValueError, match="sea_floor"):
+        problem.migrate(replace(found, sea_floor=[(0, -5)]))
 
 
 def test_the_sea_floor_is_that_of_a_file_in_the_data_and_in_the_water():

@@ -28,3 +28,4 @@ mod sweeps;
 mod two_nodes;
 mod variants;
 mod warnings;
+mod wrong_floor;

@@ -4,7 +4,7 @@
 use super::cells::{average_cells, match_cells};
 use super::contests::{contest, contest_base, contest_with_beds, keep_new, rivals_with_more_salt};
 use super::driver::{Aim, Driver};
-use super::floor::{Floor, find_floor};
+use super::floor::Floor;
 use super::model::Model;
 use super::moves::{
     Extent, Image, Margins, Sediment, flood_and_pick, nucleate, prune, redrawn, refit_layering,
@@ -42,14 +42,15 @@ impl Ending {
     }
 }
 
-/// Moves the sea `floor` to where the near offsets have it.
+/// Moves the sea `floor` by this `fit`.
 pub(super) fn floor(
     best: Scored<'_>,
     driver: &mut Driver<'_>,
     floor: &mut Option<Floor>,
+    fit: fn(&Scored<'_>, &Floor, &mut Driver<'_>) -> Result<Floor, Error>,
 ) -> Result<Ending, Error> {
     if let Some(floor) = floor {
-        *floor = find_floor(&best, floor, driver)?;
+        *floor = fit(&best, floor, driver)?;
     }
     Ok(Ending::at(best, Stop::Iterations))
 }

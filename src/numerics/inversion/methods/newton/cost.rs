@@ -13,7 +13,7 @@ pub(super) fn estimate(settings: &NewtonPls, workload: &Workload<'_>) -> Estimat
         true if settings.picks_top() => GRADIENTS_OF_FITS_AND_IMAGES + STAGES_AFTER_TOP * steps,
         true => GRADIENTS_OF_IMAGES + STAGES_WITH_CONTESTS * steps,
         false => STAGES * steps,
-    };
+    } + f64::from(settings.find_floor) * GRADIENTS_OF_FLOOR;
     // Most stages take a few frequencies, and the last ones hold all.
     let frequencies = workload.frequencies() as f64;
     let solves = gradients * 0.5 * (frequencies + frequencies.min(FEW_FREQUENCIES));

@@ -2,7 +2,8 @@
 //!
 //! Under a free surface each multiple meets the floor again, so the near offsets place it to a few metres. The unknowns are
 //! few, and change the solver's plan and not its nodes, so their Jacobian comes from finite differences. Steps in them take
-//! turns with an image of what lies deeper, whose reflections would otherwise pull the floor.
+//! turns with an image of what lies deeper, whose reflections would otherwise pull the floor. What pull is left, a second fit
+//! takes out once the salt is found.
 
 use faer::linalg::solvers::Solve;
 use faer::{Col, Mat, Side};
@@ -74,12 +75,37 @@ pub(super) fn find_floor(
     let shifts = &Shifts::new(stated, basin);
     let taper = offsets.taper(offsets.last_limit().min(NEAR * basin.wavelength));
     let fitted = misfit.tapered(&taper, |near| {
-        fit((near, &taper), shifts, (relaxation, start), driver)
+        fit_with_images((near, &taper), shifts, (relaxation, start), driver)
     });
     fitted.unwrap_or_else(|| Ok(stated.clone()))
 }
 
-fn fit(
+/// The floor near an `earlier` one that explains all offsets best, once the model holds the salt.
+pub(super) fn refit_floor(
+    best: &Scored<'_>,
+    earlier: &Floor,
+    driver: &mut Driver<'_>,
+) -> Result<Floor, Error> {
+    let (objective, model) = (best.objective(), best.model());
+    let (blend, misfit) = (objective.blend(model), &mut *objective.misfit());
+    let shifts = &Shifts::new(
+        earlier,
+        &Basin::new(objective.space, model, &misfit.frequencies()),
+    );
+    let mut trials = Trials {
+        taper: &vec![1.0; misfit.problem().survey.traces()],
+        misfit,
+        shifts,
+        medium: blend.medium(),
+    };
+    let mut x = Col::zeros(shifts.count());
+    let jacobian = trials.jacobian(&x, driver)?;
+    trials.descend(&mut x, &jacobian)?;
+    Ok(shifts.floor(&x))
+}
+
+/// Steps in the floor, by turns with an image from the `start`.
+fn fit_with_images(
     (misfit, taper): (&mut Misfit<'_>, &[f64]),
     shifts: &Shifts<'_>,
     (relaxation, start): (&Relaxation<'_>, &Relaxed),
@@ -187,7 +213,7 @@ impl<'b> Trials<'_, 'b> {
         Ok(result)
     }
 
-    /// The real and imaginary parts of the near traces' weighted residuals.
+    /// The real and imaginary parts of the weighted residuals, at the traces that the taper leaves in.
     fn residual(&mut self, x: &Col<f64>) -> Result<Col<f64>, Error> {
         let fits = self.under(x, |it, medium| it.fits(medium))?;
         let pairs = fits

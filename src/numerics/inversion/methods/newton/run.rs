@@ -7,7 +7,7 @@ use super::algorithm::{
 };
 use super::appraisal::appraise;
 use super::driver::Driver;
-use super::floor::Floor;
+use super::floor::{Floor, find_floor, refit_floor};
 use super::log::Log;
 use super::model::Model;
 use super::moves::Margins;
@@ -183,7 +183,8 @@ impl<'a> Run<'a> {
             stop,
             warning,
         } = match stage.row.purpose {
-            Purpose::Floor => floor(best, &mut driver, &mut state.floor),
+            Purpose::Floor => floor(best, &mut driver, &mut state.floor, find_floor),
+            Purpose::FloorAgain => floor(best, &mut driver, &mut state.floor, refit_floor),
             Purpose::Trend => trend(best, &mut driver),
             Purpose::Top => top(best, other.as_mut(), &mut driver),
             Purpose::Base => base(best, &mut driver, &mut state.margins),

@@ -15,20 +15,21 @@ use crate::model::Grid;
 /// sought on the low frequencies, as rivals cannot settle on the high ones. The perimeter costs more at the end, when no new
 /// part needs to grow.
 #[rustfmt::skip]
-const TABLE: [Row; 11] = {
+const TABLE: [Row; 12] = {
     use {Band::*, Purpose::*, Rbfs::*, When::*};
     [
-        Row { purpose: Floor,   when: Sounding,    band: Few,      width: 0.0,  rbfs: Apart(1.0), perimeter: 1.0, rules: &USUAL },
-        Row { purpose: Trend,   when: Scanning,    band: Lowest,   width: 0.0,  rbfs: Apart(1.0), perimeter: 1.0, rules: &USUAL },
-        Row { purpose: Top,     when: PickingTop,  band: Low,      width: 0.0,  rbfs: Apart(1.0), perimeter: 1.0, rules: &USUAL },
-        Row { purpose: Base,    when: PickingTop,  band: Low,      width: 0.12, rbfs: Apart(1.0), perimeter: 1.0, rules: &STRICT },
-        Row { purpose: Purge,   when: PickingTop,  band: Many,     width: 0.12, rbfs: Apart(1.0), perimeter: 1.0, rules: &STRICT },
-        Row { purpose: Outline, when: Seeding,     band: Lowest,   width: 0.20, rbfs: Apart(1.0), perimeter: 1.0, rules: &USUAL },
-        Row { purpose: Outline, when: Seeding,     band: Widening, width: 0.15, rbfs: Apart(1.0), perimeter: 1.0, rules: &USUAL },
-        Row { purpose: Confirm, when: NoContests,  band: All,      width: 0.12, rbfs: Apart(1.0), perimeter: 1.0, rules: &USUAL },
-        Row { purpose: Deepen,  when: Deepening,   band: Few,      width: 0.12, rbfs: Apart(1.8), perimeter: 1.0, rules: &USUAL },
-        Row { purpose: Review,  when: Deepening,   band: Many,     width: 0.12, rbfs: Apart(1.8), perimeter: 1.0, rules: &USUAL },
-        Row { purpose: Sharpen, when: Always,      band: All,      width: 0.0,  rbfs: EveryCell,  perimeter: 2.5, rules: &USUAL },
+        Row { purpose: Floor,      when: FindingFloor, band: Few,      width: 0.0,  rbfs: Apart(1.0), perimeter: 1.0, rules: &USUAL },
+        Row { purpose: Trend,      when: Scanning,     band: Lowest,   width: 0.0,  rbfs: Apart(1.0), perimeter: 1.0, rules: &USUAL },
+        Row { purpose: Top,        when: PickingTop,   band: Low,      width: 0.0,  rbfs: Apart(1.0), perimeter: 1.0, rules: &USUAL },
+        Row { purpose: Base,       when: PickingTop,   band: Low,      width: 0.12, rbfs: Apart(1.0), perimeter: 1.0, rules: &STRICT },
+        Row { purpose: Purge,      when: PickingTop,   band: Many,     width: 0.12, rbfs: Apart(1.0), perimeter: 1.0, rules: &STRICT },
+        Row { purpose: Outline,    when: Seeding,      band: Lowest,   width: 0.20, rbfs: Apart(1.0), perimeter: 1.0, rules: &USUAL },
+        Row { purpose: Outline,    when: Seeding,      band: Widening, width: 0.15, rbfs: Apart(1.0), perimeter: 1.0, rules: &USUAL },
+        Row { purpose: Confirm,    when: NoContests,   band: All,      width: 0.12, rbfs: Apart(1.0), perimeter: 1.0, rules: &USUAL },
+        Row { purpose: Deepen,     when: Deepening,    band: Few,      width: 0.12, rbfs: Apart(1.8), perimeter: 1.0, rules: &USUAL },
+        Row { purpose: Review,     when: Deepening,    band: Many,     width: 0.12, rbfs: Apart(1.8), perimeter: 1.0, rules: &USUAL },
+        Row { purpose: FloorAgain, when: FindingFloor, band: Few,      width: 0.12, rbfs: Apart(1.0), perimeter: 1.0, rules: &USUAL },
+        Row { purpose: Sharpen,    when: Always,       band: All,      width: 0.0,  rbfs: EveryCell,  perimeter: 2.5, rules: &USUAL },
     ]
 };
 
@@ -57,13 +58,14 @@ pub(super) enum Purpose {
     Confirm,
     Deepen,
     Review,
+    FloorAgain,
     Sharpen,
 }
 
 #[derive(Debug, Clone, Copy)]
 enum When {
     Always,
-    Sounding,
+    FindingFloor,
     Scanning,
     PickingTop,
     Seeding,
@@ -119,7 +121,7 @@ pub(super) fn stages(bands: &[Vec<f64>], settings: &NewtonPls) -> Vec<Stage> {
     all.dedup();
     let applies = |row: &Row| match row.when {
         When::Always => true,
-        When::Sounding => settings.find_floor,
+        When::FindingFloor => settings.find_floor,
         When::Scanning => settings.scans_trend(),
         When::PickingTop => settings.picks_top(),
         When::Seeding => !settings.picks_top(),

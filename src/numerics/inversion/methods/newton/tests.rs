@@ -227,6 +227,60 @@ fn a_boundary_too_long_to_decide_cell_by_cell_says_so() {
 }
 
 #[test]
+fn close_rivals_draw_a_warning_and_leave_no_deep_salt_ruled_out() {
+    let mut problem = problem();
+    let settings = NewtonPls {
+        background_spacing: Some(600.0),
+        ..NewtonPls::default()
+    };
+    let receivers = Vec::from_iter((0..41).map(|i| (50.0 * f64::from(i), 45.0)));
+    problem.survey = Survey::new(problem.survey.sources.clone(), receivers, Wavelet::Impulse);
+    let phi = Vec::from_iter(
+        GRID.points()
+            .map(|it| 260.0 - distance(it, (1000.0, 450.0))),
+    );
+    let salt = Vec::from_iter(phi.iter().map(|it| *it >= 0.0));
+    let salty = with_salt(&problem.background.velocity(&GRID), &salt, 4500.0);
+    let clean = simulate(
+        &GRID,
+        &salty,
+        &problem.survey,
+        &problem.physics,
+        &[2.5, 3.0],
+    );
+    problem.observed = clean.unwrap().with_white_noise(20.0, 1);
+    let space = ModelSpace::new(&problem, &settings).unwrap();
+    let model = &space.start(&settings).with_phi(phi);
+    let scales = Scales {
+        grid: GRID,
+        wavelength: 700.0,
+        width: 50.0,
+        spacing: 50.0,
+        slack: 0.0,
+        is_final: true,
+    };
+    let misfit = Misfit::new(&problem, &[2.5, 3.0]).unwrap();
+    let objective = &Objective::new(misfit, &space, scales, 15.0, model);
+    let [sure, contested] = [0.0, 130.0].map(|radius| {
+        let mut margins = Margins::uncontested(GRID.nodes());
+        let near = GRID.disc((1500.0, 700.0), radius);
+        near.for_each(|node| margins.0[node] = 0.0);
+        let outcome = appraise(
+            objective,
+            (model, model),
+            &margins,
+            Checkpoint::default(),
+            None,
+        );
+        let is_doubt = |it: &Warning| matches!(it, Warning::DoubtfulSalt { .. });
+        let far_away = outcome.salt_probability.unwrap()[GRID.nearest((350.0, 400.0))];
+        (outcome.warnings.iter().any(is_doubt), far_away)
+    });
+    assert!(!sure.0 && sure.1 < 0.05, "{sure:?}");
+    assert!(contested.0 && contested.1 > 0.1, "{contested:?}");
+}
+
+#[test]
 fn only_the_middle_stages_of_a_deepening_under_noise_stretch_their_rows() {
     let stretched = |problem: &Problem, deepens| {
         let plan = misfit::plan(problem).unwrap();

@@ -18,6 +18,8 @@ pub mod cost {
     /// Both where the top is picked, which takes many fits, and rounds of contests.
     pub const STAGES_AFTER_TOP: f64 = 8.0;
     pub const GRADIENTS_OF_FITS_AND_IMAGES: f64 = 350.0;
+    /// What the search for the sea floor is worth.
+    pub const GRADIENTS_OF_FLOOR: f64 = 60.0;
     /// The frequencies that an early stage is worth.
     pub const FEW_FREQUENCIES: f64 = 8.0;
     /// The sampled fields take as much memory as this many vectors of the grid's size.
