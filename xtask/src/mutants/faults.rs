@@ -161,8 +161,8 @@ pub const FAULTS: &[Fault] = &[
     Fault {
         name: "a purge on four frequencies",
         file: "src/numerics/inversion/methods/newton/stages.rs",
-        right: "when: PickingTop,  band: Many, ",
-        wrong: "when: PickingTop,  band: Few, ",
+        right: "when: PickingTop,   band: Many, ",
+        wrong: "when: PickingTop,   band: Few, ",
         guard: Guard::Drift {
             study: "small-section",
             method: "brief",

@@ -19,7 +19,7 @@ use crate::inversion::{Error, Misfit, Stop, Warning};
 use crate::levelset::without_ripples;
 
 /// The moves that take salt out to the edges of the grid.
-const TO_EDGES: [Move; 3] = [Move::OpenSides, Move::OpenBottom, Move::MotherLayer];
+pub(super) const TO_EDGES: [Move; 3] = [Move::OpenSides, Move::OpenBottom, Move::MotherLayer];
 
 /// How a stage ended.
 pub(super) struct Ending {

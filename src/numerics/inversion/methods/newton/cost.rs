@@ -28,8 +28,9 @@ pub(super) fn estimate(settings: &NewtonPls, workload: &Workload<'_>) -> Estimat
         .min(MOST_CELLS)
         .min(grid.nodes()) as f64;
     let matrices = 8.0 * f64::max(STEP_MATRICES * rbfs.powi(2), CELL_MATRICES * cells.powi(2));
+    let of_floor = f64::from(settings.find_floor) * BYTES_OF_FLOOR_PER_TRACE * traces;
     waves.plus(
         solves * traces * OPERATIONS_PER_TRACE + gradients * of_step,
-        matrices + frequencies * traces * BYTES_PER_VALUE,
+        matrices.max(of_floor) + frequencies * traces * BYTES_PER_VALUE,
     )
 }

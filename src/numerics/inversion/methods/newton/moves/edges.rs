@@ -1,33 +1,14 @@
-//! Rivals with salt where little of the waves' energy arrives: at the sides, at the bottom and under steep flanks.
+//! Salt where little of the waves' energy arrives: at the sides and the bottom of the grid.
 
 use super::image::Image;
-use super::masks::{deep_rows, level_set_of};
-use super::outlines::{bridge, lean};
+use super::masks::deep_rows;
 use super::pick::Picker;
-use crate::inversion::methods::newton::model::Model;
 use crate::inversion::methods::newton::scales::Scales;
-use crate::inversion::methods::newton::scored::Scored;
-use crate::inversion::methods::newton::settings::{Move, NewtonPls};
 use crate::inversion::methods::newton::tuning::edges::*;
 use crate::model::Grid;
 
-/// The model with the salt of its `image`, after those of these `moves` that the settings allow.
-pub fn redrawn(best: &Scored<'_>, image: &Image, moves: &[Move], settings: &NewtonPls) -> Model {
-    let (scales, mut salt) = (&best.scales(), image.salt.clone());
-    for wanted in moves.iter().filter(|&&it| settings.allows(it)) {
-        match wanted {
-            Move::OpenSides => open_sides(&mut salt, scales),
-            Move::OpenBottom if settings.opens_bottom() => open_bottom(&mut salt, scales),
-            Move::MotherLayer => add_mother_layer(&mut salt, image, scales),
-            Move::Bridge => bridge(&mut salt, scales),
-            Move::Lean => lean(&mut salt, scales),
-            _ => {}
-        }
-    }
-    (best.model()).with_phi(level_set_of(&salt, &best.model().phi, scales))
-}
-
-fn open_sides(salt: &mut [bool], scales: &Scales) {
+/// Floods the salt out through each side that it comes near.
+pub(super) fn open_sides(salt: &mut [bool], scales: &Scales) {
     let Grid { nx, dx, .. } = scales.grid;
     let reach = ((SIDE * scales.wavelength / dx) as usize).min(nx / WIDEST_PART);
     for row in salt.chunks_mut(nx) {
@@ -41,7 +22,7 @@ fn open_sides(salt: &mut [bool], scales: &Scales) {
 
 /// Salt is hardly faster than the deepest sediment, so a stem tends to close in a rounded tip that no
 /// step can push through the bottom. This continues it straight down from just above that tip.
-fn open_bottom(salt: &mut [bool], scales: &Scales) {
+pub(super) fn open_bottom(salt: &mut [bool], scales: &Scales) {
     let Grid { nx, nz, dz, .. } = scales.grid;
     let rows = |wavelengths: f64| (wavelengths * scales.wavelength / dz) as usize;
     let deepest = salt.iter().rposition(|&is_salt| is_salt).unwrap_or(0) / nx;
@@ -51,7 +32,8 @@ fn open_bottom(salt: &mut [bool], scales: &Scales) {
     }
 }
 
-fn add_mother_layer(salt: &mut [bool], image: &Image, scales: &Scales) {
+/// Adds the layer on the bottom that the `image` shows.
+pub(super) fn add_mother_layer(salt: &mut [bool], image: &Image, scales: &Scales) {
     let Grid { nx, nz, .. } = scales.grid;
     let picker = Picker::new(scales.grid, scales.wavelength);
     let tops = picker.layer_top(nz - deep_rows(scales), &image.share_of_salt());

@@ -7,12 +7,12 @@
 //! | `pruning` | The model without one of its bodies or holes |
 //! | `swelling` | Salt that is swollen where its boundary is unsure |
 //! | `flood` | Salt down to the base that a flood's image shows, and salt under that |
-//! | `edges` | Salt out through the sides and the bottom, a mother layer, and those of `outlines` with more salt |
+//! | `edges` | Salt out through the sides and the bottom, and a mother layer |
 //! | `outlines` | Salt across its gaps, with leaning flanks, or without its thin parts |
 //! | `layering` | Sediment that is fitted node by node |
 //! | `splicing` | The model with one part of a rival |
 //!
-//! `image`, `pick` and `masks` serve these.
+//! `image`, `pick`, `masks` and `redrawing` serve these.
 
 mod edges;
 mod flood;
@@ -23,12 +23,12 @@ mod nucleation;
 mod outlines;
 mod pick;
 mod pruning;
+mod redrawing;
 mod splicing;
 mod swelling;
 #[cfg(test)]
 mod tests;
 
-pub(super) use self::edges::redrawn;
 pub(super) use self::flood::{Sediment, flood_and_pick, flood_lower_salt};
 pub(super) use self::image::Image;
 pub(super) use self::layering::{Extent, refit_layering, without_stand_ins};
@@ -37,6 +37,7 @@ pub(super) use self::nucleation::nucleate;
 pub(super) use self::outlines::thick_salt;
 pub(super) use self::pick::Picker;
 pub(super) use self::pruning::prune;
+pub(super) use self::redrawing::redrawn;
 pub(super) use self::splicing::{Margins, splice};
 pub(super) use self::swelling::swell;
 use super::model::Model;

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 
 use super::*;
 use crate::helmholtz::simulate;
-use crate::inversion::methods::newton::algorithm::purge;
+use crate::inversion::methods::newton::algorithm::{TO_EDGES, purge};
 use crate::inversion::methods::newton::driver::Driver;
 use crate::inversion::methods::newton::log::Log;
 use crate::inversion::methods::newton::objective::Objective;
@@ -164,18 +164,18 @@ fn an_image_and_its_mother_layer() {
     from_fixed_state(|best, driver| {
         let image = Image::of_bodies(best, &mut driver.log).unwrap();
         assert_snapshot("image", &[samples(|node| 1.0 / image.found[node])]);
-        let phi = extend_to_edges(best, &image, &settings());
+        let phi = redrawn(best, &image, &TO_EDGES, &settings()).phi;
         assert_snapshot("mother_layer", &[picture(&phi)]);
     });
 }
 
 #[test]
-fn a_wary_image_shows_the_mother_layer_under_a_canopy() {
+fn a_relaxed_image_shows_the_mother_layer_under_a_canopy() {
     from_fixed_state(|best, driver| {
         let objective = best.objective().clone().under(&STRICT);
         let right = Scored::new(objective, model(best.objective().space, whole_canopy, 0.0));
         let image = Image::of_bodies(&right, &mut driver.log).unwrap();
-        let phi = with_mother_layer(&right, &image, &settings());
+        let phi = redrawn(&right, &image, &[Move::MotherLayer], &settings()).phi;
         let is_salt = |z| [1500.0, 3000.0, 5000.0].map(|x| phi[GRID.nearest((x, z))] >= 0.0);
         assert_eq!(
             [2400.0, 2900.0].map(is_salt),
@@ -261,7 +261,7 @@ fn a_stem_that_ends_near_the_bottom_is_continued_in_a_known_background() {
         let mut width_at_bottom = |tip: f64, settings: &NewtonPls| {
             let is_stem = |(x, z): Point| (x - 3000.0).abs() < 450.0_f64.min(2.0 * (tip - z));
             image.salt = Vec::from_iter(GRID.points().map(|it| it.1 > 600.0 && is_stem(it)));
-            let phi = extend_to_edges(best, &image, settings);
+            let phi = redrawn(best, &image, &TO_EDGES, settings).phi;
             phi[GRID.nodes() - GRID.nx..]
                 .iter()
                 .filter(|it| **it >= 0.0)

@@ -82,7 +82,7 @@ fn a_faster_overburden_carries_a_reflector_down_by_as_much() {
 #[test]
 fn the_preconditioner_is_symmetric_and_positive() {
     on_hazy_model(problem_with_density(), |relaxation, model, misfit| {
-        let metric = relaxation.metric(misfit, model);
+        let metric = Metric::new(relaxation, &Unknowns::new(relaxation, model), misfit);
         let count = Unknowns::new(relaxation, model).start.len();
         let [a, b] =
             [0.7, 1.9].map(|rate| Vec::from_iter((0..count).map(|it| (rate * it as f64).sin())));

@@ -19,7 +19,9 @@ pub mod cost {
     pub const STAGES_AFTER_TOP: f64 = 8.0;
     pub const GRADIENTS_OF_FITS_AND_IMAGES: f64 = 350.0;
     /// What the search for the sea floor is worth.
-    pub const GRADIENTS_OF_FLOOR: f64 = 60.0;
+    pub const GRADIENTS_OF_FLOOR: f64 = 80.0;
+    /// The memory of its Jacobian: four frequencies, by a usual number of knots.
+    pub const BYTES_OF_FLOOR_PER_TRACE: f64 = 2000.0;
     /// The frequencies that an early stage is worth.
     pub const FEW_FREQUENCIES: f64 = 8.0;
     /// The sampled fields take as much memory as this many vectors of the grid's size.
@@ -82,9 +84,9 @@ pub mod algorithm {
     pub const MOST_ROUNDS: usize = 4;
     pub const ROUND_CHANGE: f64 = 0.015;
     /// The search starts again while the misfit above the noise is over this share of the data's power, up to so many times.
-    /// It ends with a start that leaves over the last share of that excess.
     pub const UNEXPLAINED: f64 = 0.003;
     pub const MOST_RESTARTS: usize = 2;
+    /// Another start follows only one that cuts that misfit to this share or less.
     pub const WORTHWHILE_RESTART: f64 = 0.8;
     /// A rival is new if it differs from each known one in this share of the salt.
     pub const NEW: f64 = 0.01;
