@@ -194,6 +194,7 @@ fn drop_added_defaults(spelling: &str, identity: &mut Value) {
     let added = [
         ("NewtonPls", "find_base", Value::Null),
         ("NewtonPls", "without", json!([])),
+        ("NewtonPls", "find_floor", json!(false)),
     ];
     if let Some(Value::Object(settings)) = identity.get_mut(spelling) {
         for (method, name, default) in added {
