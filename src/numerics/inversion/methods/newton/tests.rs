@@ -239,8 +239,9 @@ fn close_rivals_draw_a_warning_and_leave_no_deep_salt_ruled_out() {
         GRID.points()
             .map(|it| 260.0 - distance(it, (1000.0, 450.0))),
     );
-    let salt = Vec::from_iter(phi.iter().map(|it| *it >= 0.0));
-    let salty = with_salt(&problem.background.velocity(&GRID), &salt, 4500.0);
+    let space = ModelSpace::new(&problem, &settings).unwrap();
+    let model = &space.start(&settings).with_phi(phi);
+    let salty = crate::model::velocity(&space.blend(model, 50.0).unwrap().m);
     let clean = simulate(
         &GRID,
         &salty,
@@ -248,9 +249,8 @@ fn close_rivals_draw_a_warning_and_leave_no_deep_salt_ruled_out() {
         &problem.physics,
         &[2.5, 3.0],
     );
-    problem.observed = clean.unwrap().with_white_noise(20.0, 1);
+    problem.observed = clean.unwrap().with_white_noise(50.0, 1);
     let space = ModelSpace::new(&problem, &settings).unwrap();
-    let model = &space.start(&settings).with_phi(phi);
     let scales = Scales {
         grid: GRID,
         wavelength: 700.0,
