@@ -14,22 +14,22 @@ pub(super) struct Measure {
     /// Its column in CSV files.
     pub name: &'static str,
     heading: &'static str,
-    tally: fn(&Calibration) -> Mean,
+    of_map: fn(&Calibration) -> Mean,
 }
 
 #[rustfmt::skip]
 pub(super) const MEASURES: [Measure; 5] = [
-    Measure { name: "brier",          heading: "Brier score",          tally: |it| it.brier },
-    Measure { name: "sure_is_salt",   heading: "Over 0.9, is salt",    tally: |it| it.sure_is_salt },
-    Measure { name: "salt_ruled_out", heading: "Salt under 0.1",       tally: |it| it.salt_ruled_out },
-    Measure { name: "base_coverage",  heading: "Base in its interval", tally: |it| it.base_coverage },
-    Measure { name: "base_interval",  heading: "Interval (m)",         tally: |it| it.base_interval },
+    Measure { name: "brier",          heading: "Brier score",          of_map: |it| it.brier },
+    Measure { name: "sure_is_salt",   heading: "Over 0.9, is salt",    of_map: |it| it.sure_is_salt },
+    Measure { name: "salt_ruled_out", heading: "Salt under 0.1",       of_map: |it| it.salt_ruled_out },
+    Measure { name: "base_coverage",  heading: "Base in its interval", of_map: |it| it.base_coverage },
+    Measure { name: "base_interval",  heading: "Interval (m)",         of_map: |it| it.base_interval },
 ];
 
 impl Measure {
     /// Its mean over the nodes or the bases of all these maps.
     pub fn over<'a>(&self, maps: impl IntoIterator<Item = &'a Calibration>) -> Option<f64> {
-        Mean::pooled(maps.into_iter().map(self.tally)).value()
+        Mean::pooled(maps.into_iter().map(self.of_map)).value()
     }
 }
 

@@ -117,6 +117,18 @@ fn the_pooled_maps_are_the_means_over_the_members() {
 }
 
 #[test]
+fn a_member_is_imaged_from_its_own_data_though_the_image_states_its_frequencies() {
+    let images = ["", "image: (frequencies: [2.5, 3.0, 3.5])"].map(|image| {
+        let fields = format!("ensemble: (members: 2), {image}");
+        let project = Project::new(with(&fields, "Fwi(iterations: 1)"));
+        project.diapir("run x.ron --out out");
+        let member = &project.summary("out")[1]["run"];
+        array(&project, &format!("out/runs/{member}/image.npy"))
+    });
+    assert_eq!(images[0], images[1]);
+}
+
+#[test]
 fn members_that_end_far_apart_draw_a_warning() {
     let ensemble = "ensemble: (members: 3, start: Sweep([0.0001, 0.3]), noise: 0)";
     let project = Project::new(with(ensemble, "Pls(iterations: 10)"));

@@ -12,7 +12,7 @@
 
 use super::noise::mask_outliers;
 use super::{Loss, Misfit, Outcome, Problem, misfit};
-use crate::helmholtz::{Medium, Wanted};
+use crate::helmholtz::{Medium, Reading, Wanted};
 use crate::invalid::Invalid;
 use crate::model::{Grid, blurred, mix, squared_slowness};
 
@@ -41,9 +41,10 @@ impl Problem {
             (plain.own_loss, plain.fit.loss) = (None, Loss::LeastSquares);
             return plain.migrate(outcome);
         }
-        let (grid, plan, water) = (&self.grid, misfit::plan(self)?, self.water());
+        self.validate()?;
+        let (grid, water) = (&self.grid, self.water());
         outcome.validate(grid)?;
-        let plan = misfit::moved(plan, self, outcome.found_floor());
+        let plan = misfit::plan_around(self, self.reference_for(outcome), Reading::Linear)?;
         let frequencies = self.observed.frequencies();
         let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;
         let wavelength = mean(&self.background.velocity(grid)) / mean(frequencies);

@@ -13,7 +13,7 @@ use super::comparison::{Comparison, Match};
 use super::density::Following;
 use super::loss::BandLoss;
 use super::precision::{Guarded, Permit};
-use crate::helmholtz::{Medium, Mixture, Parameters, Plan, Reading, Solver, Wanted};
+use crate::helmholtz::{Medium, Mixture, Parameters, Plan, Reading, Reference, Solver, Wanted};
 use crate::invalid::{self, Invalid};
 use crate::model::FoundFloor;
 
@@ -115,8 +115,8 @@ impl<'a> Misfit<'a> {
         }
     }
 
-    /// Counts the evaluations of a misfit that was made from it.
-    pub(super) fn absorb(&mut self, other: &Self) -> Result<(), Invalid> {
+    /// Counts the evaluations of a misfit that was made from it, and fails if that one's loss did.
+    pub(super) fn count_work_of(&mut self, other: &Self) -> Result<(), Invalid> {
         self.evaluations += other.evaluations;
         other.check_loss()
     }
@@ -421,8 +421,17 @@ pub(super) fn plan(problem: &Problem) -> Result<Arc<Plan>, Invalid> {
 /// The same, with this `reading` of a model if waves meet it between the nodes.
 pub(super) fn plan_for(problem: &Problem, reading: Reading) -> Result<Arc<Plan>, Invalid> {
     problem.validate()?;
+    plan_around(problem, problem.reference(), reading)
+}
+
+/// The same for a valid `problem` whose models are changes of this `reference`.
+pub(super) fn plan_around(
+    problem: &Problem,
+    reference: Option<Arc<Reference>>,
+    reading: Reading,
+) -> Result<Arc<Plan>, Invalid> {
     let (grid, survey, physics) = (&problem.grid, &problem.survey, &problem.physics);
-    Plan::around(problem.reference().as_ref(), reading, grid, survey, physics).map(Arc::new)
+    Plan::around(reference.as_ref(), reading, grid, survey, physics).map(Arc::new)
 }
 
 /// A `problem`'s `plan` with the floor that was `found`, if any was.

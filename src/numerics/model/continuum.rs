@@ -49,8 +49,8 @@ pub struct Inlay {
 /// A [`Continuum`] at one x.
 pub(crate) struct Profile<'a> {
     pub floor: f64,
-    /// What the water's ln ρ is lowered by.
-    lightening: f64,
+    /// The logarithm of a found floor's contrast. It is taken off the water's ln ρ, so that the rock keeps its density.
+    log_contrast: f64,
     m: Sides,
     log_density: Option<Sides>,
     salt: Option<(Line, &'a Inlay)>,
@@ -188,7 +188,7 @@ impl Continuum {
         let whole = |section| Line::of(section, x, |_| (0.0, f64::INFINITY));
         Profile {
             floor: self.floor_at(x),
-            lightening: self.found.as_ref().map_or(0.0, |it| it.contrast.ln()),
+            log_contrast: self.found.as_ref().map_or(0.0, |it| it.contrast.ln()),
             m: self.sides(&self.m, x),
             log_density: self.log_density.as_ref().map(|it| self.sides(it, x)),
             salt: self.salt.as_ref().map(|it| (whole(&it.share), it)),
@@ -213,8 +213,8 @@ impl Profile<'_> {
     pub fn at(&self, z: f64) -> (f64, Option<f64>) {
         let side = usize::from(z >= self.floor);
         let mut m = self.m[side].at(z);
-        let lightening = [self.lightening, 0.0][side];
-        let mut log_density = (self.log_density.as_ref()).map(|it| it[side].at(z) - lightening);
+        let lowering = [self.log_contrast, 0.0][side];
+        let mut log_density = (self.log_density.as_ref()).map(|it| it[side].at(z) - lowering);
         if let Some((shares, salt)) = &self.salt
             && let share @ f64::MIN_POSITIVE.. = shares.at(z)
         {

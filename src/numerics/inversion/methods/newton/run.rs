@@ -55,6 +55,7 @@ pub(super) fn invert(settings: &NewtonPls, mut schedule: Schedule<'_>) -> Result
     let (mut state, mut checkpoint) = run.resume(schedule.take_checkpoint(), &stages[0])?;
     // Release 0.1.0 had more stages before the contests.
     let done = checkpoint.bands.len().min(stages.len() - 1);
+    let mut plan = run.plan_under_floor(&state);
     for (index, stage) in stages.iter().enumerate().skip(done) {
         let usual = match stage.row.purpose {
             Purpose::Purge | Purpose::Deepen | Purpose::Review => USUAL_REPORTS_OF_CONTESTS,
@@ -67,14 +68,14 @@ pub(super) fn invert(settings: &NewtonPls, mut schedule: Schedule<'_>) -> Result
             let done = (index as f64 + 1.0 - (-reports / usual).exp()) / stages.len() as f64;
             schedule.tell(Event::Iteration { done, misfit })
         };
-        let finished = run.stage(stage, &mut state, &mut checkpoint, observer)?;
+        let finished = run.stage((stage, &plan), &mut state, &mut checkpoint, observer)?;
+        if matches!(stage.row.purpose, Purpose::Floor | Purpose::FloorAgain) {
+            plan = run.plan_under_floor(&state);
+        }
         if index + 1 == stages.len() {
             let mut outcome = appraise(
                 &finished.objective,
-                (
-                    &state.model,
-                    finished.fitted.as_ref().unwrap_or(&state.model),
-                ),
+                (&state.model, finished.fitted.as_ref()),
                 &state.margins,
                 checkpoint,
                 finished.skipped,
@@ -143,10 +144,16 @@ impl<'a> Run<'a> {
         Ok((state, checkpoint))
     }
 
+    fn plan_under_floor(&self, state: &State) -> Arc<Plan> {
+        let problem = self.space.problem;
+        let found = state.floor.as_ref().map(|it| it.on(&problem.grid));
+        misfit::moved(Arc::clone(&self.plan), problem, found)
+    }
+
     /// Takes the `state` through one stage, and adds its history and its cost to the `checkpoint`.
     fn stage(
         &self,
-        stage: &Stage,
+        (stage, plan): (&Stage, &Arc<Plan>),
         state: &mut State,
         checkpoint: &mut Checkpoint,
         observer: Observer<'_>,
@@ -158,8 +165,6 @@ impl<'a> Run<'a> {
         let blend = space
             .blend(&state.model, scales.width)
             .ok_or_else(foreign)?;
-        let found = state.floor.as_ref().map(|it| it.on(&problem.grid));
-        let plan = &misfit::moved(Arc::clone(&self.plan), problem, found);
         let weighted = weigh(stage, problem, plan, blend.medium())?;
         let mut other = None;
         if !stage.others.is_empty() {

@@ -5,7 +5,7 @@ mod warnings;
 
 use self::probability::Chances;
 use self::warnings::{
-    contested, doubt_warning, residual_warnings, unresolved, variance_of_staircase,
+    contested_area, doubt_warning, residual_warnings, unresolved, variance_of_staircase,
     velocity_warning,
 };
 use super::model::Model;
@@ -16,28 +16,31 @@ use super::uncertainty::boundary_deviations;
 use crate::inversion::{Checkpoint, Outcome, Warning};
 
 /// The outcome for the final `model`, with the history and the cost in the `checkpoint`. The residual is judged in the
-/// `fitted` one, as smoothing a rugged top costs more misfit than a wrong base does. `skipped` is what the last stage had to
+/// `fitted` one if that is another, as smoothing a rugged top costs more misfit than a wrong base does. `skipped` is what the last stage had to
 /// leave out.
 pub(super) fn appraise(
     objective: &Objective<'_>,
-    (model, fitted): (&Model, &Model),
+    (model, fitted): (&Model, Option<&Model>),
     margins: &Margins,
     checkpoint: Checkpoint,
     skipped: Option<Warning>,
 ) -> Outcome {
     let (objective, scales) = (objective.reweighed_at(model), objective.scales);
     let staircase = variance_of_staircase(&objective, model);
-    let (unresolved, of_fit) = (
-        unresolved(&objective, staircase),
-        objective.reweighed_at(fitted),
-    );
-    let mut warnings = residual_warnings(&of_fit, fitted, unresolved);
+    let unresolved = unresolved(&objective, staircase);
+    let of_fit = fitted.map_or(objective.clone(), |it| objective.reweighed_at(it));
+    let mut warnings = residual_warnings(&of_fit, fitted.unwrap_or(model), unresolved);
     let unexplained = of_fit.noise.unexplained(unresolved);
 
     let model = &model.with_phi(scales.distances(model.phi.clone()));
     let chances = Chances::new(&objective, model, margins);
-    let contested = contested(&objective, &chances);
-    warnings.extend(doubt_warning(&objective, &chances, contested));
+    let mut contested = 0.0;
+    // The probabilities are calibrated where the sediment is unknown too. In a known one they overstate the doubt, and right
+    // answers would draw a warning.
+    if objective.space.seeks_background() {
+        contested = contested_area(&scales, &chances);
+        warnings.extend(doubt_warning(&scales, &chances, contested));
+    }
     warnings.extend(skipped);
 
     // Both are about the boundary's mean course: wiggles far shorter than a wavelength are the prior's.

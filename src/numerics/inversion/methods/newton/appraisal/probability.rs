@@ -3,10 +3,12 @@
 //! The curvature at one minimum knows neither other minima nor places that no wave reaches. So each
 //! node gets the greater of two chances that it is called wrongly: that the boundary is off by as
 //! much as the illumination there allows, and that a rival which lost narrowly was right. Under salt,
-//! where a search goes wrong most often, the first is greater. A model that leaves much of its data
-//! unexplained is wrong somewhere. So, as a rule, is one that had many close rivals, and where none of
-//! them differed from it. Either is sure of nothing but its overburden and its top. The constants are
-//! calibrated against known salt, and are no exact posterior.
+//! where a search goes wrong most often, the first is greater.
+//!
+//! A model that leaves much of its data unexplained, or had many close rivals, is as a rule wrong
+//! somewhere. It is then sure of nothing but its overburden and its top.
+//!
+//! The constants are calibrated against known salt, and are no exact posterior.
 
 use crate::inversion::methods::newton::model::Model;
 use crate::inversion::methods::newton::moves::{Margins, shadow};
@@ -52,12 +54,12 @@ impl<'a> Chances<'a> {
         self.probabilities(|node| self.of_boundary(node, FURTHEST))
     }
 
-    /// The same, allowing too for a root or a lower base that no rival proposed. `alarm` is the greater of the unexplained misfit
+    /// The same, allowing too for a root or a lower base that no rival proposed. `distrust` is the greater of the unexplained misfit
     /// and the contested area, as a multiple of that which draws a warning.
-    pub fn stated(&self, alarm: f64) -> Vec<f64> {
+    pub fn stated(&self, distrust: f64) -> Vec<f64> {
         let is_salt = |node: usize| self.distances[node] >= 0.0;
         let shadow = shadow(&self.scales.grid, is_salt, SPREAD * self.scales.wavelength);
-        let least = least_doubts(&self.scales, is_salt, alarm);
+        let least = least_doubts(&self.scales, is_salt, distrust);
         self.probabilities(|node| {
             let under_salt = f64::from(!is_salt(node)) * shadow[node];
             let furthest = mix(FURTHEST, FURTHEST_UNDER_SALT, under_salt);
@@ -91,9 +93,9 @@ fn chance(log_odds_against: f64) -> f64 {
     1.0 / (1.0 + log_odds_against.exp())
 }
 
-/// At each node, the least chance of error that an `alarm` leaves. It spares what the first reflection
+/// At each node, the least chance of error that this `distrust` leaves. It spares what the first reflection
 /// settles: the sediment over the highest top, and the salt just under each.
-fn least_doubts(scales: &Scales, is_salt: impl Fn(usize) -> bool, alarm: f64) -> Vec<f64> {
+fn least_doubts(scales: &Scales, is_salt: impl Fn(usize) -> bool, distrust: f64) -> Vec<f64> {
     let (grid, tops) = (scales.grid, scales.grid.first_rows(&is_salt));
     let rows = (AROUND_TOP * scales.wavelength / grid.dz) as usize;
     let highest = tops.iter().copied().min().filter(|&top| top < grid.nz);
@@ -101,7 +103,7 @@ fn least_doubts(scales: &Scales, is_salt: impl Fn(usize) -> bool, alarm: f64) ->
         true => node / grid.nx < tops[node % grid.nx] + 2 * rows,
         false => node / grid.nx + rows < highest.unwrap_or(0),
     };
-    let doubt = GREATEST_DOUBT / (1.0 + ONSET * alarm.powi(-STEEPNESS));
+    let doubt = GREATEST_DOUBT / (1.0 + ONSET * distrust.powi(-STEEPNESS));
     Vec::from_iter((0..grid.nodes()).map(|node| f64::from(!is_spared(node)) * doubt))
 }
 

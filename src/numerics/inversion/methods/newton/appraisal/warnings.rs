@@ -85,22 +85,20 @@ pub(super) fn residual_warnings(
     }
 }
 
-/// The area that close rivals leave in doubt, as a multiple of the most that draws no warning. The probabilities are calibrated
-/// where the sediment is unknown too. In a known one they overstate the doubt, and right answers would draw a warning.
-pub(super) fn contested(objective: &Objective<'_>, chances: &Chances<'_>) -> f64 {
-    let (share, _) = in_doubt(&objective.scales, &chances.by_rivals());
-    f64::from(objective.space.seeks_background()) * share / MOST_CONTESTED
+/// The area that close rivals leave in doubt, as a multiple of the most that draws no warning.
+pub(super) fn contested_area(scales: &Scales, chances: &Chances<'_>) -> f64 {
+    in_doubt(scales, &chances.by_rivals()).0 / MOST_CONTESTED
 }
 
-/// Whether much more is undecided than the boundary's cells, or much is [`contested`].
+/// Whether much more is undecided than the boundary's cells, or much is [`contested`](contested_area).
 pub(super) fn doubt_warning(
-    objective: &Objective<'_>,
+    scales: &Scales,
     chances: &Chances<'_>,
     contested: f64,
 ) -> Option<Warning> {
-    let (share, errors) = in_doubt(&objective.scales, &chances.by_data());
-    (contested > 1.0 || (share > MOST_DOUBT && objective.space.seeks_background())).then(|| {
-        let (x, z) = peak(&errors, &objective.scales);
+    let (share, errors) = in_doubt(scales, &chances.by_data());
+    (contested > 1.0 || share > MOST_DOUBT).then(|| {
+        let (x, z) = peak(&errors, scales);
         Warning::DoubtfulSalt { share, x, z }
     })
 }

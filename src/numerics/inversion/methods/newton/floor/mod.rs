@@ -8,7 +8,7 @@
 mod shifts;
 mod trials;
 
-use faer::{Col, Mat};
+use faer::Col;
 
 use self::shifts::Shifts;
 use self::trials::Trials;
@@ -102,8 +102,7 @@ pub(super) fn refit_floor(
         medium: blend.medium(),
     };
     let mut x = Col::zeros(shifts.count());
-    let jacobian = trials.jacobian(&x, driver)?;
-    trials.descend(&mut x, &jacobian)?;
+    trials.descend(&mut x, &mut None, driver)?;
     Ok(shifts.floor(&x))
 }
 
@@ -114,7 +113,7 @@ fn fit_with_images(
     (relaxation, start): (&Relaxation<'_>, &Relaxed),
     driver: &mut Driver<'_>,
 ) -> Result<Floor, Error> {
-    let (mut x, mut jacobian) = (Col::zeros(shifts.count()), Mat::new());
+    let (mut x, mut jacobian) = (Col::zeros(shifts.count()), None);
     let (mut image, metric) = (start.clone(), &mut None);
     for round in 0..ROUNDS.min(driver.settings.iterations) {
         if round > 0 {
@@ -123,7 +122,7 @@ fn fit_with_images(
             let mut moved = misfit.with_floor(shifts.found(&x));
             moved.allow_single_precision();
             relaxation.fit_in(metric, &mut moved, &mut image, &mut driver.log)?;
-            misfit.absorb(&moved)?;
+            misfit.count_work_of(&moved)?;
         }
         let [m, buoyancy] = &relaxation.medium(&image);
         let mut trials = Trials {
@@ -133,9 +132,9 @@ fn fit_with_images(
             medium: Medium { m, buoyancy },
         };
         if round < JACOBIANS {
-            jacobian = trials.jacobian(&x, driver)?;
+            jacobian = None;
         }
-        trials.descend(&mut x, &jacobian)?;
+        trials.descend(&mut x, &mut jacobian, driver)?;
     }
     Ok(shifts.floor(&x))
 }
