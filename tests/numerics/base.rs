@@ -55,7 +55,7 @@ fn find_base_follows_the_background_unless_it_is_stated() {
     let seeded = run("background_spacing: 700, without: [PickTop]");
     assert_eq!(
         (sought.bands.len(), seeded.bands.len()),
-        (5, known.bands.len() + 1)
+        (6, known.bands.len() + 1)
     );
     assert!(run("find_base: false") == known);
     assert!(run("background_spacing: 700, find_base: true") == sought);
@@ -74,7 +74,7 @@ fn find_base_follows_the_background_unless_it_is_stated() {
 fn each_move_can_be_left_out() {
     let problem = problem();
     let seeded = "Nucleate Prune Flood ResetSediment OpenSides Layering Splice Momentum Cells";
-    let picked = "PickTop Trend FaintBase";
+    let picked = "PickTop Trend FaintBase Anneal";
     for (settings, always, moves) in [
         ("background_spacing: 700, iterations: 8", "PickTop,", seeded),
         ("background_spacing: 700, iterations: 4", "", picked),
@@ -135,7 +135,7 @@ fn a_contest_stops_as_soon_as_the_observer_says_so() {
         "NewtonPls(background_spacing: 700, iterations: 2)",
     );
     let saved = checkpoints(&problem, text);
-    let [(_, trend), (first, before), (last, _), _] = &saved[..] else {
+    let [(_, trend), (first, before), (last, _), _, _] = &saved[..] else {
         unreachable!()
     };
     // Two images of twenty iterations each, and the steps.

@@ -132,9 +132,9 @@ pub const FAULTS: &[Fault] = &[
     },
     Fault {
         name: "a mother layer picked in the wrong image",
-        file: "src/numerics/inversion/methods/newton/moves/edges.rs",
-        right: "image.share_of_salt()",
-        wrong: "image.deficit_of_salt()",
+        file: "src/numerics/inversion/methods/newton/moves/image.rs",
+        right: "1.0 / self.smooth[node] - self.found[node]",
+        wrong: "self.found[node] - self.start[node]",
         guard: Guard::Snapshot("mother_layer"),
     },
     Fault {
@@ -154,15 +154,15 @@ pub const FAULTS: &[Fault] = &[
     Fault {
         name: "a splice that leaves the sediment behind",
         file: "src/numerics/inversion/methods/newton/moves/splicing.rs",
-        right: "of_donor(grid.nearest(centre))",
-        wrong: "0.0 * of_donor(grid.nearest(centre))",
+        right: "of_donor[grid.nearest(centre)]",
+        wrong: "0.0 * of_donor[grid.nearest(centre)]",
         guard: Guard::Snapshot("splice"),
     },
     Fault {
-        name: "a purge on four frequencies",
+        name: "hardening on four frequencies",
         file: "src/numerics/inversion/methods/newton/stages.rs",
-        right: "when: PickingTop,   band: Many, ",
-        wrong: "when: PickingTop,   band: Few, ",
+        right: "when: Annealing,    band: Many, ",
+        wrong: "when: Annealing,    band: Few, ",
         guard: Guard::Drift {
             study: "small-section",
             method: "brief",

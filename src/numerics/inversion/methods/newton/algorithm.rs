@@ -1,14 +1,15 @@
 //! What each kind of stage does with the model that it is handed. `docs/newton.md` has the same as
 //! pseudocode.
 
+use super::annealing;
 use super::cells::{average_cells, match_cells};
-use super::contests::{contest, contest_base, contest_with_beds, keep_new, rivals_with_more_salt};
+use super::contests::{contest, contest_base, is_new, rivals_with_more_salt};
 use super::driver::{Aim, Driver};
 use super::floor::Floor;
 use super::model::Model;
 use super::moves::{
-    Extent, Image, Margins, Sediment, flood_and_pick, nucleate, prune, redrawn, refit_layering,
-    share_that_differs, splice, swell, thick_salt,
+    Drawing, Extent, Image, Margins, Sediment, flood_and_pick, nucleate, prune, redrawn,
+    refit_layering, share_that_differs, splice, swell, thick_salt,
 };
 use super::overburden::{find_top, find_trend, refit_overburden};
 use super::scored::Scored;
@@ -18,8 +19,14 @@ use super::tuning::flood::CLEAR_BASE;
 use crate::inversion::{Error, Misfit, Stop, Warning};
 use crate::levelset::without_ripples;
 
-/// The moves that take salt out to the edges of the grid.
-pub(super) const TO_EDGES: [Move; 3] = [Move::OpenSides, Move::OpenBottom, Move::MotherLayer];
+/// The drawings that take salt out to the edges of the grid.
+pub(super) fn to_edges(share_of_salt: &[f64]) -> [Drawing<'_>; 3] {
+    [
+        Drawing::Sides,
+        Drawing::Bottom,
+        Drawing::MotherLayer(share_of_salt),
+    ]
+}
 
 /// How a stage ended.
 pub(super) struct Ending {
@@ -123,8 +130,8 @@ fn hold_rounds(
         if round > 0 {
             rivals.extend(flood_and_pick(best, Sediment::Kept, &[CLEAR_BASE], driver)?);
         }
-        keep_new(&mut rivals, best, &mut tried);
         let before = best.model().phi.clone();
+        rivals.retain(|it| is_new(&it.phi, &before, &best.scales(), &mut tried));
         if !rivals.is_empty() {
             contest(best, rivals, driver, margins)?;
         }
@@ -136,21 +143,28 @@ fn hold_rounds(
     Ok(Stop::Iterations)
 }
 
-/// Fits the sediment under the salt too, and removes the salt that stood in for its beds.
-pub(super) fn purge(
-    mut best: Scored<'_>,
+/// Anneals the salt together with all of the sediment.
+pub(super) fn anneal(
+    best: Scored<'_>,
     driver: &mut Driver<'_>,
     margins: &mut Margins,
 ) -> Result<Ending, Error> {
-    // The boundary adapts to the further frequencies first, or beds would take up its errors and hold it there.
-    refit_layering(&mut best, Extent::Lit, driver)?;
-    let steps = best.objective().rules.rival_steps;
-    driver.settle(&mut best, steps)?;
-    let rival = (driver.settings.allows(Move::Purge))
-        .then(|| best.model().with_phi(thick_salt(&best)))
-        .filter(|it| share_that_differs(&it.phi, &best.model().phi, &best.scales()) > 0.0);
-    let stop = contest_with_beds(&mut best, rival, driver, margins)?;
-    Ok(Ending::at(best, stop))
+    let best = best.rival(annealing::anneal(&best, driver, margins)?);
+    driver.log.record(&best)?;
+    Ok(Ending::at(best, Stop::Iterations))
+}
+
+/// Anneals them again on more frequencies, and notes how much even this leaves `unexplained`.
+pub(super) fn harden(
+    best: Scored<'_>,
+    driver: &mut Driver<'_>,
+    unexplained: &mut Option<f64>,
+) -> Result<Ending, Error> {
+    let (model, left) = annealing::harden(&best, driver)?;
+    *unexplained = Some(left);
+    let best = best.rival(model);
+    driver.log.record(&best)?;
+    Ok(Ending::at(best, Stop::Iterations))
 }
 
 /// Finds the bodies: rounds of new seeds, steps and pruning, until a whole round gains little.
@@ -218,7 +232,7 @@ pub(super) fn deepen(
     };
     contest_base(&mut best, sediment, driver, margins)?;
     let image = Image::of_bodies(&best, &mut driver.log)?;
-    let wider_salt = redrawn(&best, &image, &TO_EDGES, settings).phi;
+    let wider_salt = redrawn(&best, &to_edges(&image.share_of_salt()), settings).phi;
     refit_layering(&mut best, Extent::Lit, driver)?;
     // Else the rival would win by being the first to adapt to the layering.
     let mut stop = driver.settle(&mut best, OWN_STEPS)?;
@@ -241,7 +255,7 @@ pub(super) fn review(
     stop = contest_base(&mut best, Sediment::Kept, driver, margins)?.unwrap_or(stop);
     if driver.settings.extends_to_edges() {
         let image = Image::of_bodies(&best, &mut driver.log)?;
-        let rival = redrawn(&best, &image, &TO_EDGES, driver.settings);
+        let rival = redrawn(&best, &to_edges(&image.share_of_salt()), driver.settings);
         stop = contest(&mut best, vec![rival], driver, margins)?;
     }
     Ok(Ending::at(best, stop))

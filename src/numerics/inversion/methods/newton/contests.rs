@@ -3,11 +3,11 @@
 use super::driver::Driver;
 use super::model::Model;
 use super::moves::{
-    Extent, Image, Margins, Sediment, flood_and_pick, flood_lower_salt, prune, redrawn,
-    refit_layering, share_that_differs, splice, without_stand_ins,
+    Drawing, Image, Margins, Sediment, flood_and_pick, flood_lower_salt, prune, redrawn,
+    share_that_differs, splice, without_stand_ins,
 };
+use super::scales::Scales;
 use super::scored::Scored;
-use super::settings::Move;
 use super::tuning::algorithm::*;
 use super::tuning::flood::{CLEAR_BASE, FAINT_BASE};
 use crate::inversion::{Error, Stop};
@@ -32,24 +32,27 @@ pub(super) fn rivals_with_more_salt(
     driver: &mut Driver<'_>,
 ) -> Result<Vec<Model>, Error> {
     let (settings, image) = (driver.settings, &Image::of_bodies(best, &mut driver.log)?);
-    let drawings: [&[Move]; 3] = [
-        &[Move::MotherLayer],
-        &[Move::Bridge, Move::OpenSides],
-        &[Move::Lean],
+    let drawings: [&[Drawing<'_>]; 3] = [
+        &[Drawing::MotherLayer(&image.share_of_salt())],
+        &[Drawing::Bridged, Drawing::Sides],
+        &[Drawing::Leaning],
     ];
-    let mut rivals = Vec::from_iter(drawings.map(|it| redrawn(best, image, it, settings)));
+    let mut rivals = Vec::from_iter(drawings.map(|it| redrawn(best, it, settings)));
     rivals.extend(flood_lower_salt(best, image, driver)?);
     Ok(rivals)
 }
 
-/// Drops the `rivals` whose salt is nearly that of the best model, or of one that was `tried`. The others count as tried.
-pub(super) fn keep_new(rivals: &mut Vec<Model>, best: &Scored<'_>, tried: &mut Vec<Vec<f64>>) {
-    rivals.retain(|rival| {
-        let differs = |phi: &Vec<f64>| share_that_differs(phi, &rival.phi, &best.scales()) >= NEW;
-        let is_new = differs(&best.model().phi) && tried.iter().all(differs);
-        tried.extend(is_new.then(|| rival.phi.clone()));
-        is_new
-    });
+/// Whether a `rival`'s salt is neither nearly the `holder`'s, nor that of one that was `tried`. It then counts as tried.
+pub(super) fn is_new(
+    rival: &[f64],
+    holder: &[f64],
+    scales: &Scales,
+    tried: &mut Vec<Vec<f64>>,
+) -> bool {
+    let differs = |phi: &[f64]| share_that_differs(phi, rival, scales) >= NEW;
+    let is_new = differs(holder) && tried.iter().all(|it| differs(it));
+    tried.extend(is_new.then(|| rival.to_vec()));
+    is_new
 }
 
 /// Settles the `rivals`, and goes on from the best parts of them and of the model so far. The best rival is spliced first,
@@ -70,34 +73,7 @@ pub(super) fn contest<'a>(
         settled.push(rival);
     }
     settled.sort_by(|a, b| a.value().total_cmp(&b.value()));
-    conclude(best, &settled, driver, margins)
-}
-
-/// A contest in which the sediment may explain all that it can, on both sides. Salt that the `rival` lacks stays only if
-/// beds cannot take its place.
-pub(super) fn contest_with_beds<'a>(
-    best: &mut Scored<'a>,
-    rival: Option<Model>,
-    driver: &mut Driver<'_>,
-    margins: &mut Margins,
-) -> Result<Stop, Error> {
-    let mut rival = rival.map(|it| best.rival(it));
-    for side in std::iter::once(&mut *best).chain(&mut rival) {
-        for _ in 0..FITS_OF_BEDS {
-            refit_layering(side, Extent::Everywhere, driver)?;
-            driver.settle(side, STEPS_AFTER_BEDS)?;
-        }
-    }
-    conclude(best, rival.as_slice(), driver, margins)
-}
-
-fn conclude<'a>(
-    best: &mut Scored<'a>,
-    settled: &[Scored<'a>],
-    driver: &mut Driver<'_>,
-    margins: &mut Margins,
-) -> Result<Stop, Error> {
-    for rival in settled {
+    for rival in &settled {
         *best = splice(best, rival, driver.settings, margins);
     }
     prune(best, driver.settings);

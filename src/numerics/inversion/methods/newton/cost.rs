@@ -1,6 +1,7 @@
 //! What a run usually takes. Its stages end when they gain little, so the counts are measured ones.
 
 use super::settings::NewtonPls;
+use super::tuning::annealing::RECIPE;
 use super::tuning::cells::MOST_CELLS;
 use super::tuning::cost::*;
 use crate::inversion::{Estimate, Workload};
@@ -13,7 +14,10 @@ pub(super) fn estimate(settings: &NewtonPls, workload: &Workload<'_>) -> Estimat
         true if settings.picks_top() => GRADIENTS_OF_FITS_AND_IMAGES + STAGES_AFTER_TOP * steps,
         true => GRADIENTS_OF_IMAGES + STAGES_WITH_CONTESTS * steps,
         false => STAGES * steps,
-    } + f64::from(settings.find_floor) * GRADIENTS_OF_FLOOR;
+    } + f64::from(settings.find_floor) * GRADIENTS_OF_FLOOR
+        + f64::from(settings.anneals())
+            * FITS_OF_ANNEALING
+            * RECIPE.at_most(settings.iterations).iterations as f64;
     // Most stages take a few frequencies, and the last ones hold all.
     let frequencies = workload.frequencies() as f64;
     let solves = gradients * 0.5 * (frequencies + frequencies.min(FEW_FREQUENCIES));

@@ -5,10 +5,15 @@ use crate::inversion::methods::penalties::add_variation;
 use crate::model::Grid;
 
 /// The price of a `change` of the sediment in ln v, if a jump by one all along the section costs `price`. It sets the
-/// `slopes`, which must be zero or empty. Beds lie flat, so a jump along x counts as if the cells were narrower.
-pub(super) fn of_sediment(grid: &Grid, change: &[f64], price: f64, slopes: &mut [f64]) -> f64 {
+/// `slopes`, which must be zero or empty. Beds lie flat, so a jump along x costs `bedding` times as much.
+pub(super) fn of_sediment(
+    grid: &Grid,
+    (change, bedding): (&[f64], f64),
+    price: f64,
+    slopes: &mut [f64],
+) -> f64 {
     let bedded = Grid {
-        dx: grid.dx / BEDDING,
+        dx: grid.dx / bedding,
         ..*grid
     };
     of_field(&bedded, (change, SIZE_OF_SEDIMENT), price, slopes)

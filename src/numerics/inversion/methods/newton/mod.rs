@@ -14,10 +14,11 @@
 //! | `moves` | Candidates for a better model, and the routine that accepts them |
 //! | `step`, `driver` | One Levenberg-Marquardt step, and runs of them |
 //! | `contests` | Rivals against the best model |
+//! | `annealing` | Contests between relaxed models, whose shares of salt are hardened |
 //! | `overburden`, `floor` | The sediment's trend and the top of the salt; the sea floor |
 //! | `cells` | The decision on single cells |
-//! | `appraisal` | The outcome, with its probabilities and warnings |
 //! | `stages`, `weighting`, `state` | The table of stages; the misfit of each; what each hands to the next |
+//! | `appraisal` | The outcome, with its probabilities and warnings |
 //! | `algorithm`, `run` | What each stage does; the loop over the stages |
 //!
 //! - F. Santosa (1996), "A level-set approach for inverse problems involving obstacles", ESAIM:
@@ -26,6 +27,7 @@
 //!   Inverse Problems 20(1).
 
 mod algorithm;
+mod annealing;
 mod appraisal;
 mod boundary;
 mod cells;

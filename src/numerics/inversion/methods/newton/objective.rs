@@ -16,6 +16,7 @@ use super::model::Model;
 use super::rules::{Rules, USUAL};
 use super::scales::Scales;
 use super::space::ModelSpace;
+use super::tuning::layering;
 use super::tuning::objective::*;
 use crate::inversion::Misfit;
 use crate::inversion::materials::{Blend, Materials};
@@ -120,8 +121,13 @@ impl<'a> Objective<'a> {
             .layering
             .iter()
             .zip(self.space.unchanged_sediment(model));
-        let change = Vec::from_iter(pairs.map(|(layering, start)| layering / start));
-        jumps::of_sediment(&self.scales.grid, &change, price, &mut [])
+        let change = Vec::from_iter(pairs.map(|(own, start)| own / start));
+        jumps::of_sediment(
+            &self.scales.grid,
+            (&change, layering::RECIPE.bedding),
+            price,
+            &mut [],
+        )
     }
 
     pub fn prior(&self) -> Prior {

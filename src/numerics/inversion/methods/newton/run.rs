@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::algorithm::{
-    Ending, base, confirm, deepen, floor, outline, purge, review, sharpen, top, trend,
+    Ending, anneal, base, confirm, deepen, floor, harden, outline, review, sharpen, top, trend,
 };
 use super::appraisal::appraise;
 use super::driver::Driver;
@@ -58,8 +58,10 @@ pub(super) fn invert(settings: &NewtonPls, mut schedule: Schedule<'_>) -> Result
     let mut plan = run.plan_under_floor(&state);
     for (index, stage) in stages.iter().enumerate().skip(done) {
         let usual = match stage.row.purpose {
-            Purpose::Purge | Purpose::Deepen | Purpose::Review => USUAL_REPORTS_OF_CONTESTS,
-            Purpose::Floor | Purpose::Trend | Purpose::Top | Purpose::Base => USUAL_REPORTS_OF_FITS,
+            Purpose::Harden | Purpose::Deepen | Purpose::Review => USUAL_REPORTS_OF_CONTESTS,
+            Purpose::Floor | Purpose::Trend | Purpose::Top | Purpose::Base | Purpose::Anneal => {
+                USUAL_REPORTS_OF_FITS
+            }
             _ => USUAL_REPORTS,
         };
         let mut reports = 0.0;
@@ -75,8 +77,8 @@ pub(super) fn invert(settings: &NewtonPls, mut schedule: Schedule<'_>) -> Result
         if index + 1 == stages.len() {
             let mut outcome = appraise(
                 &finished.objective,
-                (&state.model, finished.fitted.as_ref()),
-                &state.margins,
+                &state,
+                finished.fitted.as_ref(),
                 checkpoint,
                 finished.skipped,
             );
@@ -117,6 +119,7 @@ fn first_state(settings: &NewtonPls, space: &ModelSpace<'_>) -> Result<State, In
     Ok(State {
         model: space.start(settings),
         margins: Margins::uncontested(contested),
+        unexplained: settings.anneals().then_some(0.0),
         floor: settings.find_floor.then(stated_floor).transpose()?,
     })
 }
@@ -193,7 +196,8 @@ impl<'a> Run<'a> {
             Purpose::Trend => trend(best, &mut driver),
             Purpose::Top => top(best, other.as_mut(), &mut driver),
             Purpose::Base => base(best, &mut driver, &mut state.margins),
-            Purpose::Purge => purge(best, &mut driver, &mut state.margins),
+            Purpose::Anneal => anneal(best, &mut driver, &mut state.margins),
+            Purpose::Harden => harden(best, &mut driver, &mut state.unexplained),
             Purpose::Outline => outline(best, &mut driver),
             Purpose::Confirm => confirm(best, &mut driver),
             Purpose::Deepen => deepen(best, &mut driver, &mut state.margins),

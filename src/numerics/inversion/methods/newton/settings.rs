@@ -60,7 +60,7 @@ pub enum Move {
     MotherLayer,
     /// Floods salt near a side out through it.
     OpenSides,
-    /// In a known background, floods the deepest salt down through the bottom if it comes near.
+    /// Floods a stem down through the bottom: in a known background one that comes near it, and in an annealing each keel.
     OpenBottom,
     /// Fits the layering of the sediment above and beside the salt, node by node.
     Layering,
@@ -78,14 +78,16 @@ pub enum Move {
     FaintBase,
     /// Picks and floods salt that lies under or beside the first body.
     LowerSalt,
-    /// Fills short gaps under salt, along the rows.
+    /// Fills short gaps and notches under salt.
     Bridge,
     /// Leans upright flanks outward.
     Lean,
-    /// Removes thin salt and a mother layer, if beds of sediment explain the data as well.
+    /// Removes narrow or thin salt and a mother layer, if sediment explains the data as well.
     Purge,
     /// Fits the overburden afresh around the thick salt, and seeks the base again, while much is left unexplained.
     Restart,
+    /// Fits the salt as shares together with all of the sediment, and holds contests between such models.
+    Anneal,
 }
 
 impl Default for NewtonPls {
@@ -121,6 +123,10 @@ impl NewtonPls {
     pub(super) fn picks_top(&self) -> bool {
         let floods = self.finds_base() && self.allows(Move::Flood);
         self.background_spacing.is_some() && floods && self.allows(Move::PickTop)
+    }
+
+    pub(super) fn anneals(&self) -> bool {
+        self.picks_top() && self.allows(Move::Anneal)
     }
 
     pub(super) fn scans_trend(&self) -> bool {

@@ -15,14 +15,15 @@ use crate::model::Grid;
 /// sought on the low frequencies, as rivals cannot settle on the high ones. The perimeter costs more at the end, when no new
 /// part needs to grow.
 #[rustfmt::skip]
-const TABLE: [Row; 12] = {
+const TABLE: [Row; 13] = {
     use {Band::*, Purpose::*, Rbfs::*, When::*};
     [
         Row { purpose: Floor,      when: FindingFloor, band: Few,      width: 0.0,  rbfs: Apart(1.0), perimeter: 1.0, rules: &USUAL },
         Row { purpose: Trend,      when: Scanning,     band: Lowest,   width: 0.0,  rbfs: Apart(1.0), perimeter: 1.0, rules: &USUAL },
         Row { purpose: Top,        when: PickingTop,   band: Low,      width: 0.0,  rbfs: Apart(1.0), perimeter: 1.0, rules: &USUAL },
         Row { purpose: Base,       when: PickingTop,   band: Low,      width: 0.12, rbfs: Apart(1.0), perimeter: 1.0, rules: &STRICT },
-        Row { purpose: Purge,      when: PickingTop,   band: Many,     width: 0.12, rbfs: Apart(1.0), perimeter: 1.0, rules: &STRICT },
+        Row { purpose: Anneal,     when: Annealing,    band: Low,      width: 0.12, rbfs: Apart(1.0), perimeter: 1.0, rules: &USUAL },
+        Row { purpose: Harden,     when: Annealing,    band: Many,     width: 0.12, rbfs: Apart(1.0), perimeter: 1.0, rules: &USUAL },
         Row { purpose: Outline,    when: Seeding,      band: Lowest,   width: 0.20, rbfs: Apart(1.0), perimeter: 1.0, rules: &USUAL },
         Row { purpose: Outline,    when: Seeding,      band: Widening, width: 0.15, rbfs: Apart(1.0), perimeter: 1.0, rules: &USUAL },
         Row { purpose: Confirm,    when: NoContests,   band: All,      width: 0.12, rbfs: Apart(1.0), perimeter: 1.0, rules: &USUAL },
@@ -53,7 +54,8 @@ pub(super) enum Purpose {
     Trend,
     Top,
     Base,
-    Purge,
+    Anneal,
+    Harden,
     Outline,
     Confirm,
     Deepen,
@@ -68,6 +70,7 @@ enum When {
     FindingFloor,
     Scanning,
     PickingTop,
+    Annealing,
     Seeding,
     Deepening,
     NoContests,
@@ -124,6 +127,7 @@ pub(super) fn stages(bands: &[Vec<f64>], settings: &NewtonPls) -> Vec<Stage> {
         When::FindingFloor => settings.find_floor,
         When::Scanning => settings.scans_trend(),
         When::PickingTop => settings.picks_top(),
+        When::Annealing => settings.anneals(),
         When::Seeding => !settings.picks_top(),
         When::Deepening => settings.finds_base() && !settings.picks_top(),
         When::NoContests => !settings.finds_base(),

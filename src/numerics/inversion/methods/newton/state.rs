@@ -11,6 +11,9 @@ use crate::inversion::checkpoint::foreign;
 pub(super) struct State {
     pub model: Model,
     pub margins: Margins,
+    /// The misfit above the noise that shares of salt left, as a multiple of the most that draws no warning. `None` in a
+    /// run that does not anneal.
+    pub unexplained: Option<f64>,
     /// `None` unless it is sought.
     pub floor: Option<Floor>,
 }
@@ -21,7 +24,7 @@ const PARTS_OF_FIRST_RELEASE: usize = 4;
 impl State {
     /// Each part under the name that checkpoints know it by. Those of earlier releases have no names,
     /// and rely on this order.
-    fn parts(&mut self) -> [(&'static str, &mut [f64]); 8] {
+    fn parts(&mut self) -> [(&'static str, &mut [f64]); 9] {
         let Model {
             phi,
             slope,
@@ -42,6 +45,7 @@ impl State {
             ("margins", &mut self.margins.0),
             ("floor_depths", depths),
             ("floor_contrast", contrast),
+            ("unexplained", self.unexplained.as_mut_slice()),
         ]
     }
 

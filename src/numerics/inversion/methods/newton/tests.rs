@@ -14,6 +14,7 @@ use super::scales::Scales;
 use super::scored::Scored;
 use super::space::ModelSpace;
 use super::stages::{Stage, stages};
+use super::state::State;
 use super::weighting::weigh;
 use crate::helmholtz::simulate;
 use crate::inversion::curvature::{Changes, ModelChange};
@@ -211,11 +212,11 @@ fn a_boundary_too_long_to_decide_cell_by_cell_says_so() {
     assert!(sampled.unwrap().is_none());
     let (cells, limit) = (grid.nodes(), 4000);
     let warning = Warning::TooManyCells { cells, limit };
-    let (objective, margins) = (striped.objective(), &Margins::uncontested(0));
+    let state = &ending_in(striped.model());
     let outcome = appraise(
-        objective,
-        (striped.model(), striped.model()),
-        margins,
+        striped.objective(),
+        state,
+        None,
         Checkpoint::default(),
         skipped,
     );
@@ -226,8 +227,17 @@ fn a_boundary_too_long_to_decide_cell_by_cell_says_so() {
     );
 }
 
-#[test]
-fn close_rivals_draw_a_warning_and_leave_no_deep_salt_ruled_out() {
+fn ending_in(model: &Model) -> State {
+    State {
+        model: model.clone(),
+        margins: Margins::uncontested(model.phi.len()),
+        unexplained: None,
+        floor: None,
+    }
+}
+
+/// The outcome for the right disc, in data at 50 dB, after a `change` to the state that its run ended in.
+fn appraised_disc(change: impl FnOnce(&mut State)) -> Outcome {
     let mut problem = problem();
     let settings = NewtonPls {
         background_spacing: Some(600.0),
@@ -261,17 +271,29 @@ fn close_rivals_draw_a_warning_and_leave_no_deep_salt_ruled_out() {
     };
     let misfit = Misfit::new(&problem, &[2.5, 3.0]).unwrap();
     let objective = &Objective::new(misfit, &space, scales, 15.0, model);
+    let mut state = ending_in(model);
+    change(&mut state);
+    appraise(objective, &state, None, Checkpoint::default(), None)
+}
+
+#[test]
+fn data_that_not_even_shares_of_salt_explain_get_no_allowance_for_the_grid() {
+    let [excused, warned] = [0.5, 1.5].map(|unexplained| {
+        let outcome = appraised_disc(|state| {
+            state.unexplained = Some(unexplained);
+            state.model.phi.iter_mut().for_each(|phi| *phi += 4.0);
+        });
+        let is_of_misfit = |it: &Warning| matches!(it, Warning::AboveNoiseFloor { .. });
+        outcome.warnings.iter().any(is_of_misfit)
+    });
+    assert_eq!((excused, warned), (false, true));
+}
+
+#[test]
+fn close_rivals_draw_a_warning_and_leave_no_deep_salt_ruled_out() {
     let [sure, contested] = [0.0, 130.0].map(|radius| {
-        let mut margins = Margins::uncontested(GRID.nodes());
-        let near = GRID.disc((1500.0, 700.0), radius);
-        near.for_each(|node| margins.0[node] = 0.0);
-        let outcome = appraise(
-            objective,
-            (model, model),
-            &margins,
-            Checkpoint::default(),
-            None,
-        );
+        let near = Vec::from_iter(GRID.disc((1500.0, 700.0), radius));
+        let outcome = appraised_disc(|state| state.margins.narrow(&near, 0.0));
         let is_doubt = |it: &Warning| matches!(it, Warning::DoubtfulSalt { .. });
         let far_away = outcome.salt_probability.unwrap()[GRID.nearest((350.0, 400.0))];
         (outcome.warnings.iter().any(is_doubt), far_away)

@@ -18,7 +18,7 @@ pub(super) struct Weighted<'a> {
 }
 
 /// The stage's misfit, weighted by the noise that shows in this `medium`. Further frequencies only
-/// average the noise, so confirming, reviewing and purging do without them if there is next to none.
+/// average the noise, so confirming, reviewing and hardening do without them if there is next to none.
 pub(super) fn weigh<'a>(
     stage: &Stage,
     problem: &'a Problem,
@@ -28,7 +28,7 @@ pub(super) fn weigh<'a>(
     let at = |frequencies| weigh_at(frequencies, stage, problem, plan, medium);
     let adds_evidence = matches!(
         stage.row.purpose,
-        Purpose::Confirm | Purpose::Review | Purpose::Purge
+        Purpose::Confirm | Purpose::Review | Purpose::Harden
     );
     if adds_evidence && stage.frequencies.len() > FREQUENCIES {
         let few = at(&stage.frequencies[..FREQUENCIES])?;

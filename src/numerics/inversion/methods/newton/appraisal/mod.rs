@@ -9,28 +9,34 @@ use self::warnings::{
     velocity_warning,
 };
 use super::model::Model;
-use super::moves::Margins;
 use super::objective::Objective;
+use super::state::State;
 use super::tuning::appraisal::*;
 use super::uncertainty::boundary_deviations;
 use crate::inversion::{Checkpoint, Outcome, Warning};
 
-/// The outcome for the final `model`, with the history and the cost in the `checkpoint`. The residual is judged in the
-/// `fitted` one if that is another, as smoothing a rugged top costs more misfit than a wrong base does. `skipped` is what the last stage had to
+/// The outcome for the final `state`, with the history and the cost in the `checkpoint`. The residual is judged in the
+/// `fitted` model if that is another, as smoothing a rugged top costs more misfit than a wrong base does. `skipped` is what the last stage had to
 /// leave out.
 pub(super) fn appraise(
     objective: &Objective<'_>,
-    (model, fitted): (&Model, Option<&Model>),
-    margins: &Margins,
+    state: &State,
+    fitted: Option<&Model>,
     checkpoint: Checkpoint,
     skipped: Option<Warning>,
 ) -> Outcome {
+    let State { model, margins, .. } = state;
     let (objective, scales) = (objective.reweighed_at(model), objective.scales);
     let staircase = variance_of_staircase(&objective, model);
-    let unresolved = unresolved(&objective, staircase);
     let of_fit = fitted.map_or(objective.clone(), |it| objective.reweighed_at(it));
+    let by_shares = state.unexplained.unwrap_or(0.0);
+    // Shares of salt take up the grid's errors. If they could not explain the data either, the grid is no excuse.
+    let unresolved = match by_shares > 1.0 {
+        true => 0.0,
+        false => unresolved(&of_fit, staircase),
+    };
     let mut warnings = residual_warnings(&of_fit, fitted.unwrap_or(model), unresolved);
-    let unexplained = of_fit.noise.unexplained(unresolved);
+    let unexplained = of_fit.noise.unexplained(unresolved).max(by_shares);
 
     let model = &model.with_phi(scales.distances(model.phi.clone()));
     let chances = Chances::new(&objective, model, margins);

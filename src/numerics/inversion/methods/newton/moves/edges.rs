@@ -1,16 +1,15 @@
 //! Salt where little of the waves' energy arrives: at the sides and the bottom of the grid.
 
-use super::image::Image;
 use super::masks::deep_rows;
 use super::pick::Picker;
 use crate::inversion::methods::newton::scales::Scales;
 use crate::inversion::methods::newton::tuning::edges::*;
 use crate::model::Grid;
 
-/// Floods the salt out through each side that it comes near.
-pub(super) fn open_sides(salt: &mut [bool], scales: &Scales) {
+/// Floods the salt out through each side that it comes within so many `wavelengths` of.
+pub(super) fn open_sides(salt: &mut [bool], wavelengths: f64, scales: &Scales) {
     let Grid { nx, dx, .. } = scales.grid;
-    let reach = ((SIDE * scales.wavelength / dx) as usize).min(nx / WIDEST_PART);
+    let reach = ((wavelengths * scales.wavelength / dx) as usize).min(nx / WIDEST_PART);
     for row in salt.chunks_mut(nx) {
         for (inner, outer) in [(reach, 0..reach), (nx - 1 - reach, nx - reach..nx)] {
             if row[inner] {
@@ -32,11 +31,11 @@ pub(super) fn open_bottom(salt: &mut [bool], scales: &Scales) {
     }
 }
 
-/// Adds the layer on the bottom that the `image` shows.
-pub(super) fn add_mother_layer(salt: &mut [bool], image: &Image, scales: &Scales) {
+/// Adds the layer on the bottom that an image's `share` of salt shows.
+pub(super) fn add_mother_layer(salt: &mut [bool], share: &[f64], scales: &Scales) {
     let Grid { nx, nz, .. } = scales.grid;
     let picker = Picker::new(scales.grid, scales.wavelength);
-    let tops = picker.layer_top(nz - deep_rows(scales), &image.share_of_salt());
+    let tops = picker.layer_top(nz - deep_rows(scales), share);
     for (node, is_salt) in salt.iter_mut().enumerate() {
         *is_salt |= node / nx >= tops[node % nx];
     }

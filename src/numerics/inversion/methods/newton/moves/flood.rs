@@ -37,7 +37,7 @@ pub fn flood_and_pick(
     driver: &mut Driver<'_>,
 ) -> Result<Vec<Model>, Error> {
     let (objective, scales, mut model) = (best.objective(), best.scales(), best.model().clone());
-    let salt = bodies(objective, &model);
+    let salt = bodies(objective, &model.phi);
     let Some(tops) = tops(&salt, &scales).filter(|_| driver.settings.allows(Move::Flood)) else {
         return Ok(Vec::new());
     };

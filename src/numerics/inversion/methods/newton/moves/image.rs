@@ -28,7 +28,7 @@ impl Image {
     /// The image of the model as it is, but for its specks.
     pub fn of_bodies(best: &Scored<'_>, log: &mut Log<'_>) -> Result<Self, Error> {
         let (objective, model) = (best.objective(), best.model());
-        Self::new(objective, model, bodies(objective, model), log)
+        Self::new(objective, model, bodies(objective, &model.phi), log)
     }
 
     /// The image in the model's sediment with this `salt`.
@@ -64,7 +64,7 @@ impl Image {
     }
 
     /// At each node, by how much the image is faster than the sediment, as a share of salt.
-    pub(super) fn share_of_salt(&self) -> Vec<f64> {
+    pub fn share_of_salt(&self) -> Vec<f64> {
         self.in_shares(|node| 1.0 / self.smooth[node] - self.found[node])
     }
 
@@ -87,12 +87,11 @@ fn fit_shares(
     let misfit = &mut objective.misfit();
     let basin = &Basin::new(objective.space, model, &misfit.frequencies());
     let mut fitted = basin.relaxed(model, objective.scales.width);
-    let known = Vec::from_iter(fitted.salt.iter().map(|share| 1.0 - share));
     let relaxation = Relaxation {
         basin,
         recipe: RECIPE,
-        trend: &basin.trend(&fitted.sediment, &known),
-        open: &Vec::from_iter((0..known.len()).map(|node| basin.is_open(node))),
+        trend: &basin.trend_of(&fitted),
+        open: &basin.open(),
     };
     relaxation.fit(misfit, &mut fitted, log)?;
     Ok(Vec::from_iter(

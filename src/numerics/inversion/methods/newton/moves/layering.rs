@@ -71,14 +71,19 @@ pub fn without_stand_ins(mut rival: Model, holder: &Model, scales: &Scales) -> M
     if rival.layering.is_empty() {
         return rival;
     }
-    let differences = differences((&rival.phi, &holder.phi), BEYOND_STEPS, scales);
-    let marks = differences.map(f64::from).collect();
-    let near = blurred(&scales.grid, marks, AROUND * scales.wavelength);
+    let near = around_differences(&rival.phi, &holder.phi, scales);
     let smooth = smooth_layering(&rival, scales);
     for ((own, smooth), near) in rival.layering.iter_mut().zip(smooth).zip(near) {
-        *own = mix(*own, smooth, (TAKEOVER * near).min(1.0));
+        *own = mix(*own, smooth, near);
     }
     rival
+}
+
+/// From 0 to 1 at each node: whether two level sets differ near it by more than steps would close.
+pub fn around_differences(one: &[f64], other: &[f64], scales: &Scales) -> Vec<f64> {
+    let marks = differences((one, other), BEYOND_STEPS, scales).map(f64::from);
+    let near = blurred(&scales.grid, marks.collect(), AROUND * scales.wavelength);
+    Vec::from_iter(near.into_iter().map(|it| (TAKEOVER * it).min(1.0)))
 }
 
 /// The part of the `model`'s layering that is too smooth to reflect.

@@ -1,6 +1,5 @@
 //! Between the level set and masks of salt, in which moves do their drawing.
 
-use crate::inversion::methods::newton::model::Model;
 use crate::inversion::methods::newton::objective::Objective;
 use crate::inversion::methods::newton::scales::Scales;
 use crate::inversion::methods::newton::tuning::masks::*;
@@ -22,17 +21,18 @@ impl Disc {
     }
 }
 
-/// The model's salt, without its specks and small holes.
-pub(super) fn bodies(objective: &Objective<'_>, model: &Model) -> Vec<bool> {
+/// The salt of this `phi`, without its specks and small holes.
+pub(super) fn bodies(objective: &Objective<'_>, phi: &[f64]) -> Vec<bool> {
     let Scales {
         grid, wavelength, ..
     } = objective.scales;
-    let materials = objective.materials(model);
-    let mut mask = materials.mask(&model.phi);
+    let settled = &objective.space.settled;
+    let is_salt = |(phi, settled): (&f64, &Option<bool>)| settled.unwrap_or(*phi >= 0.0);
+    let mut mask = Vec::from_iter(phi.iter().zip(settled).map(is_salt));
     let least = SPECK * wavelength.powi(2) / (grid.dx * grid.dz);
-    let regions = regions(&grid, &model.phi).into_iter();
+    let regions = regions(&grid, phi).into_iter();
     for node in regions.filter(|it| (it.len() as f64) < least).flatten() {
-        mask[node] = materials.settled[node].unwrap_or(!mask[node]);
+        mask[node] = settled[node].unwrap_or(!mask[node]);
     }
     mask
 }

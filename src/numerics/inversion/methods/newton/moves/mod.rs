@@ -8,7 +8,7 @@
 //! | `swelling` | Salt that is swollen where its boundary is unsure |
 //! | `flood` | Salt down to the base that a flood's image shows, and salt under that |
 //! | `edges` | Salt out through the sides and the bottom, and a mother layer |
-//! | `outlines` | Salt across its gaps, with leaning flanks, or without its thin parts |
+//! | `outlines` | Salt across its gaps, with roots or leaning flanks, or without its thin or narrow parts |
 //! | `layering` | Sediment that is fitted node by node |
 //! | `splicing` | The model with one part of a rival |
 //!
@@ -31,14 +31,14 @@ mod tests;
 
 pub(super) use self::flood::{Sediment, flood_and_pick, flood_lower_salt};
 pub(super) use self::image::Image;
-pub(super) use self::layering::{Extent, refit_layering, without_stand_ins};
+pub(super) use self::layering::{Extent, around_differences, refit_layering, without_stand_ins};
 pub(super) use self::masks::{shadow, share_that_differs, unshadowed};
 pub(super) use self::nucleation::nucleate;
 pub(super) use self::outlines::thick_salt;
 pub(super) use self::pick::Picker;
 pub(super) use self::pruning::prune;
-pub(super) use self::redrawing::redrawn;
-pub(super) use self::splicing::{Margins, splice};
+pub(super) use self::redrawing::{Drawing, drawn, redrawn};
+pub(super) use self::splicing::{Margins, around_part, parts_that_differ, splice};
 pub(super) use self::swelling::swell;
 use super::model::Model;
 use super::scored::Scored;

@@ -1,26 +1,67 @@
-//! A rival whose salt is redrawn on a mask, by some of the moves in `edges` and `outlines`.
+//! Rivals whose salt is redrawn on a mask, by the functions in `edges` and `outlines`.
 
 use super::edges::{add_mother_layer, open_bottom, open_sides};
-use super::image::Image;
-use super::masks::level_set_of;
-use super::outlines::{bridge, lean};
+use super::masks::{bodies, level_set_of};
+use super::outlines::{bridge, close, keep_first_and_thick, lean, root, trim};
 use crate::inversion::methods::newton::model::Model;
+use crate::inversion::methods::newton::objective::Objective;
+use crate::inversion::methods::newton::scales::Scales;
 use crate::inversion::methods::newton::scored::Scored;
 use crate::inversion::methods::newton::settings::{Move, NewtonPls};
+use crate::inversion::methods::newton::tuning::edges::{FAR_SIDE, SIDE};
 
-/// The model with the salt of its `image`, after those of these `moves` that the settings allow. Moves that draw
-/// nothing are passed over.
-pub fn redrawn(best: &Scored<'_>, image: &Image, moves: &[Move], settings: &NewtonPls) -> Model {
-    let (scales, mut salt) = (&best.scales(), image.salt.clone());
-    for wanted in moves.iter().filter(|&&it| settings.allows(it)) {
-        match wanted {
-            Move::OpenSides => open_sides(&mut salt, scales),
-            Move::OpenBottom if settings.opens_bottom() => open_bottom(&mut salt, scales),
-            Move::MotherLayer => add_mother_layer(&mut salt, image, scales),
-            Move::Bridge => bridge(&mut salt, scales),
-            Move::Lean => lean(&mut salt, scales),
+/// A change of the salt's mask.
+#[derive(Clone, Copy)]
+pub enum Drawing<'a> {
+    Sides,
+    FarSides,
+    Bottom,
+    /// Along the rise in this share of salt at each node.
+    MotherLayer(&'a [f64]),
+    Bridged,
+    Closed,
+    Leaning,
+    Rooted,
+    Trimmed,
+    Thick,
+}
+
+impl Drawing<'_> {
+    /// Changes the `salt`, if the settings allow it.
+    fn apply(self, salt: &mut [bool], scales: &Scales, settings: &NewtonPls) {
+        let allows = |wanted| settings.allows(wanted);
+        match self {
+            Self::Sides if allows(Move::OpenSides) => open_sides(salt, SIDE, scales),
+            Self::FarSides if allows(Move::OpenSides) => open_sides(salt, FAR_SIDE, scales),
+            Self::Bottom if settings.opens_bottom() => open_bottom(salt, scales),
+            Self::MotherLayer(share) if allows(Move::MotherLayer) => {
+                add_mother_layer(salt, share, scales);
+            }
+            Self::Bridged if allows(Move::Bridge) => bridge(salt, scales),
+            Self::Closed if allows(Move::Bridge) => close(salt, scales),
+            Self::Leaning if allows(Move::Lean) => lean(salt, scales),
+            Self::Rooted if allows(Move::OpenBottom) => root(salt, scales),
+            Self::Trimmed if allows(Move::Purge) => trim(salt, scales),
+            Self::Thick if allows(Move::Purge) => keep_first_and_thick(salt, scales),
             _ => {}
         }
     }
-    (best.model()).with_phi(level_set_of(&salt, &best.model().phi, scales))
+}
+
+/// The bodies of this `phi`, after these `drawings`.
+pub fn drawn(
+    objective: &Objective<'_>,
+    phi: &[f64],
+    drawings: &[Drawing<'_>],
+    settings: &NewtonPls,
+) -> Vec<f64> {
+    let (scales, mut salt) = (&objective.scales, bodies(objective, phi));
+    (drawings.iter()).for_each(|it| it.apply(&mut salt, scales, settings));
+    level_set_of(&salt, phi, scales)
+}
+
+/// The model after these `drawings`.
+pub fn redrawn(best: &Scored<'_>, drawings: &[Drawing<'_>], settings: &NewtonPls) -> Model {
+    let model = best.model();
+    model.with_phi(drawn(best.objective(), &model.phi, drawings, settings))
 }

@@ -21,6 +21,11 @@ impl Margins {
     pub fn uncontested(nodes: usize) -> Self {
         Self(vec![1e9; nodes])
     }
+
+    /// Notes a decision on these `nodes` by this `margin`.
+    pub fn narrow(&mut self, nodes: &[usize], margin: f64) {
+        (nodes.iter()).for_each(|&node| self.0[node] = self.0[node].min(margin));
+    }
 }
 
 /// The better of two models, with each part of the other that lowers E. Both are judged under the
@@ -42,25 +47,24 @@ pub fn splice<'a>(
     };
     let objective = judge.objective();
     let parts = match settings.allows(Move::Splice) {
-        true => parts_that_differ(best.model(), loser, &objective.scales),
+        true => parts_that_differ(&best.model().phi, &loser.phi, &objective.scales),
         false => Vec::new(),
     };
     let grafts =
         (parts.iter()).map(|part| |model: &Model| with_part(model, loser, part, objective));
     for (part, gain) in parts.iter().zip(accept(&mut best, grafts, None)) {
-        let margin = gain.abs() / objective.noise.effective_variance();
-        (part.iter()).for_each(|&node| margins.0[node] = margins.0[node].min(margin));
+        margins.narrow(part, gain.abs() / objective.noise.effective_variance());
     }
     best.reinitialise();
     best
 }
 
-/// The nodes of each connected area that is salt in just one of the models, the largest first.
-fn parts_that_differ(one: &Model, other: &Model, scales: &Scales) -> Vec<Vec<usize>> {
+/// The nodes of each connected area that is salt in just one of two level sets, the largest first.
+pub fn parts_that_differ(one: &[f64], other: &[f64], scales: &Scales) -> Vec<Vec<usize>> {
     let Scales {
         grid, wavelength, ..
     } = *scales;
-    let differences = differences((&one.phi, &other.phi), LEAST_SHIFT, scales);
+    let differences = differences((one, other), LEAST_SHIFT, scales);
     let marks = Vec::from_iter(differences.map(|it| f64::from(it) - 0.5));
     let least = LEAST_AREA * wavelength * wavelength / (grid.dx * grid.dz);
     let mut parts = regions(&grid, &marks);
@@ -70,23 +74,25 @@ fn parts_that_differ(one: &Model, other: &Model, scales: &Scales) -> Vec<Vec<usi
     parts
 }
 
+/// From 0 to 1 at each node: whether it lies in or next to a `part`.
+pub fn around_part(part: &[usize], scales: &Scales) -> Vec<f64> {
+    let mut marks = vec![0.0; scales.grid.nodes()];
+    part.iter().for_each(|&node| marks[node] = 1.0);
+    let blur = blurred(&scales.grid, marks, SEAM * scales.wavelength);
+    Vec::from_iter(blur.into_iter().map(|it| (TAKEOVER * it).min(1.0)))
+}
+
 /// The `model` with the salt and the sediment of the `donor` in and around a `part`.
 fn with_part(model: &Model, donor: &Model, part: &[usize], objective: &Objective<'_>) -> Model {
-    let Scales {
-        grid, wavelength, ..
-    } = objective.scales;
-    let mut marks = vec![0.0; grid.nodes()];
-    part.iter().for_each(|&node| marks[node] = 1.0);
-    let blur = blurred(&grid, marks, SEAM * wavelength);
-    let of_donor = |node: usize| (TAKEOVER * blur[node]).min(1.0);
-    let mixed = |node: usize| mix(model.phi[node], donor.phi[node], of_donor(node));
+    let (grid, of_donor) = (objective.scales.grid, around_part(part, &objective.scales));
+    let mixed = |node: usize| mix(model.phi[node], donor.phi[node], of_donor[node]);
     let mut grafted = model.with_phi((0..grid.nodes()).map(mixed).collect());
     for (node, own) in grafted.layering.iter_mut().enumerate() {
-        *own = mix(*own, donor.layering[node], of_donor(node));
+        *own = mix(*own, donor.layering[node], of_donor[node]);
     }
     let weights = (grafted.background_weights.iter_mut()).zip(&donor.background_weights);
     for ((own, &other), &centre) in weights.zip(objective.space.background_centres()) {
-        *own = mix(*own, other, of_donor(grid.nearest(centre)));
+        *own = mix(*own, other, of_donor[grid.nearest(centre)]);
     }
     grafted
 }

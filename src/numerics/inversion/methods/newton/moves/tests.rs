@@ -5,7 +5,8 @@ use std::ops::ControlFlow;
 
 use super::*;
 use crate::helmholtz::simulate;
-use crate::inversion::methods::newton::algorithm::{TO_EDGES, purge};
+use crate::inversion::methods::newton::algorithm::to_edges;
+use crate::inversion::methods::newton::annealing::anneal;
 use crate::inversion::methods::newton::driver::Driver;
 use crate::inversion::methods::newton::log::Log;
 use crate::inversion::methods::newton::objective::Objective;
@@ -164,7 +165,7 @@ fn an_image_and_its_mother_layer() {
     from_fixed_state(|best, driver| {
         let image = Image::of_bodies(best, &mut driver.log).unwrap();
         assert_snapshot("image", &[samples(|node| 1.0 / image.found[node])]);
-        let phi = redrawn(best, &image, &TO_EDGES, &settings()).phi;
+        let phi = redrawn(best, &to_edges(&image.share_of_salt()), &settings()).phi;
         assert_snapshot("mother_layer", &[picture(&phi)]);
     });
 }
@@ -175,7 +176,12 @@ fn a_relaxed_image_shows_the_mother_layer_under_a_canopy() {
         let objective = best.objective().clone().under(&STRICT);
         let right = Scored::new(objective, model(best.objective().space, whole_canopy, 0.0));
         let image = Image::of_bodies(&right, &mut driver.log).unwrap();
-        let phi = redrawn(&right, &image, &[Move::MotherLayer], &settings()).phi;
+        let phi = redrawn(
+            &right,
+            &[Drawing::MotherLayer(&image.share_of_salt())],
+            &settings(),
+        )
+        .phi;
         let is_salt = |z| [1500.0, 3000.0, 5000.0].map(|x| phi[GRID.nearest((x, z))] >= 0.0);
         assert_eq!(
             [2400.0, 2900.0].map(is_salt),
@@ -186,30 +192,47 @@ fn a_relaxed_image_shows_the_mother_layer_under_a_canopy() {
     });
 }
 
+/// The salt after an annealing from this `phi`, where the deepest layer has this `velocity`, and the margins.
+fn annealed(phi: fn(Point) -> f64, velocity: f64) -> (Vec<f64>, Margins) {
+    let problem = problem_over(velocity);
+    let (settings, mut observer) = (settings(), |_| ControlFlow::Continue(()));
+    let space = ModelSpace::new(&problem, &settings).unwrap();
+    let misfit = Misfit::new(&problem, &FREQUENCIES).unwrap();
+    let model = model(&space, phi, 0.0);
+    let objective = Objective::new(misfit, &space, SCALES, 15.0, &model);
+    objective.misfit().allow_single_precision();
+    let driver = &mut Driver::new(&settings, Log::new(&mut observer));
+    let mut margins = Margins::uncontested(GRID.nodes());
+    let model = anneal(&Scored::new(objective, model), driver, &mut margins).unwrap();
+    (model.phi, margins)
+}
+
+fn with_layer(point: Point) -> f64 {
+    whole_canopy(point).max(point.1 - 2650.0)
+}
+
 #[test]
-fn a_purge_removes_a_false_mother_layer_and_keeps_a_true_one() {
-    fn with_layer(point: Point) -> f64 {
-        whole_canopy(point).max(point.1 - 2650.0)
-    }
-    for (deepest, is_kept) in [(4500.0, true), (3500.0, false)] {
-        let problem = problem_over(deepest);
-        let (settings, mut observer) = (settings(), |_| ControlFlow::Continue(()));
-        let space = ModelSpace::new(&problem, &settings).unwrap();
-        let (misfit, model) = (
-            Misfit::new(&problem, &FREQUENCIES),
-            model(&space, with_layer, 0.0),
-        );
-        let objective =
-            Objective::new(misfit.unwrap(), &space, SCALES, 15.0, &model).under(&STRICT);
-        let driver = &mut Driver::new(&settings, Log::new(&mut observer));
-        let margins = &mut Margins::uncontested(GRID.nodes());
-        let phi = purge(Scored::new(objective, model), driver, margins)
-            .unwrap()
-            .model
-            .phi;
-        let is_salt = [1200.0, 2900.0].map(|z| phi[GRID.nearest((3000.0, z))] >= 0.0);
+fn annealing_removes_a_false_mother_layer_and_keeps_a_true_one() {
+    for (deepest, is_kept) in [(4500.0, true), (3300.0, false)] {
+        let (phi, margins) = annealed(with_layer, deepest);
+        let [canopy, layer] = [1200.0, 2900.0].map(|z| GRID.nearest((3000.0, z)));
+        let is_salt = [canopy, layer].map(|node| phi[node] >= 0.0);
         assert_eq!(is_salt, [true, is_kept], "{}", picture(&phi));
+        assert!(margins.0[layer] < 1e8 && margins.0[canopy] > 1e8);
     }
+}
+
+#[test]
+fn annealing_fills_a_hole_and_removes_a_blob() {
+    const HOLE: Point = (1500.0, 1500.0);
+    const BLOB: Point = (3500.0, 2100.0);
+    fn flawed(point: Point) -> f64 {
+        let with_blob = with_layer(point).max(300.0 - distance(point, BLOB));
+        with_blob.min(distance(point, HOLE) - 350.0)
+    }
+    let (phi, _) = annealed(flawed, 4500.0);
+    let is_salt = [HOLE, BLOB].map(|it| phi[GRID.nearest(it)] >= 0.0);
+    assert_eq!(is_salt, [true, false], "{}", picture(&phi));
 }
 
 /// A long fit would amplify rounding, so this takes few steps.
@@ -252,16 +275,13 @@ fn salt_under_a_base_is_flooded_from_its_own_top_and_survives_a_flood_from_above
 
 #[test]
 fn a_stem_that_ends_near_the_bottom_is_continued_in_a_known_background() {
-    from_fixed_state(|best, driver| {
-        let mut image = Image::of_bodies(best, &mut driver.log).unwrap();
-        let known = NewtonPls {
-            without: vec![Move::MotherLayer, Move::OpenSides],
-            ..NewtonPls::default()
-        };
-        let mut width_at_bottom = |tip: f64, settings: &NewtonPls| {
+    from_fixed_state(|best, _| {
+        let known = NewtonPls::default();
+        let width_at_bottom = |tip: f64, settings: &NewtonPls| {
             let is_stem = |(x, z): Point| (x - 3000.0).abs() < 450.0_f64.min(2.0 * (tip - z));
-            image.salt = Vec::from_iter(GRID.points().map(|it| it.1 > 600.0 && is_stem(it)));
-            let phi = redrawn(best, &image, &TO_EDGES, settings).phi;
+            let mark = |it: Point| f64::from(it.1 > 600.0 && is_stem(it)) - 0.5;
+            let stem = SCALES.distances(GRID.points().map(mark).collect());
+            let phi = drawn(best.objective(), &stem, &[Drawing::Bottom], settings);
             phi[GRID.nodes() - GRID.nx..]
                 .iter()
                 .filter(|it| **it >= 0.0)
@@ -269,7 +289,7 @@ fn a_stem_that_ends_near_the_bottom_is_continued_in_a_known_background() {
         };
         assert_eq!(width_at_bottom(2850.0, &known), 9);
         assert_eq!(width_at_bottom(2200.0, &known), 0);
-        let without = vec![Move::MotherLayer, Move::OpenSides, Move::OpenBottom];
+        let without = vec![Move::OpenBottom];
         assert_eq!(width_at_bottom(2850.0, &NewtonPls { without, ..known }), 0);
     });
 }

@@ -56,6 +56,11 @@ impl<'a> Basin<'a> {
         self.free[node] && self.space.settled[node].is_none()
     }
 
+    /// The same for each node.
+    pub fn open(&self) -> Vec<bool> {
+        Vec::from_iter((0..self.free.len()).map(|node| self.is_open(node)))
+    }
+
     /// The rows between a node and the floor.
     pub fn buried_rows(&self, node: usize) -> usize {
         (node / self.grid().nx).saturating_sub(self.floor[node % self.grid().nx])
@@ -104,6 +109,12 @@ impl<'a> Basin<'a> {
         let least = LEAST_KNOWN * grid.nx as f64;
         let change = |row: usize| sums[row] / weights[row].max(least);
         self.bounded(|node| self.start[node] + change(self.buried_rows(node)))
+    }
+
+    /// The same for all of a `model`'s sediment that its salt does not hide.
+    pub fn trend_of(&self, model: &Relaxed) -> Vec<f64> {
+        let known = Vec::from_iter(model.salt.iter().map(|share| 1.0 - share));
+        self.trend(&model.sediment, &known)
     }
 
     /// A `sediment` where it is `known`. Elsewhere it goes smoothly over into the `trend`.

@@ -49,8 +49,14 @@ pub(super) struct Recipe {
     /// The price of a jump in the sediment's departure from its trend, and of one in the share of salt.
     pub sediment_jump: f64,
     pub salt_jump: f64,
+    /// A jump of the sediment along x costs this many times one along z.
+    pub bedding: f64,
+    /// What salt on the bottom takes off, as a share of the price of its jump.
+    pub footing: f64,
     /// The price of salt that is a wavelength thick.
     pub salt_thickness: f64,
+    /// That of the share times its complement, over the same thickness. It drives each share to 0 or 1.
+    pub mixing: f64,
     /// The length of the sediment's steps beside those of the salt.
     pub sediment_pace: f64,
 }
@@ -122,6 +128,13 @@ impl Relaxation<'_> {
         Ok(last / misfit.of_zero_data())
     }
 
+    /// The misfit of a `model`, plus the recipe's prices as shares of this `unit`.
+    pub fn value(&self, misfit: &mut Misfit<'_>, model: &Relaxed, unit: f64) -> f64 {
+        let unknowns = Unknowns::new(self, model);
+        let point = unknowns.at(&unknowns.start);
+        misfit.value_in(point.medium()) + unit * self.penalty(&point).0
+    }
+
     /// m and b of a `model`.
     pub fn medium(&self, model: &Relaxed) -> [Vec<f64>; 2] {
         let unknowns = Unknowns::new(self, model);
@@ -155,15 +168,23 @@ impl Relaxation<'_> {
         let mut slopes = Slopes::zero(grid.nodes());
         let pairs = model.sediment.iter().zip(self.trend);
         let departure = Vec::from_iter(pairs.map(|(own, trend)| own - trend));
-        let of_node = recipe.salt_thickness * grid.dz / (self.basin.wavelength * grid.nx as f64);
-        let value = jumps::of_sediment(
+        let mut value = jumps::of_sediment(
             &grid,
-            &departure,
+            (&departure, recipe.bedding),
             recipe.sediment_jump,
             &mut slopes.sediment,
-        ) + jumps::of_salt(&grid, &model.salt, recipe.salt_jump, &mut slopes.salt)
-            + of_node * model.salt.iter().sum::<f64>();
-        slopes.salt.iter_mut().for_each(|slope| *slope += of_node);
+        ) + jumps::of_salt(&grid, &model.salt, recipe.salt_jump, &mut slopes.salt);
+        let of_node = grid.dz / (self.basin.wavelength * grid.nx as f64);
+        let (thickness, mixing) = (of_node * recipe.salt_thickness, of_node * recipe.mixing);
+        for (share, slope) in model.salt.iter().zip(&mut slopes.salt) {
+            value += share * (thickness + mixing * (1.0 - share));
+            *slope += thickness + mixing * (1.0 - 2.0 * share);
+        }
+        let footing = recipe.footing * recipe.salt_jump / grid.nx as f64;
+        for node in grid.nodes() - grid.nx..grid.nodes() {
+            value -= footing * model.salt[node];
+            slopes.salt[node] -= footing;
+        }
         (value, slopes)
     }
 }

@@ -5,6 +5,7 @@ use super::*;
 use crate::inversion::Problem;
 use crate::inversion::methods::newton::NewtonPls;
 use crate::inversion::methods::newton::space::ModelSpace;
+use crate::inversion::methods::newton::tuning::annealing;
 use crate::inversion::methods::newton::tuning::top::EXPOSING;
 use crate::inversion::methods::tests::{GRID, assert_second_order, problem, problem_with_density};
 use crate::optimize::dot;
@@ -30,7 +31,10 @@ fn on_hazy_model(
     }
     let relaxation = Relaxation {
         basin,
-        recipe: EXPOSING,
+        recipe: Recipe {
+            salt_thickness: EXPOSING.salt_thickness,
+            ..annealing::RECIPE
+        },
         trend: &basin.start,
         open: &basin.free,
     };

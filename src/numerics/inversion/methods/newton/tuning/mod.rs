@@ -1,6 +1,7 @@
 //! Every constant of NewtonPls that was chosen and not derived, under the name of the file that uses
 //! it. Only those that differ from stage to stage stand elsewhere, in `rules` and the table of `stages`.
 
+pub mod annealing;
 mod moves;
 mod overburden;
 
@@ -18,6 +19,8 @@ pub mod cost {
     /// Both where the top is picked, which takes many fits, and rounds of contests.
     pub const STAGES_AFTER_TOP: f64 = 8.0;
     pub const GRADIENTS_OF_FITS_AND_IMAGES: f64 = 350.0;
+    /// What an annealing is worth, in its fits: most of them are on a coarser mesh, and in single precision.
+    pub const FITS_OF_ANNEALING: f64 = 5.0;
     /// What the search for the sea floor is worth.
     pub const GRADIENTS_OF_FLOOR: f64 = 80.0;
     /// The memory of its Jacobian: four frequencies, by a usual number of knots.
@@ -90,9 +93,6 @@ pub mod algorithm {
     pub const WORTHWHILE_RESTART: f64 = 0.8;
     /// A rival is new if it differs from each known one in this share of the salt.
     pub const NEW: f64 = 0.01;
-    /// How often each side of a purge has its sediment fitted, and the most steps after each time.
-    pub const FITS_OF_BEDS: usize = 2;
-    pub const STEPS_AFTER_BEDS: usize = 4;
     /// The most steps in which the best model settles after a change, and on a review's frequencies.
     pub const OWN_STEPS: usize = 3;
     pub const STEPS_BEFORE_REVIEW: usize = 6;
@@ -295,7 +295,7 @@ pub mod warnings {
     /// Doubt within this many cells of the boundary is its blur, and no cause for a warning.
     pub const BEYOND_CELLS: f64 = 1.5;
     /// The most doubt beyond that, as a share of the salt's area, that goes without a warning, and the most of it that
-    /// rivals may cause. Tuning runs over an IoU of 0.95 had under 0.01 of the latter, and those under 0.8 over 0.025.
+    /// rivals may cause. Most tuning runs over an IoU of 0.95 had under 0.01 of the latter.
     pub const MOST_DOUBT: f64 = 0.15;
     pub const MOST_CONTESTED: f64 = 0.022;
     /// A change of the salt's velocity is suggested if it is over this share of that velocity, and over
@@ -309,8 +309,6 @@ pub mod warnings {
 }
 
 pub mod jumps {
-    /// A jump of the sediment along x costs this many times one along z.
-    pub const BEDDING: f64 = 3.0;
     /// What a change by one stands for, in m/s, in ln v and in the share of salt.
     pub const SIZE_OF_SEDIMENT: f64 = 2000.0;
     pub const SIZE_OF_SALT: f64 = 700.0;

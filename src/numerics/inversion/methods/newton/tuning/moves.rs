@@ -96,6 +96,8 @@ pub mod edges {
     /// That margin is at most one of this many equal parts of the width.
     pub const SIDE: f64 = 1.5;
     pub const WIDEST_PART: usize = 4;
+    /// An annealing, which can erode a wrong flood again, tries this many.
+    pub const FAR_SIDE: f64 = 3.0;
     /// Likewise for the bottom, and the depth.
     pub const BOTTOM: f64 = 0.7;
     pub const DEEPEST_PART: usize = 3;
@@ -112,6 +114,14 @@ pub mod outlines {
     /// Salt is thin under this many wavelengths. Thick salt reaches this many halves of that beyond its core, which spares its corners.
     pub const THIN: f64 = 0.6;
     pub const AROUND_CORE: f64 = 1.8;
+    /// A notch is closed if no disc of this radius fits into it, in wavelengths.
+    pub const NOTCH: f64 = 0.5;
+    /// Salt is trimmed where it is under this many wavelengths wide, but not within this many under its top.
+    pub const NARROW: f64 = 1.6;
+    pub const UNDER_TOP: f64 = 0.7;
+    /// A keel is the lowest so many wavelengths around a tip, if they are under this many wide.
+    pub const KEEL: f64 = 0.5;
+    pub const WIDEST_KEEL: f64 = 2.8;
 }
 
 pub mod layering {
@@ -122,7 +132,10 @@ pub mod layering {
         stretches: false,
         sediment_jump: 0.25,
         salt_jump: 0.025,
+        bedding: 3.0,
         salt_thickness: 0.0,
+        mixing: 0.0,
+        footing: 0.0,
         sediment_pace: 1.0,
     };
     /// Salt casts a shadow from this many of the Heaviside's widths inside it, so that the sediment on its top is lit.

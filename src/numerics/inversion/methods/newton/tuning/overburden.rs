@@ -71,7 +71,10 @@ pub mod trend {
         stretches: false,
         sediment_jump: 0.0,
         salt_jump: 0.0,
+        bedding: 3.0,
         salt_thickness: 0.0,
+        mixing: 0.0,
+        footing: 0.0,
         sediment_pace: 1.0,
     };
     /// The burial of the knee in wavelengths, and that at which a change ends, in knees.
@@ -102,7 +105,10 @@ pub mod top {
         stretches: true,
         sediment_jump: 0.2,
         salt_jump: 0.025,
+        bedding: 3.0,
         salt_thickness: 0.04,
+        mixing: 0.0,
+        footing: 0.0,
         sediment_pace: 1.0,
     };
     pub const SETTLING: Recipe = Recipe {

@@ -1,0 +1,151 @@
+//! The fits of an annealing, and the judge between their results.
+
+use super::bodies::{level_set, without_haze};
+use crate::helmholtz::Medium;
+use crate::inversion::Error;
+use crate::inversion::methods::newton::driver::Driver;
+use crate::inversion::methods::newton::moves::{around_part, parts_that_differ};
+use crate::inversion::methods::newton::objective::Objective;
+use crate::inversion::methods::newton::relaxed::{Basin, Recipe, Relaxation, Relaxed};
+use crate::inversion::methods::newton::scales::Scales;
+use crate::inversion::methods::newton::scored::Scored;
+use crate::inversion::methods::newton::settings::{Move, NewtonPls};
+use crate::inversion::methods::newton::tuning::annealing::*;
+use crate::inversion::noise::Levels;
+use crate::model::mix;
+
+pub(super) struct Annealed {
+    pub model: Relaxed,
+    /// The level set of its bodies.
+    pub phi: Vec<f64>,
+    /// Its misfit plus the judge's prices.
+    pub value: f64,
+}
+
+pub(super) struct Annealer<'a, 'b> {
+    objective: &'a Objective<'b>,
+    pub basin: &'a Basin<'a>,
+    open: Vec<bool>,
+    /// The trend and the misfit of the first result. The judge measures all by these, so that its values can be compared.
+    trend: Vec<f64>,
+    unit: f64,
+}
+
+impl<'a, 'b> Annealer<'a, 'b> {
+    /// Anneals the `best` model by a `schedule` of hardnesses.
+    pub fn start(
+        best: &'a Scored<'b>,
+        basin: &'a Basin<'a>,
+        schedule: &[[f64; 2]],
+        driver: &mut Driver<'_>,
+    ) -> Result<(Self, Annealed), Error> {
+        let mut model = basin.relaxed(best.model(), best.scales().cell());
+        let mut annealer = Self {
+            objective: best.objective(),
+            basin,
+            open: basin.open(),
+            trend: basin.trend_of(&model),
+            unit: best.data_misfit(),
+        };
+        for &hardnesses in schedule {
+            annealer.unit = annealer.fit(&mut model, hardnesses, driver)?;
+            annealer.trend = basin.trend_of(&model);
+        }
+        let annealed = annealer.judged(model);
+        Ok((annealer, annealed))
+    }
+
+    /// Anneals another `model` briefly.
+    pub fn anneal(&self, mut model: Relaxed, driver: &mut Driver<'_>) -> Result<Annealed, Error> {
+        self.fit(&mut model, QUICKLY, driver)?;
+        Ok(self.judged(model))
+    }
+
+    /// Gives the `winner` each part of the `loser` that lowers its value.
+    pub fn splice(&self, winner: &mut Annealed, loser: &Annealed, settings: &NewtonPls) {
+        if !settings.allows(Move::Splice) {
+            return;
+        }
+        for part in parts_that_differ(&winner.phi, &loser.phi, self.scales()) {
+            let grafted = mixed(
+                &winner.model,
+                &loser.model,
+                &around_part(&part, self.scales()),
+            );
+            let grafted = self.judged(grafted);
+            if grafted.value < winner.value {
+                *winner = grafted;
+            }
+        }
+    }
+
+    /// A `lead` in value, in effective variances.
+    pub fn in_variances(&self, lead: f64) -> f64 {
+        let of_noise = 0.5 * self.objective.noise.white_equivalent();
+        lead / of_noise
+            .max(LEAST_VARIANCE * self.unit)
+            .max(f64::MIN_POSITIVE)
+    }
+
+    pub fn levels_at(&self, model: &Relaxed) -> Levels {
+        let [m, buoyancy] = &self.under(RECIPE).medium(model);
+        Levels::at(&mut self.objective.misfit(), Medium { m, buoyancy })
+    }
+
+    pub fn scales(&self) -> &Scales {
+        &self.objective.scales
+    }
+
+    /// Clears the haze, and fits under each of the `hardnesses` in turn. Returns the misfit.
+    fn fit(
+        &self,
+        model: &mut Relaxed,
+        hardnesses: [f64; 2],
+        driver: &mut Driver<'_>,
+    ) -> Result<f64, Error> {
+        *model = without_haze(model.clone(), self.basin, self.scales());
+        let (misfit, mut share) = (&mut *self.objective.misfit(), 1.0);
+        for hardness in hardnesses {
+            let recipe = Recipe {
+                mixing: hardness * RECIPE.mixing,
+                ..RECIPE.at_most(driver.settings.iterations)
+            };
+            share = self.under(recipe).fit(misfit, model, &mut driver.log)?;
+        }
+        Ok(share * misfit.of_zero_data())
+    }
+
+    /// The judge has no price on mixing, which a deep edge pays for being blurred.
+    fn judged(&self, model: Relaxed) -> Annealed {
+        let judge = self.under(Recipe {
+            mixing: 0.0,
+            stretches: false,
+            ..RECIPE
+        });
+        Annealed {
+            value: judge.value(&mut self.objective.misfit(), &model, LENIENCY * self.unit),
+            phi: level_set(&model, self.basin, self.scales()),
+            model,
+        }
+    }
+
+    fn under(&self, recipe: Recipe) -> Relaxation<'_> {
+        Relaxation {
+            basin: self.basin,
+            recipe,
+            trend: &self.trend,
+            open: &self.open,
+        }
+    }
+}
+
+/// `one` model, with these `shares` of the `other` at each node.
+fn mixed(one: &Relaxed, other: &Relaxed, shares: &[f64]) -> Relaxed {
+    let mixed = |one: &[f64], other: &[f64]| {
+        Vec::from_iter((0..shares.len()).map(|node| mix(one[node], other[node], shares[node])))
+    };
+    Relaxed {
+        sediment: mixed(&one.sediment, &other.sediment),
+        salt: mixed(&one.salt, &other.salt),
+    }
+}

@@ -1,0 +1,154 @@
+//! Each drawing on a small picture.
+
+use super::*;
+
+/// What a `change` makes of a picture, with cells of 100 m.
+fn redrawn(picture: &[&str], wavelength: f64, change: fn(&mut [bool], &Scales)) -> Vec<String> {
+    let grid = Grid {
+        nx: picture[0].len(),
+        nz: picture.len(),
+        dx: 100.0,
+        dz: 100.0,
+    };
+    let scales = Scales {
+        grid,
+        wavelength,
+        width: 100.0,
+        spacing: 200.0,
+        slack: 0.0,
+        is_final: false,
+    };
+    let mut salt = Vec::from_iter(picture.concat().chars().map(|it| it == '#'));
+    change(&mut salt, &scales);
+    let row = |row: &[bool]| row.iter().map(|&it| if it { '#' } else { '.' }).collect();
+    salt.chunks(grid.nx).map(row).collect()
+}
+
+#[test]
+#[rustfmt::skip]
+fn only_a_short_gap_under_salt_is_bridged() {
+    let before = [
+        "##..###########",
+        "######..##....#",
+    ];
+    let after = [
+        "##..###########",
+        "##########....#",
+    ];
+    assert_eq!(redrawn(&before, 200.0, bridge), after);
+}
+
+#[test]
+#[rustfmt::skip]
+fn a_wall_leans_outward_and_a_flank_under_an_overhang_does_not() {
+    let before = [
+        "###.......#####....",
+        "###.......##.......",
+        "###.......##.......",
+        "###.......##.......",
+        "###.......##.......",
+        "###.......##.......",
+        "...................",
+    ];
+    let after = [
+        "###.......#####....",
+        "###.......##.......",
+        "###.......##.......",
+        "####......##.......",
+        "####......##.......",
+        "#####.....##.......",
+        "...................",
+    ];
+    assert_eq!(redrawn(&before, 200.0, lean_to_the_right), after);
+}
+
+#[test]
+#[rustfmt::skip]
+fn a_stock_keeps_its_root_and_loses_a_thin_bed_and_the_mother_layer() {
+    let before = [
+        "..............",
+        "..#####.......",
+        "..#####..####.",
+        "..#####.......",
+        "..#####.......",
+        "..#####.......",
+        "##############",
+        "##############",
+    ];
+    let mut after = ["..#####......."; 8];
+    after[0] = "..............";
+    assert_eq!(redrawn(&before, 500.0, keep_thick), after);
+}
+
+#[test]
+#[rustfmt::skip]
+fn a_notch_under_salt_is_closed_but_no_valley_in_its_top_and_no_gap_between_bodies() {
+    let before = [
+        "####.#######",
+        "############",
+        "#######.####",
+        "#######.####",
+        "############",
+        "............",
+        "############",
+    ];
+    let mut after = before;
+    after[2..4].fill("############");
+    assert_eq!(redrawn(&before, 400.0, close), after);
+}
+
+#[test]
+#[rustfmt::skip]
+fn a_narrow_blob_is_trimmed_and_a_narrow_top_is_not() {
+    let before = [
+        "..#.........",
+        "..########..",
+        "..########..",
+        "......##....",
+        "......##....",
+        "............",
+    ];
+    let mut after = before;
+    after[3..5].fill("............");
+    assert_eq!(redrawn(&before, 200.0, trim), after);
+}
+
+#[test]
+#[rustfmt::skip]
+fn a_keel_gets_a_root_and_a_flat_base_does_not() {
+    let before = [
+        "#######..########",
+        "#######..########",
+        "..###....########",
+        "...#.....########",
+        ".................",
+        ".................",
+    ];
+    let after = [
+        "#######..########",
+        "#######..########",
+        "..###....########",
+        "..###....########",
+        "..###............",
+        "..###............",
+    ];
+    assert_eq!(redrawn(&before, 250.0, root), after);
+}
+
+#[test]
+#[rustfmt::skip]
+fn a_thin_sheet_stays_if_it_is_the_first_body() {
+    let before = [
+        "..........",
+        ".######...",
+        "..........",
+        "..#####...",
+        "..........",
+        "..........",
+        "##########",
+        "##########",
+    ];
+    let mut after = [".........."; 8];
+    after[1] = before[1];
+    assert_eq!(redrawn(&before, 500.0, keep_first_and_thick), after);
+}

@@ -1,0 +1,42 @@
+//! The constants of the annealing.
+
+use crate::inversion::methods::newton::relaxed::Recipe;
+
+/// A flat bed costs less than salt in its place, and a change along the beds far more. Without the footing, sediment that
+/// speeds up smoothly would replace every mother layer.
+pub const RECIPE: Recipe = Recipe {
+    iterations: 40,
+    stretches: true,
+    sediment_jump: 0.1,
+    salt_jump: 0.06,
+    bedding: 8.0,
+    footing: 0.7,
+    salt_thickness: 0.0,
+    mixing: 0.3,
+    sediment_pace: 2.0,
+};
+/// The hardness of each fit, which is its share of the price on mixing: of the first model, and of any other. The haze is
+/// cleared before each pair. Under a softer start, a root that few waves meet would melt away unjudged.
+pub const SLOWLY: [[f64; 2]; 3] = [[0.4, 0.4], [0.4, 0.6], [0.8, 1.0]];
+pub const QUICKLY: [f64; 2] = [0.4, 1.0];
+/// How often each drawing may make a rival.
+pub const MOST_ROUNDS: usize = 2;
+/// The judge's prices, as a share of a fit's. In full they favour less salt wherever the illumination is poor.
+pub const LENIENCY: f64 = 0.4;
+/// A rival's lead is clear if it is this many times what the holder last gained from further fits alone.
+pub const CLEAR_LEAD: f64 = 1.5;
+/// No variance counts as under this share of the misfit, as fits that end a little apart differ by more than noise does.
+pub const LEAST_VARIANCE: f64 = 2e-5;
+/// The share of the data's power that right answers may leave above the noise. On tuning lines, nearly all had under half of this.
+pub const UNRESOLVED: f64 = 4e-4;
+
+/// A body's core is within this of the salt's ln v.
+pub const CORE: f64 = 0.105;
+/// Its salt is kept up to this many wavelengths from that core, and fades out over this many more.
+pub const RIM: f64 = 0.15;
+pub const FADING: f64 = 0.1;
+/// The length over which the bodies' edge is smoothed, in cells.
+pub const ROUNDING: f64 = 0.6;
+/// A mother layer rises from the sediment's mean over this many wavelengths. Its contrast in ln v counts as no less than this.
+pub const SMOOTH: f64 = 0.8;
+pub const LEAST_CONTRAST: f64 = 0.12;
