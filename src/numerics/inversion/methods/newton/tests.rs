@@ -7,6 +7,7 @@ use super::appraisal::appraise;
 use super::cells::average_cells;
 use super::footing::footing;
 use super::log::Log;
+use super::model::Model;
 use super::moves::Margins;
 use super::objective::Objective;
 use super::quadratic::Quadratic;
@@ -17,6 +18,7 @@ use super::stages::{Stage, stages};
 use super::state::State;
 use super::weighting::weigh;
 use crate::helmholtz::simulate;
+use crate::inversion::Outcome;
 use crate::inversion::curvature::{Changes, ModelChange};
 use crate::inversion::methods::tests::{
     GRID, assert_second_order, problem, problem_with_density, true_salt,

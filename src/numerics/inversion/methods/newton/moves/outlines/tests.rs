@@ -91,6 +91,9 @@ fn a_notch_under_salt_is_closed_but_no_valley_in_its_top_and_no_gap_between_bodi
         "############",
         "............",
         "############",
+        "############",
+        "############",
+        "############",
     ];
     let mut after = before;
     after[2..4].fill("############");
