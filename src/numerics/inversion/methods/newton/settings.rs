@@ -76,15 +76,15 @@ pub enum Move {
     PickTop,
     /// Picks a second base in a flood's image, along fainter reflections.
     FaintBase,
-    /// Picks and floods salt that lies under or beside the first body.
+    /// Picks and floods salt that lies under or beside the first body, and turns sediment that is as fast as salt into salt.
     LowerSalt,
     /// Fills short gaps and notches under salt.
     Bridge,
     /// Leans upright flanks outward.
     Lean,
-    /// Removes narrow or thin salt and a mother layer, if sediment explains the data as well.
+    /// Removes narrow or thin salt, roots and a mother layer, if sediment explains the data as well.
     Purge,
-    /// Fits the overburden afresh around the thick salt, and seeks the base again, while much is left unexplained.
+    /// Fits the overburden afresh around the thick salt, and seeks the base or anneals again, while much is left unexplained.
     Restart,
     /// Fits the salt as shares together with all of the sediment, and holds contests between such models.
     Anneal,

@@ -2,16 +2,17 @@
 
 use super::bodies::{level_set, without_haze};
 use crate::helmholtz::Medium;
-use crate::inversion::Error;
 use crate::inversion::methods::newton::driver::Driver;
 use crate::inversion::methods::newton::moves::{around_part, parts_that_differ};
 use crate::inversion::methods::newton::objective::Objective;
+use crate::inversion::methods::newton::overburden::Offsets;
 use crate::inversion::methods::newton::relaxed::{Basin, Recipe, Relaxation, Relaxed};
 use crate::inversion::methods::newton::scales::Scales;
 use crate::inversion::methods::newton::scored::Scored;
 use crate::inversion::methods::newton::settings::{Move, NewtonPls};
 use crate::inversion::methods::newton::tuning::annealing::*;
 use crate::inversion::noise::Levels;
+use crate::inversion::{Error, Misfit};
 use crate::model::mix;
 
 pub(super) struct Annealed {
@@ -23,7 +24,7 @@ pub(super) struct Annealed {
 }
 
 pub(super) struct Annealer<'a, 'b> {
-    objective: &'a Objective<'b>,
+    pub objective: &'a Objective<'b>,
     pub basin: &'a Basin<'a>,
     open: Vec<bool>,
     /// The trend and the misfit of the first result. The judge measures all by these, so that its values can be compared.
@@ -48,7 +49,7 @@ impl<'a, 'b> Annealer<'a, 'b> {
             unit: best.data_misfit(),
         };
         for &hardnesses in schedule {
-            annealer.unit = annealer.fit(&mut model, hardnesses, driver)?;
+            [_, annealer.unit] = annealer.fit(&mut model, hardnesses, driver)?;
             annealer.trend = basin.trend_of(&model);
         }
         let annealed = annealer.judged(model);
@@ -59,6 +60,32 @@ impl<'a, 'b> Annealer<'a, 'b> {
     pub fn anneal(&self, mut model: Relaxed, driver: &mut Driver<'_>) -> Result<Annealed, Error> {
         self.fit(&mut model, QUICKLY, driver)?;
         Ok(self.judged(model))
+    }
+
+    /// The same for a rival, and once more if that might take it under the value `to_beat`.
+    pub fn anneal_against(
+        &self,
+        mut model: Relaxed,
+        to_beat: f64,
+        driver: &mut Driver<'_>,
+    ) -> Result<Annealed, Error> {
+        let [earlier, last] = self.fit(&mut model, QUICKLY, driver)?;
+        let rival = self.judged(model);
+        match (0.0..earlier - last).contains(&(rival.value - to_beat)) {
+            true => self.anneal(rival.model, driver),
+            false => Ok(rival),
+        }
+    }
+
+    /// Fits a `model` whose sediment may be a cycle off, over growing offsets.
+    pub fn grow(&self, mut model: Relaxed, driver: &mut Driver<'_>) -> Result<Relaxed, Error> {
+        let offsets = Offsets::new(self.basin);
+        let relaxation = self.under(RECIPE.at_most(GROWING_STEPS.min(driver.settings.iterations)));
+        for &limit in &offsets.limits {
+            let fit = |near: &mut Misfit<'_>| relaxation.fit(near, &mut model, &mut driver.log);
+            (self.objective.misfit().tapered(&offsets.taper(limit), fit)).transpose()?;
+        }
+        Ok(model)
     }
 
     /// Gives the `winner` each part of the `loser` that lowers its value.
@@ -87,32 +114,35 @@ impl<'a, 'b> Annealer<'a, 'b> {
             .max(f64::MIN_POSITIVE)
     }
 
-    pub fn levels_at(&self, model: &Relaxed) -> Levels {
-        let [m, buoyancy] = &self.under(RECIPE).medium(model);
-        Levels::at(&mut self.objective.misfit(), Medium { m, buoyancy })
+    /// The misfit above the noise that a model leaves, as a multiple of the most that draws no warning.
+    pub fn unexplained(&self, annealed: &Annealed) -> f64 {
+        let [m, buoyancy] = &self.under(RECIPE).medium(&annealed.model);
+        let levels = Levels::at(&mut self.objective.misfit(), Medium { m, buoyancy });
+        levels.unexplained(UNRESOLVED * levels.power)
     }
 
     pub fn scales(&self) -> &Scales {
         &self.objective.scales
     }
 
-    /// Clears the haze, and fits under each of the `hardnesses` in turn. Returns the misfit.
+    /// Clears the haze, and fits under each of the `hardnesses` in turn. Returns the misfit after each.
     fn fit(
         &self,
         model: &mut Relaxed,
         hardnesses: [f64; 2],
         driver: &mut Driver<'_>,
-    ) -> Result<f64, Error> {
+    ) -> Result<[f64; 2], Error> {
         *model = without_haze(model.clone(), self.basin, self.scales());
-        let (misfit, mut share) = (&mut *self.objective.misfit(), 1.0);
-        for hardness in hardnesses {
+        let (misfit, mut after) = (&mut *self.objective.misfit(), [0.0; 2]);
+        for (after, hardness) in after.iter_mut().zip(hardnesses) {
             let recipe = Recipe {
                 mixing: hardness * RECIPE.mixing,
                 ..RECIPE.at_most(driver.settings.iterations)
             };
-            share = self.under(recipe).fit(misfit, model, &mut driver.log)?;
+            *after =
+                self.under(recipe).fit(misfit, model, &mut driver.log)? * misfit.of_zero_data();
         }
-        Ok(share * misfit.of_zero_data())
+        Ok(after)
     }
 
     /// The judge has no price on mixing, which a deep edge pays for being blurred.

@@ -6,7 +6,7 @@ use crate::inversion::methods::newton::relaxed::{Basin, Relaxed};
 use crate::inversion::methods::newton::scales::Scales;
 use crate::inversion::methods::newton::tuning::annealing::*;
 use crate::levelset::Heaviside;
-use crate::model::{blurred, mix};
+use crate::model::{Grid, blurred, mix};
 
 /// The `model` with the same velocities, but with salt only in and around what is nearly as fast as salt. A haze of salt
 /// elsewhere stands in for fast beds, and becomes sediment.
@@ -66,4 +66,43 @@ pub(super) fn excess_of_velocity(model: &Relaxed, basin: &Basin<'_>, scales: &Sc
         (own - smooth) / (basin.salt_velocity.ln() - smooth).max(LEAST_CONTRAST)
     };
     Vec::from_iter(basin.blended(model).into_iter().zip(smooth).map(share))
+}
+
+/// Whether each node's sediment is nearly as fast as salt. A body that no rival has drawn shows so.
+pub(super) fn as_fast_as_salt(model: &Relaxed, basin: &Basin<'_>) -> Vec<bool> {
+    let is_fast = |(node, own): (usize, f64)| {
+        basin.is_open(node) && (own - basin.salt_velocity.ln()).abs() < LIKE_SALT
+    };
+    Vec::from_iter(basin.blended(model).into_iter().enumerate().map(is_fast))
+}
+
+/// The `model` with its deep sediment averaged far along x, most of it from where no salt lies above. That keeps the beds, and
+/// drops what has skipped a cycle.
+pub(super) fn along_beds(mut model: Relaxed, basin: &Basin<'_>) -> Relaxed {
+    let grid = basin.grid();
+    let tops = grid.first_rows(|node| model.salt[node] > 0.5);
+    let weight = |node: usize| {
+        let is_lit = node / grid.nx < tops[node % grid.nx];
+        let of_light = if is_lit { 1.0 } else { SHADED };
+        f64::from(basin.free[node]) * (1.0 - model.salt[node]) * of_light
+    };
+    let bedded = Grid {
+        dx: grid.dx / FLATNESS,
+        ..grid
+    };
+    let blur = |value: &dyn Fn(usize) -> f64| {
+        let values = (0..grid.nodes()).map(value).collect();
+        blurred(&bedded, values, BED * basin.wavelength)
+    };
+    let sums = blur(&|node| weight(node) * (model.sediment[node] - basin.start[node]));
+    let weights = blur(&weight);
+    model.sediment = basin.bounded(|node| {
+        let mean = basin.start[node] + sums[node] / (weights[node] + LEAST_WEIGHT);
+        mix(
+            model.sediment[node],
+            mean,
+            (basin.burial(node) - COVER).clamp(0.0, 1.0),
+        )
+    });
+    model
 }

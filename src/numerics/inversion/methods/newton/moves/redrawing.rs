@@ -2,7 +2,7 @@
 
 use super::edges::{add_mother_layer, open_bottom, open_sides};
 use super::masks::{bodies, level_set_of};
-use super::outlines::{bridge, close, keep_first_and_thick, lean, root, trim};
+use super::outlines::{bridge, close, keep_first_and_thick, lean, root, trim, uproot};
 use crate::inversion::methods::newton::model::Model;
 use crate::inversion::methods::newton::objective::Objective;
 use crate::inversion::methods::newton::scales::Scales;
@@ -18,10 +18,13 @@ pub enum Drawing<'a> {
     Bottom,
     /// Along the rise in this share of salt at each node.
     MotherLayer(&'a [f64]),
+    /// With these nodes too.
+    Joined(&'a [bool]),
     Bridged,
     Closed,
     Leaning,
     Rooted,
+    Uprooted,
     Trimmed,
     Thick,
 }
@@ -37,10 +40,14 @@ impl Drawing<'_> {
             Self::MotherLayer(share) if allows(Move::MotherLayer) => {
                 add_mother_layer(salt, share, scales);
             }
+            Self::Joined(nodes) if allows(Move::LowerSalt) => {
+                (salt.iter_mut().zip(nodes)).for_each(|(is_salt, joins)| *is_salt |= joins);
+            }
             Self::Bridged if allows(Move::Bridge) => bridge(salt, scales),
             Self::Closed if allows(Move::Bridge) => close(salt, scales),
             Self::Leaning if allows(Move::Lean) => lean(salt, scales),
             Self::Rooted if allows(Move::OpenBottom) => root(salt, scales),
+            Self::Uprooted if allows(Move::Purge) => uproot(salt, scales),
             Self::Trimmed if allows(Move::Purge) => trim(salt, scales),
             Self::Thick if allows(Move::Purge) => keep_first_and_thick(salt, scales),
             _ => {}

@@ -40,3 +40,18 @@ pub const ROUNDING: f64 = 0.6;
 /// A mother layer rises from the sediment's mean over this many wavelengths. Its contrast in ln v counts as no less than this.
 pub const SMOOTH: f64 = 0.8;
 pub const LEAST_CONTRAST: f64 = 0.12;
+/// Sediment within this of the salt's ln v may be salt.
+pub const LIKE_SALT: f64 = 0.07;
+
+/// The annealing starts again if it leaves this share of the misfit that draws a warning.
+pub const WORTH_A_RESTART: f64 = 0.4;
+/// The steps under each limit on the offsets.
+pub const GROWING_STEPS: usize = 30;
+/// Its sediment is averaged over this many wavelengths in depth, and this many times as far along x.
+pub const BED: f64 = 0.15;
+pub const FLATNESS: f64 = 30.0;
+/// The weight of sediment under salt in that mean, and the weight under which it fades into the start.
+pub const SHADED: f64 = 0.1;
+pub const LEAST_WEIGHT: f64 = 0.01;
+/// The mean takes over from this many wavelengths of burial, and wholly one wavelength deeper.
+pub const COVER: f64 = 0.5;

@@ -122,6 +122,8 @@ pub mod outlines {
     /// A keel is the lowest so many wavelengths around a tip, if they are under this many wide.
     pub const KEEL: f64 = 0.5;
     pub const WIDEST_KEEL: f64 = 2.8;
+    /// The base within this many wavelengths of a root says where to cut that off.
+    pub const BESIDE_ROOT: f64 = 2.0;
 }
 
 pub mod layering {

@@ -89,6 +89,30 @@ pub(super) fn root(salt: &mut [bool], scales: &Scales) {
     }
 }
 
+/// Cuts off each root at the median depth of the base beside it. A base that a flood's image did not show leaves such a root.
+pub(super) fn uproot(salt: &mut [bool], scales: &Scales) {
+    let Grid { nx, nz, dx, .. } = scales.grid;
+    let (tops, deep) = (
+        scales.grid.first_rows(|node| salt[node]),
+        nz - deep_rows(scales),
+    );
+    let base = |ix: usize| (tops[ix]..nz).find(|iz| !salt[iz * nx + ix]).unwrap_or(nz);
+    let bases = Vec::from_iter((0..nx).map(|ix| (tops[ix] < deep).then(|| base(ix))));
+    let reach = (BESIDE_ROOT * scales.wavelength / dx).ceil() as usize;
+    for root in runs(&Vec::from_iter(bases.iter().map(|&it| it == Some(nz)))) {
+        let around = &bases[root.start.saturating_sub(reach)..nx.min(root.end + reach)];
+        let mut beside = Vec::from_iter(around.iter().flatten().filter(|&&base| base < nz));
+        beside.sort_unstable();
+        let Some(&&level) = beside.get(beside.len() / 2) else {
+            continue;
+        };
+        for row in salt.chunks_mut(nx).skip(level) {
+            let is_of_root = |run: &Range<usize>| run.start < root.end && root.start < run.end;
+            (runs(row).into_iter().filter(is_of_root)).for_each(|run| row[run].fill(false));
+        }
+    }
+}
+
 /// A mask for each connected body.
 fn each_body(salt: &[bool], grid: &Grid) -> Vec<Vec<bool>> {
     let mask = |nodes: Vec<usize>| {

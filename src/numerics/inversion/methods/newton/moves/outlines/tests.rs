@@ -155,3 +155,18 @@ fn a_thin_sheet_stays_if_it_is_the_first_body() {
     after[1] = before[1];
     assert_eq!(redrawn(&before, 500.0, keep_first_and_thick), after);
 }
+
+#[test]
+#[rustfmt::skip]
+fn a_root_is_cut_off_at_the_base_beside_it_and_a_stock_stays() {
+    let before = [
+        "..#######.......##",
+        "..#######.......##",
+        "..###...........##",
+        "..#####.........##",
+        "..#####.........##",
+    ];
+    let mut after = before;
+    after[2..].fill("................##");
+    assert_eq!(redrawn(&before, 200.0, uproot), after);
+}

@@ -1,0 +1,100 @@
+//! Contests between an annealed model and rivals that are drawn from its outline.
+
+use super::annealer::{Annealed, Annealer};
+use super::bodies::{as_fast_as_salt, excess_of_velocity, with_salt};
+use crate::inversion::Error;
+use crate::inversion::methods::newton::contests::is_new;
+use crate::inversion::methods::newton::driver::Driver;
+use crate::inversion::methods::newton::moves::{Drawing, Margins, drawn, parts_that_differ};
+use crate::inversion::methods::newton::settings::NewtonPls;
+use crate::inversion::methods::newton::tuning::annealing::*;
+
+pub(super) struct Contests<'a, 'b> {
+    annealer: &'a Annealer<'a, 'b>,
+    pub holder: Annealed,
+    losers: Vec<Annealed>,
+    /// What the holder last gained from further fits alone.
+    creep: f64,
+}
+
+impl<'a, 'b> Contests<'a, 'b> {
+    /// Holds the rounds, from this first `holder`.
+    pub fn held(
+        annealer: &'a Annealer<'a, 'b>,
+        holder: Annealed,
+        driver: &mut Driver<'_>,
+    ) -> Result<Self, Error> {
+        let mut contests = Self {
+            annealer,
+            holder,
+            losers: Vec::new(),
+            creep: f64::INFINITY,
+        };
+        let (basin, scales, mut tried) = (annealer.basin, annealer.scales(), Vec::new());
+        for _ in 0..MOST_ROUNDS {
+            let excess = &excess_of_velocity(&contests.holder.model, basin, scales);
+            let fast = &as_fast_as_salt(&contests.holder.model, basin);
+            let all: [&[Drawing<'_>]; 8] = [
+                &[Drawing::Joined(fast)],
+                &[Drawing::Trimmed],
+                &[Drawing::Closed, Drawing::Bridged],
+                &[Drawing::FarSides],
+                &[Drawing::Uprooted],
+                &[Drawing::Thick],
+                &[Drawing::MotherLayer(excess)],
+                &[Drawing::Rooted],
+            ];
+            for drawings in all {
+                let own = &contests.holder.phi;
+                let phi = drawn(annealer.objective, own, drawings, driver.settings);
+                if is_new(&phi, own, scales, &mut tried) {
+                    contests.challenge(&phi, driver)?;
+                }
+            }
+        }
+        Ok(contests)
+    }
+
+    /// Lets the holder of `other` contests challenge its own.
+    pub fn merge(&mut self, other: Self, settings: &NewtonPls) {
+        self.losers.extend(other.losers);
+        self.decide(other.holder, settings);
+    }
+
+    /// At each node, the holder's lead over the best loser that differs from it there.
+    pub fn margins(&self) -> Margins {
+        let mut margins = Margins::uncontested(self.holder.phi.len());
+        for loser in &self.losers {
+            let lead = self.annealer.in_variances(loser.value - self.holder.value);
+            for part in parts_that_differ(&self.holder.phi, &loser.phi, self.annealer.scales()) {
+                margins.narrow(&part, lead);
+            }
+        }
+        margins
+    }
+
+    /// Anneals the rival with the salt of this `phi`, and goes on from the better model.
+    fn challenge(&mut self, phi: &[f64], driver: &mut Driver<'_>) -> Result<(), Error> {
+        let annealer = self.annealer;
+        let start = with_salt(&self.holder, phi, annealer.basin, annealer.scales());
+        let rival = annealer.anneal_against(start, self.holder.value, driver)?;
+        // Else a rival would win by its further steps.
+        if (0.0..CLEAR_LEAD * self.creep).contains(&(self.holder.value - rival.value)) {
+            let further = annealer.anneal(self.holder.model.clone(), driver)?;
+            self.creep = self.holder.value - further.value;
+            if self.creep > 0.0 {
+                self.holder = further;
+            }
+        }
+        self.decide(rival, driver.settings);
+        Ok(())
+    }
+
+    fn decide(&mut self, mut rival: Annealed, settings: &NewtonPls) {
+        if rival.value < self.holder.value {
+            std::mem::swap(&mut self.holder, &mut rival);
+        }
+        self.annealer.splice(&mut self.holder, &rival, settings);
+        self.losers.push(rival);
+    }
+}
