@@ -1,6 +1,6 @@
 //! The fits of an annealing, and the judge between their results.
 
-use super::bodies::{level_set, without_haze};
+use super::bodies::{extent_of_mother_layer, level_set, without_haze};
 use crate::helmholtz::Medium;
 use crate::inversion::methods::newton::driver::Driver;
 use crate::inversion::methods::newton::moves::{around_part, parts_that_differ};
@@ -145,15 +145,20 @@ impl<'a, 'b> Annealer<'a, 'b> {
         Ok(after)
     }
 
-    /// The judge has no price on mixing, which a deep edge pays for being blurred.
+    /// The judge has no price on mixing, which a deep edge pays for being blurred. Its footing is a mother layer's alone, or
+    /// a wide root would beat the base that it hides.
     fn judged(&self, model: Relaxed) -> Annealed {
         let judge = self.under(Recipe {
             mixing: 0.0,
+            footing: 0.0,
             stretches: false,
             ..RECIPE
         });
+        let unit = LENIENCY * self.unit;
+        let rebate =
+            RECIPE.footing * RECIPE.salt_jump * extent_of_mother_layer(&model, self.scales());
         Annealed {
-            value: judge.value(&mut self.objective.misfit(), &model, LENIENCY * self.unit),
+            value: judge.value(&mut self.objective.misfit(), &model, unit) - unit * rebate,
             phi: level_set(&model, self.basin, self.scales()),
             model,
         }

@@ -1,7 +1,7 @@
 //! From shares of salt to bodies, and back.
 
 use super::annealer::Annealed;
-use crate::inversion::methods::newton::moves::around_differences;
+use crate::inversion::methods::newton::moves::{around_differences, deep_rows};
 use crate::inversion::methods::newton::relaxed::{Basin, Relaxed};
 use crate::inversion::methods::newton::scales::Scales;
 use crate::inversion::methods::newton::tuning::annealing::*;
@@ -66,6 +66,15 @@ pub(super) fn excess_of_velocity(model: &Relaxed, basin: &Basin<'_>, scales: &Sc
         (own - smooth) / (basin.salt_velocity.ln() - smooth).max(LEAST_CONTRAST)
     };
     Vec::from_iter(basin.blended(model).into_iter().zip(smooth).map(share))
+}
+
+/// The share of the bottom that lies under salt which does not rise out of the deep rows.
+pub(super) fn extent_of_mother_layer(model: &Relaxed, scales: &Scales) -> f64 {
+    let Grid { nx, nz, .. } = scales.grid;
+    let row = |iz: usize| &model.salt[iz * nx..][..nx];
+    let pairs = row(nz - 1).iter().zip(row(nz - 1 - deep_rows(scales)));
+    let of_columns = pairs.map(|(bottom, above)| (bottom - above).max(0.0));
+    of_columns.sum::<f64>() / nx as f64
 }
 
 /// Whether each node's sediment is nearly as fast as salt. A body that no rival has drawn shows so.

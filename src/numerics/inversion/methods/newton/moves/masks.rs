@@ -83,7 +83,7 @@ pub fn share_that_differs(one: &[f64], other: &[f64], scales: &Scales) -> f64 {
 }
 
 /// The number of rows at the bottom in which salt may be a mother layer.
-pub(super) fn deep_rows(
+pub fn deep_rows(
     Scales {
         grid, wavelength, ..
     }: &Scales,

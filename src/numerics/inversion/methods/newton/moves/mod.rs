@@ -32,7 +32,7 @@ mod tests;
 pub(super) use self::flood::{Sediment, flood_and_pick, flood_lower_salt};
 pub(super) use self::image::Image;
 pub(super) use self::layering::{Extent, around_differences, refit_layering, without_stand_ins};
-pub(super) use self::masks::{shadow, share_that_differs, unshadowed};
+pub(super) use self::masks::{deep_rows, shadow, share_that_differs, unshadowed};
 pub(super) use self::nucleation::nucleate;
 pub(super) use self::outlines::thick_salt;
 pub(super) use self::pick::Picker;
