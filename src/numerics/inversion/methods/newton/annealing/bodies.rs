@@ -8,20 +8,28 @@ use crate::inversion::methods::newton::tuning::annealing::*;
 use crate::levelset::Heaviside;
 use crate::model::{Grid, blurred, mix};
 
-/// The `model` with the same velocities, but with salt only in and around what is nearly as fast as salt. A haze of salt
-/// elsewhere stands in for fast beds, and becomes sediment.
+/// The `model` with the same velocities, but with salt only in and around its cores: what is nearly pure salt, or mostly salt and
+/// nearly as fast. A haze of salt elsewhere stands in for fast beds, and becomes sediment.
 pub(super) fn without_haze(mut model: Relaxed, basin: &Basin<'_>, scales: &Scales) -> Relaxed {
-    let (blended, of_salt) = (basin.blended(&model), basin.salt_velocity.ln());
-    let smooth = blurred(&scales.grid, blended.clone(), scales.cell());
-    let core = |(own, share): (&f64, &f64)| f64::min(CORE - (own - of_salt).abs(), share - 0.5);
-    let mut in_core = Vec::from_iter(smooth.iter().zip(&model.salt).map(core));
+    let (of_salt, cell) = (basin.salt_velocity.ln(), scales.cell());
+    let smooth = blurred(&scales.grid, basin.blended(&model), cell);
+    let purity = blurred(&scales.grid, model.salt.clone(), ROUNDING * cell);
+    let core = |node: usize| {
+        let by_velocity = f64::min(
+            CORE - (smooth[node] - of_salt).abs(),
+            model.salt[node] - 0.5,
+        );
+        by_velocity.max(purity[node] - PURE)
+    };
+    let mut in_core = Vec::from_iter((0..smooth.len()).map(core));
     let [rim, fading] = [RIM, FADING].map(|it| it * scales.wavelength);
-    (scales.contour(&in_core)).reinitialise(&mut in_core, rim + fading + scales.cell());
-    for node in (0..blended.len()).filter(|&node| basin.is_open(node)) {
+    (scales.contour(&in_core)).reinitialise(&mut in_core, rim + fading + cell);
+    for node in (0..smooth.len()).filter(|&node| basin.is_open(node)) {
         let kept = model.salt[node] * (1.0 + (in_core[node] + rim) / fading).clamp(0.0, 1.0);
         if kept < model.salt[node] {
-            let m = (-2.0 * blended[node]).exp() - kept * basin.salt_velocity.powi(-2);
-            (model.sediment[node], model.salt[node]) = (-0.5 * (m / (1.0 - kept)).ln(), kept);
+            let [own, salt] = [model.sediment[node], of_salt].map(|it| (-2.0 * it).exp());
+            let m = mix(own, salt, (model.salt[node] - kept) / (1.0 - kept));
+            (model.sediment[node], model.salt[node]) = (-0.5 * m.ln(), kept);
         }
     }
     model
@@ -114,4 +122,48 @@ pub(super) fn along_beds(mut model: Relaxed, basin: &Basin<'_>) -> Relaxed {
         )
     });
     model
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::inversion::methods::newton::NewtonPls;
+    use crate::inversion::methods::newton::space::ModelSpace;
+    use crate::inversion::methods::tests::{GRID, problem};
+
+    #[test]
+    fn a_haze_becomes_sediment_of_the_same_velocity_and_a_thin_sheet_stays() {
+        let settings = NewtonPls {
+            background_spacing: Some(600.0),
+            ..NewtonPls::default()
+        };
+        let problem = problem();
+        let space = ModelSpace::new(&problem, &settings).unwrap();
+        let basin = &Basin::new(&space, &space.start(&settings), &[2.5]);
+        let scales = Scales {
+            grid: GRID,
+            wavelength: 500.0,
+            width: 50.0,
+            spacing: 100.0,
+            slack: 0.0,
+            is_final: false,
+        };
+        let with = |haze: f64| {
+            let share = |node: usize| match node / GRID.nx {
+                3..5 => 1.0,
+                10..15 => haze,
+                _ => 0.0,
+            };
+            Vec::from_iter((0..GRID.nodes()).map(share))
+        };
+        let hazy = Relaxed {
+            sediment: basin.start.clone(),
+            salt: with(0.6),
+        };
+        let clear = without_haze(hazy.clone(), basin, &scales);
+        assert_eq!(clear.salt, with(0.0));
+        for (before, after) in basin.blended(&hazy).iter().zip(basin.blended(&clear)) {
+            assert!((before - after).abs() < 1e-12);
+        }
+    }
 }

@@ -16,8 +16,8 @@ use super::uncertainty::boundary_deviations;
 use crate::inversion::{Checkpoint, Outcome, Warning};
 
 /// The outcome for the final `state`, with the history and the cost in the `checkpoint`. The residual is judged in the
-/// `fitted` model if that is another, as smoothing a rugged top costs more misfit than a wrong base does. `skipped` is what the last stage had to
-/// leave out.
+/// `fitted` model if that is another, as smoothing a rugged top costs more misfit than a wrong base does.
+/// `skipped` is what the last stage had to leave out.
 pub(super) fn appraise(
     objective: &Objective<'_>,
     state: &State,

@@ -30,8 +30,9 @@ pub const LEAST_VARIANCE: f64 = 2e-5;
 /// The share of the data's power that right answers may leave above the noise. On tuning lines, nearly all had under half of this.
 pub const UNRESOLVED: f64 = 4e-4;
 
-/// A body's core is within this of the salt's ln v.
+/// A body's core is within this of the salt's ln v, or has this share of salt.
 pub const CORE: f64 = 0.105;
+pub const PURE: f64 = 0.85;
 /// Its salt is kept up to this many wavelengths from that core, and fades out over this many more.
 pub const RIM: f64 = 0.15;
 pub const FADING: f64 = 0.1;
