@@ -159,9 +159,9 @@ pub const FAULTS: &[Fault] = &[
         guard: Guard::Snapshot("splice"),
     },
     Fault {
-        name: "hardening on four frequencies",
+        name: "annealing on four frequencies",
         file: "src/numerics/inversion/methods/newton/stages.rs",
-        right: "when: Annealing,    band: Many, ",
+        right: "when: Annealing,    band: Low, ",
         wrong: "when: Annealing,    band: Few, ",
         guard: Guard::Drift {
             study: "small-section",
