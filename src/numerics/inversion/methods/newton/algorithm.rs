@@ -154,7 +154,7 @@ pub(super) fn anneal(
     Ok(Ending::at(best, Stop::Iterations))
 }
 
-/// Anneals them again on more frequencies, and notes how much even this leaves `unexplained`.
+/// Anneals again, on more frequencies, and notes how much even this leaves `unexplained`.
 pub(super) fn harden(
     best: Scored<'_>,
     driver: &mut Driver<'_>,

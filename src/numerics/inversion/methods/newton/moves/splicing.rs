@@ -11,7 +11,7 @@ use crate::inversion::methods::newton::tuning::splicing::*;
 use crate::levelset::regions;
 use crate::model::{blurred, mix};
 
-/// At each node, the least by which E has preferred the salt or the sediment there to a rival's, in
+/// At each node, the least by which a contest has preferred the salt or the sediment there to a rival's, in
 /// effective variances. It is a measure of doubt, and is empty in a run without contests.
 #[derive(Debug, Clone)]
 pub struct Margins(pub Vec<f64>);

@@ -72,11 +72,8 @@ pub(super) fn root(salt: &mut [bool], scales: &Scales) {
     let height = (KEEL * scales.wavelength / dz).ceil() as usize;
     let deepest = |ix: usize| (0..nz).rev().find(|iz| salt[iz * nx + ix]).unwrap_or(0);
     let bases = Vec::from_iter((0..nx).map(deepest));
-    for (ix, &tip) in bases
-        .iter()
-        .enumerate()
-        .filter(|it| (height..nz - 1).contains(it.1))
-    {
+    for ix in (0..nx).filter(|&ix| (height..nz - 1).contains(&bases[ix])) {
+        let tip = bases[ix];
         let is_in_keel = |base: &&usize| **base > tip - height;
         let left = bases[..ix].iter().rev().take_while(is_in_keel).count();
         let keel = ix - left..ix + bases[ix..].iter().take_while(is_in_keel).count();
@@ -113,52 +110,6 @@ pub(super) fn uproot(salt: &mut [bool], scales: &Scales) {
     }
 }
 
-/// A mask for each connected body.
-fn each_body(salt: &[bool], grid: &Grid) -> Vec<Vec<bool>> {
-    let mask = |nodes: Vec<usize>| {
-        let mut mask = vec![false; salt.len()];
-        nodes.into_iter().for_each(|node| mask[node] = true);
-        mask
-    };
-    let regions = regions(grid, &marks(salt)).into_iter();
-    Vec::from_iter(regions.filter(|nodes| salt[nodes[0]]).map(mask))
-}
-
-/// The stretches of salt in a `row`.
-fn runs(row: &[bool]) -> Vec<Range<usize>> {
-    let (mut runs, mut start) = (Vec::new(), 0);
-    for stretch in row.chunk_by(|a, b| a == b) {
-        runs.extend(stretch[0].then_some(start..start + stretch.len()));
-        start += stretch.len();
-    }
-    runs
-}
-
-fn marks(salt: &[bool]) -> Vec<f64> {
-    Vec::from_iter(salt.iter().map(|&it| f64::from(it) - 0.5))
-}
-
-/// The signed distance to the zero contour of a `level`, up to a `reach`.
-fn distances(mut level: Vec<f64>, reach: f64, scales: &Scales) -> Vec<f64> {
-    scales.contour(&level).reinitialise(&mut level, reach);
-    level
-}
-
-/// As [`keep_thick`], but each column keeps its first body, unless that lies near the bottom.
-pub(super) fn keep_first_and_thick(salt: &mut [bool], scales: &Scales) {
-    let (Grid { nx, nz, .. }, own) = (scales.grid, salt.to_vec());
-    keep_thick(salt, scales);
-    for (ix, top) in scales
-        .grid
-        .first_rows(|node| own[node])
-        .into_iter()
-        .enumerate()
-    {
-        let first = (top..nz - deep_rows(scales)).take_while(|iz| own[iz * nx + ix]);
-        first.for_each(|iz| salt[iz * nx + ix] = true);
-    }
-}
-
 /// Leans each upright flank outward. A flood gives a flank that no wave shows as a wall, and steps cannot tilt that.
 pub(super) fn lean(salt: &mut [bool], scales: &Scales) {
     for _side in 0..2 {
@@ -189,6 +140,17 @@ fn lean_to_the_right(salt: &mut [bool], scales: &Scales) {
     }
 }
 
+/// As [`keep_thick`], but each column keeps its first body, unless that lies near the bottom.
+pub(super) fn keep_first_and_thick(salt: &mut [bool], scales: &Scales) {
+    let (Grid { nx, nz, .. }, own) = (scales.grid, salt.to_vec());
+    keep_thick(salt, scales);
+    let tops = scales.grid.first_rows(|node| own[node]);
+    for (ix, top) in tops.into_iter().enumerate() {
+        let first = (top..nz - deep_rows(scales)).take_while(|iz| own[iz * nx + ix]);
+        first.for_each(|iz| salt[iz * nx + ix] = true);
+    }
+}
+
 /// Keeps what lies near the salt's core, which is an opening in the terms of mathematical morphology.
 fn keep_thick(salt: &mut [bool], scales: &Scales) {
     let Grid { nx, nz, .. } = scales.grid;
@@ -204,4 +166,35 @@ fn keep_thick(salt: &mut [bool], scales: &Scales) {
         scales,
     );
     (salt.iter_mut().zip(in_core)).for_each(|(is_salt, it)| *is_salt &= it > -AROUND_CORE * radius);
+}
+
+/// A mask for each connected body.
+fn each_body(salt: &[bool], grid: &Grid) -> Vec<Vec<bool>> {
+    let mask = |nodes: Vec<usize>| {
+        let mut mask = vec![false; salt.len()];
+        nodes.into_iter().for_each(|node| mask[node] = true);
+        mask
+    };
+    let regions = regions(grid, &marks(salt)).into_iter();
+    Vec::from_iter(regions.filter(|nodes| salt[nodes[0]]).map(mask))
+}
+
+/// The stretches of salt in a `row`.
+fn runs(row: &[bool]) -> Vec<Range<usize>> {
+    let (mut runs, mut start) = (Vec::new(), 0);
+    for stretch in row.chunk_by(|a, b| a == b) {
+        runs.extend(stretch[0].then_some(start..start + stretch.len()));
+        start += stretch.len();
+    }
+    runs
+}
+
+fn marks(salt: &[bool]) -> Vec<f64> {
+    Vec::from_iter(salt.iter().map(|&it| f64::from(it) - 0.5))
+}
+
+/// The signed distance to the zero contour of a `level`, up to a `reach`.
+fn distances(mut level: Vec<f64>, reach: f64, scales: &Scales) -> Vec<f64> {
+    scales.contour(&level).reinitialise(&mut level, reach);
+    level
 }
