@@ -18,8 +18,9 @@ pub(super) struct State {
     pub floor: Option<Floor>,
 }
 
-/// Release 0.1.0 stored only this many of the [parts](State::parts).
+/// Release 0.1.0 stored only this many of the [parts](State::parts), and code that did not anneal this many.
 const PARTS_OF_FIRST_RELEASE: usize = 4;
+const PARTS_WITHOUT_ANNEALING: usize = 8;
 
 impl State {
     /// Each part under the name that checkpoints know it by. Those of earlier releases have no names,
@@ -57,6 +58,7 @@ impl State {
     pub fn read(&mut self, checkpoint: &Checkpoint) -> Result<(), Invalid> {
         let mut parts = self.parts();
         let has_read = checkpoint.read_parts(&mut parts)
+            || checkpoint.read_parts(&mut parts[..PARTS_WITHOUT_ANNEALING])
             || (!checkpoint.names_its_parts()
                 && checkpoint.read_parts(&mut parts[..PARTS_OF_FIRST_RELEASE]));
         has_read.then_some(()).ok_or_else(foreign)
