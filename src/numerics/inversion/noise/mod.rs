@@ -62,7 +62,7 @@ pub(super) struct Levels {
     /// The most white noise that the differences allow, given how few they are.
     ceiling: f64,
     /// How many neighbouring data share their noise, over half a wavelength; 1 for white noise.
-    redundancy: f64,
+    pub redundancy: f64,
     /// Whether any line of live traces is long enough to tell noise from waves.
     knows_noise: bool,
     /// The mean square of the data themselves.

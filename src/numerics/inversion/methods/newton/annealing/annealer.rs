@@ -158,16 +158,36 @@ impl<'a, 'b> Annealer<'a, 'b> {
         let rebate =
             RECIPE.footing * RECIPE.salt_jump * extent_of_mother_layer(&model, self.scales());
         Annealed {
-            value: judge.value(&mut self.objective.misfit(), &model, unit) - unit * rebate,
+            value: judge.value(&mut self.objective.misfit(), &model, unit)
+                - unit * self.firmness() * rebate,
             phi: level_set(&model, self.basin, self.scales()),
             model,
         }
     }
 
+    /// The factor on all prices. They are shares of the misfit, and so on a small survey would be less than noise gains by chance.
+    fn firmness(&self) -> f64 {
+        let (
+            Scales {
+                grid, wavelength, ..
+            },
+            noise,
+        ) = (self.scales(), &self.objective.noise);
+        let independent_data = noise.count as f64 / noise.redundancy;
+        let of_wavelength = LENIENCY * RECIPE.salt_jump * wavelength / grid.width();
+        (LEAST_PRICE / (of_wavelength * independent_data)).max(1.0)
+    }
+
     fn under(&self, recipe: Recipe) -> Relaxation<'_> {
+        let firmness = self.firmness();
         Relaxation {
             basin: self.basin,
-            recipe,
+            recipe: Recipe {
+                sediment_jump: firmness * recipe.sediment_jump,
+                salt_jump: firmness * recipe.salt_jump,
+                mixing: firmness * recipe.mixing,
+                ..recipe
+            },
             trend: &self.trend,
             open: &self.open,
         }

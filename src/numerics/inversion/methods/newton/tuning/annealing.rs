@@ -23,6 +23,8 @@ pub const QUICKLY: [f64; 2] = [0.4, 1.0];
 pub const MOST_ROUNDS: usize = 2;
 /// The judge's prices, as a share of a fit's. In full they favour less salt wherever the illumination is poor.
 pub const LENIENCY: f64 = 0.4;
+/// The least that the judge asks for a wavelength of perimeter, in variances of the noise: what the level set's steps ask.
+pub const LEAST_PRICE: f64 = 15.0;
 /// A rival's lead is clear if it is this many times what the holder last gained from further fits alone.
 pub const CLEAR_LEAD: f64 = 1.5;
 /// No variance counts as under this share of the misfit, as fits that end a little apart differ by more than noise does.
