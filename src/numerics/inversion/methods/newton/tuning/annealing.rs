@@ -32,9 +32,9 @@ pub const LEAST_VARIANCE: f64 = 2e-5;
 /// The share of the data's power that right answers may leave above the noise. On tuning lines, nearly all had under half of this.
 pub const UNRESOLVED: f64 = 4e-4;
 
-/// A body's core is within this of the salt's ln v, or has this share of salt.
+/// A body's core is within this of the salt's ln v, or has this share of salt once that is smoothed, as a sheet of two cells has.
 pub const CORE: f64 = 0.105;
-pub const PURE: f64 = 0.85;
+pub const PURE: f64 = 0.8;
 /// Its salt is kept up to this many wavelengths from that core, and fades out over this many more.
 pub const RIM: f64 = 0.15;
 pub const FADING: f64 = 0.1;
