@@ -150,7 +150,7 @@ mod tests {
         };
         let with = |haze: f64| {
             let share = |node: usize| match node / GRID.nx {
-                3..5 => 1.0,
+                3..6 => 1.0,
                 10..15 => haze,
                 _ => 0.0,
             };
