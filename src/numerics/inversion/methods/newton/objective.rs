@@ -13,6 +13,7 @@ use std::rc::Rc;
 use super::footing::footing;
 use super::jumps;
 use super::model::Model;
+use super::relaxed::Basin;
 use super::rules::{Rules, USUAL};
 use super::scales::Scales;
 use super::space::ModelSpace;
@@ -150,6 +151,11 @@ impl<'a> Objective<'a> {
     /// The data misfit f, for one call at a time.
     pub fn misfit(&self) -> RefMut<'_, Misfit<'a>> {
         self.misfit.borrow_mut()
+    }
+
+    /// The sediment that may change in a `model`. This borrows the misfit.
+    pub fn basin(&self, model: &Model) -> Basin<'a> {
+        Basin::new(self.space, model, &self.misfit().frequencies())
     }
 
     pub fn materials(&self, model: &Model) -> Materials {

@@ -43,8 +43,13 @@ impl Scales {
     }
 
     /// The signed distance to the zero contour of `phi`.
-    pub fn distances(&self, mut phi: Vec<f64>) -> Vec<f64> {
-        self.contour(&phi).reinitialise(&mut phi, self.reach());
+    pub fn distances(&self, phi: Vec<f64>) -> Vec<f64> {
+        self.distances_up_to(self.reach(), phi)
+    }
+
+    /// The same with another `reach`.
+    pub fn distances_up_to(&self, reach: f64, mut phi: Vec<f64>) -> Vec<f64> {
+        self.contour(&phi).reinitialise(&mut phi, reach);
         phi
     }
 

@@ -1,12 +1,12 @@
 //! The fits of an annealing, and the judge between their results.
 
-use super::bodies::{extent_of_mother_layer, level_set, without_haze};
+use super::bodies::{level_set, without_haze};
 use crate::helmholtz::Medium;
 use crate::inversion::methods::newton::driver::Driver;
-use crate::inversion::methods::newton::moves::{around_part, parts_that_differ};
+use crate::inversion::methods::newton::moves::{around_part, deep_rows, parts_that_differ};
 use crate::inversion::methods::newton::objective::Objective;
 use crate::inversion::methods::newton::overburden::Offsets;
-use crate::inversion::methods::newton::relaxed::{Basin, Recipe, Relaxation, Relaxed};
+use crate::inversion::methods::newton::relaxed::{Basin, Footing, Recipe, Relaxation, Relaxed};
 use crate::inversion::methods::newton::scales::Scales;
 use crate::inversion::methods::newton::scored::Scored;
 use crate::inversion::methods::newton::settings::{Move, NewtonPls};
@@ -27,6 +27,8 @@ pub(super) struct Annealer<'a, 'b> {
     pub objective: &'a Objective<'b>,
     pub basin: &'a Basin<'a>,
     open: Vec<bool>,
+    /// The factor on all prices: see [`markup`].
+    markup: f64,
     /// The trend and the misfit of the first result. The judge measures all by these, so that its values can be compared.
     trend: Vec<f64>,
     unit: f64,
@@ -39,30 +41,32 @@ impl<'a, 'b> Annealer<'a, 'b> {
         basin: &'a Basin<'a>,
         schedule: &[[f64; 2]],
         driver: &mut Driver<'_>,
-    ) -> Result<(Self, Annealed), Error> {
+    ) -> Result<(Self, Relaxed), Error> {
         let mut model = basin.relaxed(best.model(), best.scales().cell());
         let mut annealer = Self {
             objective: best.objective(),
             basin,
             open: basin.open(),
+            markup: markup(best.objective().perimeter, &best.noise(), &best.scales()),
             trend: basin.trend_of(&model),
             unit: best.data_misfit(),
         };
         for &hardnesses in schedule {
+            model = without_haze(model, basin, annealer.scales());
             [_, annealer.unit] = annealer.fit(&mut model, hardnesses, driver)?;
             annealer.trend = basin.trend_of(&model);
         }
-        let annealed = annealer.judged(model);
-        Ok((annealer, annealed))
+        Ok((annealer, model))
     }
 
     /// Anneals another `model` briefly.
-    pub fn anneal(&self, mut model: Relaxed, driver: &mut Driver<'_>) -> Result<Annealed, Error> {
+    pub fn anneal(&self, model: Relaxed, driver: &mut Driver<'_>) -> Result<Annealed, Error> {
+        let mut model = without_haze(model, self.basin, self.scales());
         self.fit(&mut model, QUICKLY, driver)?;
         Ok(self.judged(model))
     }
 
-    /// The same for a rival, and once more if that might take it under the value `to_beat`.
+    /// The same for a rival that has no haze, and once more if that might take it under the value `to_beat`.
     pub fn anneal_against(
         &self,
         mut model: Relaxed,
@@ -79,12 +83,9 @@ impl<'a, 'b> Annealer<'a, 'b> {
 
     /// Fits a `model` whose sediment may be a cycle off, over growing offsets.
     pub fn grow(&self, mut model: Relaxed, driver: &mut Driver<'_>) -> Result<Relaxed, Error> {
-        let offsets = Offsets::new(self.basin);
         let relaxation = self.under(RECIPE.at_most(GROWING_STEPS.min(driver.settings.iterations)));
-        for &limit in &offsets.limits {
-            let fit = |near: &mut Misfit<'_>| relaxation.fit(near, &mut model, &mut driver.log);
-            (self.objective.misfit().tapered(&offsets.taper(limit), fit)).transpose()?;
-        }
+        let fit = |near: &mut Misfit<'_>| relaxation.fit(near, &mut model, &mut driver.log);
+        Offsets::new(self.basin).grow(1, &mut [&mut self.objective.misfit()], fit)?;
         Ok(model)
     }
 
@@ -93,16 +94,25 @@ impl<'a, 'b> Annealer<'a, 'b> {
         if !settings.allows(Move::Splice) {
             return;
         }
+        let before = winner.value;
         for part in parts_that_differ(&winner.phi, &loser.phi, self.scales()) {
-            let grafted = mixed(
-                &winner.model,
-                &loser.model,
-                &around_part(&part, self.scales()),
-            );
-            let grafted = self.judged(grafted);
-            if grafted.value < winner.value {
-                *winner = grafted;
+            let of_loser = around_part(&part, self.scales());
+            let grafted = mixed(&winner.model, &loser.model, &of_loser);
+            let value = self.value(&grafted);
+            if value < winner.value {
+                (winner.model, winner.value) = (grafted, value);
             }
+        }
+        if winner.value < before {
+            winner.phi = level_set(&winner.model, self.basin, self.scales());
+        }
+    }
+
+    pub fn judged(&self, model: Relaxed) -> Annealed {
+        Annealed {
+            value: self.value(&model),
+            phi: level_set(&model, self.basin, self.scales()),
+            model,
         }
     }
 
@@ -115,8 +125,8 @@ impl<'a, 'b> Annealer<'a, 'b> {
     }
 
     /// The misfit above the noise that a model leaves, as a multiple of the most that draws no warning.
-    pub fn unexplained(&self, annealed: &Annealed) -> f64 {
-        let [m, buoyancy] = &self.under(RECIPE).medium(&annealed.model);
+    pub fn unexplained(&self, model: &Relaxed) -> f64 {
+        let [m, buoyancy] = &self.under(RECIPE).medium(model);
         let levels = Levels::at(&mut self.objective.misfit(), Medium { m, buoyancy });
         levels.unexplained(UNRESOLVED * levels.power)
     }
@@ -125,14 +135,13 @@ impl<'a, 'b> Annealer<'a, 'b> {
         &self.objective.scales
     }
 
-    /// Clears the haze, and fits under each of the `hardnesses` in turn. Returns the misfit after each.
+    /// Fits under each of the `hardnesses` in turn. Returns the misfit after each.
     fn fit(
         &self,
         model: &mut Relaxed,
         hardnesses: [f64; 2],
         driver: &mut Driver<'_>,
     ) -> Result<[f64; 2], Error> {
-        *model = without_haze(model.clone(), self.basin, self.scales());
         let (misfit, mut after) = (&mut *self.objective.misfit(), [0.0; 2]);
         for (after, hardness) in after.iter_mut().zip(hardnesses) {
             let recipe = Recipe {
@@ -147,51 +156,43 @@ impl<'a, 'b> Annealer<'a, 'b> {
 
     /// The judge has no price on mixing, which a deep edge pays for being blurred. Its footing is a mother layer's alone, or
     /// a wide root would beat the base that it hides.
-    fn judged(&self, model: Relaxed) -> Annealed {
+    fn value(&self, model: &Relaxed) -> f64 {
+        let rows = deep_rows(self.scales());
         let judge = self.under(Recipe {
             mixing: 0.0,
-            footing: 0.0,
+            footing: Footing::Layer { rows },
             stretches: false,
             ..RECIPE
         });
-        let unit = LENIENCY * self.unit;
-        let rebate =
-            RECIPE.footing * RECIPE.salt_jump * extent_of_mother_layer(&model, self.scales());
-        Annealed {
-            value: judge.value(&mut self.objective.misfit(), &model, unit)
-                - unit * self.firmness() * rebate,
-            phi: level_set(&model, self.basin, self.scales()),
+        judge.value(
+            &mut self.objective.misfit(),
             model,
-        }
-    }
-
-    /// The factor on all prices. They are shares of the misfit, and so on a small survey would be less than noise gains by chance.
-    fn firmness(&self) -> f64 {
-        let (
-            Scales {
-                grid, wavelength, ..
-            },
-            noise,
-        ) = (self.scales(), &self.objective.noise);
-        let independent_data = noise.count as f64 / noise.redundancy;
-        let of_wavelength = LENIENCY * RECIPE.salt_jump * wavelength / grid.width();
-        (LEAST_PRICE / (of_wavelength * independent_data)).max(1.0)
+            SHARE_OF_PRICES * self.unit,
+        )
     }
 
     fn under(&self, recipe: Recipe) -> Relaxation<'_> {
-        let firmness = self.firmness();
         Relaxation {
             basin: self.basin,
             recipe: Recipe {
-                sediment_jump: firmness * recipe.sediment_jump,
-                salt_jump: firmness * recipe.salt_jump,
-                mixing: firmness * recipe.mixing,
+                sediment_jump: self.markup * recipe.sediment_jump,
+                salt_jump: self.markup * recipe.salt_jump,
+                mixing: self.markup * recipe.mixing,
                 ..recipe
             },
             trend: &self.trend,
             open: &self.open,
         }
     }
+}
+
+/// The prices are shares of the misfit, and so on a small survey would be less than noise gains by chance. This is the factor
+/// that makes the judge ask at least the `perimeter` of the level set's steps, in variances of the `noise` for a wavelength.
+pub(super) fn markup(perimeter: f64, noise: &Levels, scales: &Scales) -> f64 {
+    let independent_data = noise.count as f64 / noise.redundancy;
+    let of_wavelength =
+        SHARE_OF_PRICES * RECIPE.salt_jump * scales.wavelength / scales.grid.width();
+    (perimeter / (of_wavelength * independent_data)).max(1.0)
 }
 
 /// `one` model, with these `shares` of the `other` at each node.

@@ -1,7 +1,7 @@
 //! Contests between an annealed model and rivals that are drawn from its outline.
 
 use super::annealer::{Annealed, Annealer};
-use super::bodies::{as_fast_as_salt, excess_of_velocity, with_salt};
+use super::rivals::{as_fast_as_salt, excess_of_velocity, redrawn_as};
 use crate::inversion::Error;
 use crate::inversion::methods::newton::contests::is_new;
 use crate::inversion::methods::newton::driver::Driver;
@@ -12,9 +12,14 @@ use crate::inversion::methods::newton::tuning::annealing::*;
 pub(super) struct Contests<'a, 'b> {
     annealer: &'a Annealer<'a, 'b>,
     pub holder: Annealed,
-    losers: Vec<Annealed>,
+    losers: Vec<Loser>,
     /// What the holder last gained from further fits alone.
-    creep: f64,
+    own_gain: f64,
+}
+
+struct Loser {
+    phi: Vec<f64>,
+    value: f64,
 }
 
 impl<'a, 'b> Contests<'a, 'b> {
@@ -28,7 +33,7 @@ impl<'a, 'b> Contests<'a, 'b> {
             annealer,
             holder,
             losers: Vec::new(),
-            creep: f64::INFINITY,
+            own_gain: f64::INFINITY,
         };
         let (basin, scales, mut tried) = (annealer.basin, annealer.scales(), Vec::new());
         for _ in 0..MOST_ROUNDS {
@@ -76,13 +81,13 @@ impl<'a, 'b> Contests<'a, 'b> {
     /// Anneals the rival with the salt of this `phi`, and goes on from the better model.
     fn challenge(&mut self, phi: &[f64], driver: &mut Driver<'_>) -> Result<(), Error> {
         let annealer = self.annealer;
-        let start = with_salt(&self.holder, phi, annealer.basin, annealer.scales());
+        let start = redrawn_as(&self.holder, phi, annealer.basin, annealer.scales());
         let rival = annealer.anneal_against(start, self.holder.value, driver)?;
         // Else a rival would win by its further steps.
-        if (0.0..CLEAR_LEAD * self.creep).contains(&(self.holder.value - rival.value)) {
+        if (0.0..CLEAR_LEAD * self.own_gain).contains(&(self.holder.value - rival.value)) {
             let further = annealer.anneal(self.holder.model.clone(), driver)?;
-            self.creep = self.holder.value - further.value;
-            if self.creep > 0.0 {
+            self.own_gain = self.holder.value - further.value;
+            if self.own_gain > 0.0 {
                 self.holder = further;
             }
         }
@@ -95,6 +100,7 @@ impl<'a, 'b> Contests<'a, 'b> {
             std::mem::swap(&mut self.holder, &mut rival);
         }
         self.annealer.splice(&mut self.holder, &rival, settings);
-        self.losers.push(rival);
+        let Annealed { phi, value, .. } = rival;
+        self.losers.push(Loser { phi, value });
     }
 }

@@ -6,7 +6,8 @@
 //!
 //! | File | Job |
 //! | --- | --- |
-//! | `bodies` | From shares of salt to bodies, and back |
+//! | `bodies` | From shares of salt to bodies |
+//! | `rivals` | Where rivals are drawn, and the models that they start from |
 //! | `annealer` | The fits, and the judge between their results |
 //! | `contests` | Rivals against the best model |
 //!
@@ -16,14 +17,18 @@
 mod annealer;
 mod bodies;
 mod contests;
+mod rivals;
+#[cfg(test)]
+mod tests;
 
-use self::annealer::{Annealed, Annealer};
-use self::bodies::{along_beds, with_salt, without_haze};
+use self::annealer::Annealer;
+use self::bodies::{level_set, without_haze};
 use self::contests::Contests;
+use self::rivals::{along_beds, redrawn_as};
 use super::driver::Driver;
 use super::model::Model;
 use super::moves::{Drawing, Margins, drawn};
-use super::relaxed::Basin;
+use super::relaxed::{Basin, Relaxed};
 use super::scored::Scored;
 use super::settings::Move;
 use super::tuning::annealing::*;
@@ -36,42 +41,37 @@ pub(super) fn anneal(
     driver: &mut Driver<'_>,
     margins: &mut Margins,
 ) -> Result<Model, Error> {
-    let basin = &basin_of(best);
+    let basin = &best.objective().basin(best.model());
     let (annealer, first) = Annealer::start(best, basin, &SLOWLY, driver)?;
-    let mut contests = Contests::held(&annealer, first, driver)?;
+    let mut contests = Contests::held(&annealer, annealer.judged(first), driver)?;
     let holder = &contests.holder;
-    if driver.settings.allows(Move::Restart) && annealer.unexplained(holder) > WORTH_A_RESTART {
+    if driver.settings.allows(Move::Restart)
+        && annealer.unexplained(&holder.model) > WORTH_A_RESTART
+    {
         let tidy = [Drawing::Trimmed, Drawing::Closed];
         let phi = drawn(best.objective(), &holder.phi, &tidy, driver.settings);
-        let start = along_beds(with_salt(holder, &phi, basin, annealer.scales()), basin);
+        let start = along_beds(redrawn_as(holder, &phi, basin, annealer.scales()), basin);
         let rival = annealer.anneal(annealer.grow(start, driver)?, driver)?;
         contests.merge(Contests::held(&annealer, rival, driver)?, driver.settings);
     }
     *margins = contests.margins();
-    Ok(into_model(contests.holder, best, basin))
+    Ok(into_model(contests.holder.model, best, basin))
 }
 
 /// Anneals the model briefly. Returns too how much its shares leave [unexplained](Annealer::unexplained).
 pub(super) fn harden(best: &Scored<'_>, driver: &mut Driver<'_>) -> Result<(Model, f64), Error> {
-    let basin = &basin_of(best);
+    let basin = &best.objective().basin(best.model());
     let (annealer, hardened) = Annealer::start(best, basin, &[QUICKLY], driver)?;
     let unexplained = annealer.unexplained(&hardened);
     Ok((into_model(hardened, best, basin), unexplained))
 }
 
-fn basin_of<'a>(best: &Scored<'a>) -> Basin<'a> {
-    let objective = best.objective();
-    Basin::new(
-        objective.space,
-        best.model(),
-        &objective.misfit().frequencies(),
-    )
-}
-
 /// The `best` model with the bodies and the sediment of an `annealed` one.
-fn into_model(annealed: Annealed, best: &Scored<'_>, basin: &Basin<'_>) -> Model {
-    let sediment = without_haze(annealed.model, basin, &best.scales()).sediment;
-    let mut model = best.model().with_phi(annealed.phi);
+fn into_model(annealed: Relaxed, best: &Scored<'_>, basin: &Basin<'_>) -> Model {
+    let mut model = best
+        .model()
+        .with_phi(level_set(&annealed, basin, &best.scales()));
+    let sediment = without_haze(annealed, basin, &best.scales()).sediment;
     model.background_weights.fill(0.0);
     basin.space.with_sediment(&model, &sediment)
 }

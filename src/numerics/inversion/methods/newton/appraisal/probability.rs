@@ -30,8 +30,8 @@ pub(super) struct Chances<'a> {
 
 impl<'a> Chances<'a> {
     pub fn new(objective: &Objective<'a>, model: &Model, margins: &Margins) -> Self {
-        let (scales, mut distances) = (objective.scales, model.phi.clone());
-        (scales.contour(&model.phi)).reinitialise(&mut distances, FURTHEST * scales.wavelength);
+        let scales = objective.scales;
+        let distances = scales.distances_up_to(FURTHEST * scales.wavelength, model.phi.clone());
         let of_rival =
             |node: usize| (margins.0.get(node)).map_or(0.0, |it| chance(it / TEMPERATURE));
         let of_rivals = (0..distances.len()).map(of_rival).collect();

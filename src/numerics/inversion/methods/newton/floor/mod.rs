@@ -14,7 +14,7 @@ use self::shifts::Shifts;
 use self::trials::Trials;
 use super::driver::Driver;
 use super::overburden::Offsets;
-use super::relaxed::{Basin, Relaxation, Relaxed};
+use super::relaxed::{Relaxation, Relaxed};
 use super::scored::Scored;
 use super::tuning::floor::*;
 use crate::helmholtz::Medium;
@@ -62,8 +62,7 @@ pub(super) fn find_floor(
     driver: &mut Driver<'_>,
 ) -> Result<Floor, Error> {
     let (objective, model) = (best.objective(), best.model());
-    let misfit = &mut *objective.misfit();
-    let basin = &Basin::new(objective.space, model, &misfit.frequencies());
+    let (basin, misfit) = (&objective.basin(model), &mut *objective.misfit());
     let (start, offsets) = (
         &basin.relaxed(model, best.scales().width),
         Offsets::new(basin),
@@ -90,11 +89,8 @@ pub(super) fn refit_floor(
     driver: &mut Driver<'_>,
 ) -> Result<Floor, Error> {
     let (objective, model) = (best.objective(), best.model());
+    let shifts = &Shifts::new(earlier, &objective.basin(model));
     let (blend, misfit) = (objective.blend(model), &mut *objective.misfit());
-    let shifts = &Shifts::new(
-        earlier,
-        &Basin::new(objective.space, model, &misfit.frequencies()),
-    );
     let mut trials = Trials {
         taper: &vec![1.0; misfit.problem().survey.traces()],
         misfit,

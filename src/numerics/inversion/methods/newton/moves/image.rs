@@ -7,7 +7,7 @@ use crate::inversion::materials::Materials;
 use crate::inversion::methods::newton::log::Log;
 use crate::inversion::methods::newton::model::Model;
 use crate::inversion::methods::newton::objective::Objective;
-use crate::inversion::methods::newton::relaxed::{Basin, Relaxation};
+use crate::inversion::methods::newton::relaxed::Relaxation;
 use crate::inversion::methods::newton::rules::Imaging;
 use crate::inversion::methods::newton::scored::Scored;
 use crate::inversion::methods::newton::tuning::image::*;
@@ -84,8 +84,7 @@ fn fit_shares(
     model: &Model,
     log: &mut Log<'_>,
 ) -> Result<Vec<f64>, Error> {
-    let misfit = &mut objective.misfit();
-    let basin = &Basin::new(objective.space, model, &misfit.frequencies());
+    let (basin, misfit) = (&objective.basin(model), &mut *objective.misfit());
     let mut fitted = basin.relaxed(model, objective.scales.width);
     let relaxation = Relaxation {
         basin,

@@ -4,7 +4,7 @@ use super::masks::{deep_rows, differences, shadow, unshadowed};
 use crate::inversion::Error;
 use crate::inversion::methods::newton::driver::Driver;
 use crate::inversion::methods::newton::model::Model;
-use crate::inversion::methods::newton::relaxed::{Basin, Relaxation};
+use crate::inversion::methods::newton::relaxed::Relaxation;
 use crate::inversion::methods::newton::scales::Scales;
 use crate::inversion::methods::newton::scored::Scored;
 use crate::inversion::methods::newton::tuning::layering::*;
@@ -31,7 +31,7 @@ pub fn refit_layering(
     if !driver.settings.fits_layering() {
         return Ok(());
     }
-    let basin = &Basin::new(space, model, &objective.misfit().frequencies());
+    let basin = &objective.basin(model);
     let start = basin.relaxed(model, scales.width);
     let first_deep_node = (grid.nz - deep_rows(&scales)) * grid.nx;
     let casts_shadow =

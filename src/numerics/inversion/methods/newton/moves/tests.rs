@@ -213,7 +213,7 @@ fn with_layer(point: Point) -> f64 {
 
 #[test]
 fn annealing_removes_a_false_mother_layer_and_keeps_a_true_one() {
-    for (deepest, is_kept) in [(4500.0, true), (3300.0, false)] {
+    for (deepest, is_kept) in [(4500.0, true), (3500.0, false)] {
         let (phi, margins) = annealed(with_layer, deepest);
         let [canopy, layer] = [1200.0, 2900.0].map(|z| GRID.nearest((3000.0, z)));
         let is_salt = [canopy, layer].map(|node| phi[node] >= 0.0);
@@ -281,7 +281,8 @@ fn a_stem_that_ends_near_the_bottom_is_continued_in_a_known_background() {
             let is_stem = |(x, z): Point| (x - 3000.0).abs() < 450.0_f64.min(2.0 * (tip - z));
             let mark = |it: Point| f64::from(it.1 > 600.0 && is_stem(it)) - 0.5;
             let stem = SCALES.distances(GRID.points().map(mark).collect());
-            let phi = drawn(best.objective(), &stem, &[Drawing::Bottom], settings);
+            let no_layer = vec![0.0; GRID.nodes()];
+            let phi = drawn(best.objective(), &stem, &to_edges(&no_layer), settings);
             phi[GRID.nodes() - GRID.nx..]
                 .iter()
                 .filter(|it| **it >= 0.0)

@@ -5,13 +5,14 @@
 
 use crate::inversion::methods::newton::relaxed::Basin;
 use crate::inversion::methods::newton::tuning::offsets::*;
+use crate::inversion::{Error, Misfit};
 use crate::levelset::distance;
 
 pub struct Offsets {
     /// Each trace's, in metres. A dead trace has zero.
     of_traces: Vec<f64>,
     /// They grow by a steady factor, and the last leaves all traces in.
-    pub limits: Vec<f64>,
+    limits: Vec<f64>,
 }
 
 impl Offsets {
@@ -31,6 +32,22 @@ impl Offsets {
 
     pub fn last_limit(&self) -> f64 {
         self.limits[self.limits.len() - 1]
+    }
+
+    /// Calls `fit` under the limits in turn, up to the last, with this `stride`. The `misfits` take turns. Returns the last
+    /// fit's misfit, as a share of that of all-zero data.
+    pub fn grow(
+        &self,
+        stride: usize,
+        misfits: &mut [&mut Misfit<'_>],
+        mut fit: impl FnMut(&mut Misfit<'_>) -> Result<f64, Error>,
+    ) -> Result<f64, Error> {
+        let (turns, mut last) = (misfits.len(), 1.0);
+        for (round, &limit) in self.limits.iter().rev().step_by(stride).rev().enumerate() {
+            let fitted = misfits[round % turns].tapered(&self.taper(limit), &mut fit);
+            last = fitted.unwrap_or(Ok(last))?;
+        }
+        Ok(last)
     }
 
     /// A weight for each trace, which falls from one to zero around this `limit`.

@@ -24,23 +24,16 @@ pub fn find_top<'a>(
     driver: &mut Driver<'_>,
 ) -> Result<Model, Error> {
     let (objective, model, scales) = (best.objective(), best.model(), best.scales());
-    let own = &mut *objective.misfit();
-    let basin = &Basin::new(objective.space, model, &own.frequencies());
+    let (basin, own) = (&objective.basin(model), &mut *objective.misfit());
     let start = basin.relaxed(model, scales.cell());
-    let mut search = Search {
-        basin,
-        trend: start.sediment.clone(),
-        offsets: Offsets::new(basin),
-        misfits: std::iter::once(own).chain(other).collect(),
-        driver,
-    };
+    let mut search = Search::new(basin, &start, std::iter::once(own).chain(other), driver);
     let is_given = objective.space.problem.starting_salt.is_some() && model.has_salt();
     let found = match is_given {
         true => search.settle(start)?.model,
         false => search.flood_until_agreed(start)?,
     };
-    let sediment = search.overburden(&found, &tops(&basin.grid(), &found.salt));
-    let phi = level_set(&found.salt, is_given, &scales);
+    let sediment = search.overburden(&found, &basin.tops(&found));
+    let phi = level_set(&found, is_given, basin, &scales);
     Ok((objective.space).with_sediment(&model.with_phi(phi), &sediment))
 }
 
@@ -52,24 +45,14 @@ pub fn refit_overburden(
     driver: &mut Driver<'_>,
 ) -> Result<Model, Error> {
     let (objective, scales) = (best.objective(), best.scales());
-    let (mut model, misfit) = (best.model().with_phi(phi), &mut *objective.misfit());
-    let basin = &Basin::new(objective.space, &model, &misfit.frequencies());
-    let Relaxed { sediment, salt } = basin.relaxed(&model, scales.cell());
-    let trend = basin.trend(&sediment, &lit_above(&tops(&basin.grid(), &salt), basin));
-    let start = Relaxed {
-        sediment: trend.clone(),
-        salt,
-    };
-    let mut search = Search {
-        basin,
-        trend,
-        offsets: Offsets::new(basin),
-        misfits: vec![misfit],
-        driver,
-    };
+    let mut model = best.model().with_phi(phi);
+    let (basin, misfit) = (&objective.basin(&model), &mut *objective.misfit());
+    let mut start = basin.relaxed(&model, scales.cell());
+    start.sediment = basin.trend(&start.sediment, &lit_above(&basin.tops(&start), basin));
+    let mut search = Search::new(basin, &start, [misfit], driver);
     let found = search.settle(start)?.model;
-    let sediment = search.overburden(&found, &tops(&basin.grid(), &found.salt));
-    model.phi = level_set(&found.salt, true, &scales);
+    let sediment = search.overburden(&found, &basin.tops(&found));
+    model.phi = level_set(&found, true, basin, &scales);
     model.background_weights.fill(0.0);
     Ok(objective.space.with_sediment(&model, &sediment))
 }
@@ -88,10 +71,25 @@ struct Fitted {
     misfit: f64,
 }
 
-impl Search<'_, '_, '_> {
+impl<'a, 'b, 'c> Search<'a, 'b, 'c> {
+    /// A search whose trend is the sediment of the `start`.
+    fn new(
+        basin: &'a Basin<'a>,
+        start: &Relaxed,
+        misfits: impl IntoIterator<Item = &'a mut Misfit<'b>>,
+        driver: &'a mut Driver<'c>,
+    ) -> Self {
+        Self {
+            basin,
+            trend: start.sediment.clone(),
+            offsets: Offsets::new(basin),
+            misfits: Vec::from_iter(misfits),
+            driver,
+        }
+    }
+
     /// Exposes, picks and floods, until a pick agrees with the last flood or fits worse.
     fn flood_until_agreed(&mut self, start: Relaxed) -> Result<Relaxed, Error> {
-        let grid = self.basin.grid();
         let (mut best, mut sediment) = (None::<Fitted>, start.sediment);
         for _ in 0..MOST_FLOODS {
             let bare = Relaxed {
@@ -102,7 +100,7 @@ impl Search<'_, '_, '_> {
             let stride = if best.is_some() { LATER_STRIDE } else { 1 };
             let exposed = self.grow(bare, EXPOSING, &open, stride)?.model;
             let picked = self.pick(&exposed);
-            if (best.as_ref()).is_some_and(|it| self.agree(&picked, &tops(&grid, &it.model.salt))) {
+            if (best.as_ref()).is_some_and(|it| self.agree(&picked, &self.basin.tops(&it.model))) {
                 break;
             }
             let flooded = self.flood(&exposed, &picked, &sediment);
@@ -110,7 +108,7 @@ impl Search<'_, '_, '_> {
             if best.as_ref().is_some_and(|it| it.misfit <= rival.misfit) {
                 break;
             }
-            sediment = self.overburden(&rival.model, &tops(&grid, &rival.model.salt));
+            sediment = self.overburden(&rival.model, &self.basin.tops(&rival.model));
             best = Some(rival);
         }
         let salt = start.salt;
@@ -144,17 +142,11 @@ impl Search<'_, '_, '_> {
             trend: &self.trend,
             open,
         };
-        let (log, turns, mut last) = (&mut self.driver.log, self.misfits.len(), 1.0);
-        let limits = self.offsets.limits.iter().rev().step_by(stride).rev();
-        for (round, &limit) in limits.enumerate() {
-            let fit = |misfit: &mut Misfit<'_>| relaxation.fit(misfit, &mut model, log);
-            let fitted = self.misfits[round % turns].tapered(&self.offsets.taper(limit), fit);
-            last = fitted.unwrap_or(Ok(last))?;
-        }
-        Ok(Fitted {
-            model,
-            misfit: last,
-        })
+        let (misfits, log) = (&mut self.misfits, &mut self.driver.log);
+        let misfit = (self.offsets).grow(stride, misfits, |near| {
+            relaxation.fit(near, &mut model, log)
+        })?;
+        Ok(Fitted { model, misfit })
     }
 
     /// The first row of salt in each column.
@@ -245,11 +237,6 @@ impl Search<'_, '_, '_> {
     }
 }
 
-/// The first row in each column that is mostly salt, or else the number of rows.
-fn tops(grid: &Grid, salt: &[f64]) -> Vec<usize> {
-    grid.first_rows(|node| salt[node] > 0.5)
-}
-
 /// From 0 to 1 at each node: whether it lies clear above these `tops`.
 fn lit_above(tops: &[usize], basin: &Basin<'_>) -> Vec<f64> {
     let grid = &basin.grid();
@@ -262,9 +249,9 @@ fn is_under(tops: &[usize], node: usize) -> bool {
     node / tops.len() + 1 >= tops[node % tops.len()]
 }
 
-/// φ for these shares of `salt`. Unless that `is_given`, it has no base.
-fn level_set(salt: &[f64], is_given: bool, scales: &Scales) -> Vec<f64> {
-    let (grid, tops) = (&scales.grid, tops(&scales.grid, salt));
+/// φ for the `model`'s salt. Unless that `is_given`, it has no base.
+fn level_set(model: &Relaxed, is_given: bool, basin: &Basin<'_>, scales: &Scales) -> Vec<f64> {
+    let (grid, salt, tops) = (&scales.grid, &model.salt, basin.tops(model));
     let is_flooded = |node: usize| !is_given && node / grid.nx > tops[node % grid.nx];
     let marks = (0..salt.len()).map(|node| salt[node].max(f64::from(is_flooded(node))) - 0.5);
     scales.distances(blurred(grid, marks.collect(), ROUNDING * scales.cell()))

@@ -24,8 +24,7 @@ const NONE: Change = (0, 0);
 /// The model with the trend that lets it image best, if that is clearly better than its own.
 pub fn find_trend(best: &Scored<'_>, log: &mut Log<'_>) -> Result<Model, Error> {
     let (objective, model) = (best.objective(), best.model());
-    let misfit = &mut *objective.misfit();
-    let basin = &Basin::new(objective.space, model, &misfit.frequencies());
+    let (basin, misfit) = (&objective.basin(model), &mut *objective.misfit());
     let (offsets, closed) = (Offsets::new(basin), &vec![false; basin.free.len()]);
     let start = &basin.relaxed(model, objective.scales.width);
     let relaxation = &Relaxation {

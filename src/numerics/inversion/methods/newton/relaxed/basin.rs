@@ -23,6 +23,16 @@ pub struct Basin<'a> {
     pub wavelength: f64,
 }
 
+/// What a mean is taken over.
+#[derive(Debug, Clone, Copy)]
+pub struct Window {
+    /// Its height. Along x it is `flatness` times as long.
+    pub wavelengths: f64,
+    pub flatness: f64,
+    /// Under this mean weight, the mean fades to zero.
+    pub least_weight: f64,
+}
+
 impl<'a> Basin<'a> {
     /// For this `model`, at the mean of these `frequencies`.
     pub fn new(space: &'a ModelSpace<'a>, model: &Model, frequencies: &[f64]) -> Self {
@@ -85,6 +95,11 @@ impl<'a> Basin<'a> {
         }
     }
 
+    /// The first row in each column that is mostly salt, or else the number of rows.
+    pub fn tops(&self, model: &Relaxed) -> Vec<usize> {
+        self.grid().first_rows(|node| model.salt[node] > 0.5)
+    }
+
     /// ln v of sediment and salt together.
     pub fn blended(&self, model: &Relaxed) -> Vec<f64> {
         let of_salt = self.salt_velocity.powi(-2);
@@ -119,16 +134,27 @@ impl<'a> Basin<'a> {
 
     /// A `sediment` where it is `known`. Elsewhere it goes smoothly over into the `trend`.
     pub fn continued(&self, sediment: &[f64], known: &[f64], trend: &[f64]) -> Vec<f64> {
-        let grid = self.grid();
-        let weight = |node: usize| f64::from(self.free[node]) * known[node];
         let departure = |node: usize| sediment[node] - trend[node];
+        let smooth = self.mean_nearby(departure, known, CONTINUATION);
+        self.bounded(|node| trend[node] + mix(smooth[node], departure(node), known[node]))
+    }
+
+    /// The mean of a `value` with these `weights`, in a `window` around each node.
+    pub fn mean_nearby(
+        &self,
+        value: impl Fn(usize) -> f64,
+        weights: &[f64],
+        window: Window,
+    ) -> Vec<f64> {
+        let mut grid = self.grid();
+        grid.dx /= window.flatness;
         let blur = |value: &dyn Fn(usize) -> f64| {
-            let values = (0..grid.nodes()).map(value).collect();
-            blurred(&grid, values, CONTINUATION * self.wavelength)
+            let weighted = |node: usize| f64::from(self.free[node]) * weights[node] * value(node);
+            let values = (0..grid.nodes()).map(weighted).collect();
+            blurred(&grid, values, window.wavelengths * self.wavelength)
         };
-        let (sums, weights) = (blur(&|node| weight(node) * departure(node)), blur(&weight));
-        let smooth = |node: usize| sums[node] / (weights[node] + LEAST_KNOWN);
-        self.bounded(|node| trend[node] + mix(smooth(node), departure(node), known[node]))
+        let pairs = blur(&value).into_iter().zip(blur(&|_| 1.0));
+        Vec::from_iter(pairs.map(|(sum, weight)| sum / (weight + window.least_weight)))
     }
 
     /// This ln v at each node, as far as the bounds allow.

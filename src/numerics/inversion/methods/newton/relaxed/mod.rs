@@ -21,7 +21,7 @@ mod stretch;
 mod tests;
 mod unknowns;
 
-pub(super) use self::basin::Basin;
+pub(super) use self::basin::{Basin, Window};
 pub(super) use self::metric::Metric;
 use self::unknowns::{Evaluated, Slopes, Unknowns};
 use super::jumps;
@@ -51,14 +51,24 @@ pub(super) struct Recipe {
     pub salt_jump: f64,
     /// A jump of the sediment along x costs this many times one along z.
     pub bedding: f64,
-    /// What salt on the bottom takes off, as a share of the price of its jump.
-    pub footing: f64,
+    pub footing: Footing,
     /// The price of salt that is a wavelength thick.
     pub salt_thickness: f64,
     /// That of the share times its complement, over the same thickness. It drives each share to 0 or 1.
     pub mixing: f64,
     /// The length of the sediment's steps beside those of the salt.
     pub sediment_pace: f64,
+}
+
+/// Which salt on the bottom takes [a share](REBATE_ON_FOOTING) off the price of its jump.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Footing {
+    None,
+    All,
+    /// What does not rise over so many rows: a mother layer, and no root.
+    Layer {
+        rows: usize,
+    },
 }
 
 impl Recipe {
@@ -180,10 +190,20 @@ impl Relaxation<'_> {
             value += share * (thickness + mixing * (1.0 - share));
             *slope += thickness + mixing * (1.0 - 2.0 * share);
         }
-        let footing = recipe.footing * recipe.salt_jump / grid.nx as f64;
+        let rebate = REBATE_ON_FOOTING * recipe.salt_jump / grid.nx as f64;
+        let mut add_salt = |node: usize, price: f64| {
+            value += price * model.salt[node];
+            slopes.salt[node] += price;
+        };
         for node in grid.nodes() - grid.nx..grid.nodes() {
-            value -= footing * model.salt[node];
-            slopes.salt[node] -= footing;
+            match recipe.footing {
+                Footing::All => add_salt(node, -rebate),
+                Footing::Layer { rows } if model.salt[node] > model.salt[node - rows * grid.nx] => {
+                    add_salt(node, -rebate);
+                    add_salt(node - rows * grid.nx, rebate);
+                }
+                _ => {}
+            }
         }
         (value, slopes)
     }

@@ -1,16 +1,15 @@
 //! The constants of the annealing.
 
-use crate::inversion::methods::newton::relaxed::Recipe;
+use crate::inversion::methods::newton::relaxed::{Footing, Recipe, Window};
 
-/// A flat bed costs less than salt in its place, and a change along the beds far more. Without the footing, sediment that
-/// speeds up smoothly would replace every mother layer.
+/// A flat bed costs less than salt in its place, and a change along the beds far more.
 pub const RECIPE: Recipe = Recipe {
     iterations: 40,
     stretches: true,
     sediment_jump: 0.1,
     salt_jump: 0.06,
     bedding: 8.0,
-    footing: 0.7,
+    footing: Footing::All,
     salt_thickness: 0.0,
     mixing: 0.3,
     sediment_pace: 2.0,
@@ -22,9 +21,7 @@ pub const QUICKLY: [f64; 2] = [0.4, 1.0];
 /// How often each drawing may make a rival.
 pub const MOST_ROUNDS: usize = 2;
 /// The judge's prices, as a share of a fit's. In full they favour less salt wherever the illumination is poor.
-pub const LENIENCY: f64 = 0.4;
-/// The least that the judge asks for a wavelength of perimeter, in variances of the noise: what the level set's steps ask.
-pub const LEAST_PRICE: f64 = 15.0;
+pub const SHARE_OF_PRICES: f64 = 0.4;
 /// A rival's lead is clear if it is this many times what the holder last gained from further fits alone.
 pub const CLEAR_LEAD: f64 = 1.5;
 /// No variance counts as under this share of the misfit, as fits that end a little apart differ by more than noise does.
@@ -50,11 +47,13 @@ pub const LIKE_SALT: f64 = 0.07;
 pub const WORTH_A_RESTART: f64 = 0.4;
 /// The steps under each limit on the offsets.
 pub const GROWING_STEPS: usize = 30;
-/// Its sediment is averaged over this many wavelengths in depth, and this many times as far along x.
-pub const BED: f64 = 0.15;
-pub const FLATNESS: f64 = 30.0;
-/// The weight of sediment under salt in that mean, and the weight under which it fades into the start.
+/// Its sediment is averaged along the beds.
+pub const BEDS: Window = Window {
+    wavelengths: 0.15,
+    flatness: 30.0,
+    least_weight: 0.01,
+};
+/// The weight of sediment under salt in that mean.
 pub const SHADED: f64 = 0.1;
-pub const LEAST_WEIGHT: f64 = 0.01;
 /// The mean takes over from this many wavelengths of burial, and wholly one wavelength deeper.
 pub const COVER: f64 = 0.5;

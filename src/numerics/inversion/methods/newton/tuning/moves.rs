@@ -127,7 +127,7 @@ pub mod outlines {
 }
 
 pub mod layering {
-    use crate::inversion::methods::newton::relaxed::Recipe;
+    use crate::inversion::methods::newton::relaxed::{Footing, Recipe};
 
     pub const RECIPE: Recipe = Recipe {
         iterations: 25,
@@ -137,7 +137,7 @@ pub mod layering {
         bedding: 3.0,
         salt_thickness: 0.0,
         mixing: 0.0,
-        footing: 0.0,
+        footing: Footing::None,
         sediment_pace: 1.0,
     };
     /// Salt casts a shadow from this many of the Heaviside's widths inside it, so that the sediment on its top is lit.

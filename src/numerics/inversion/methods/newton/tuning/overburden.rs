@@ -1,9 +1,15 @@
 //! The constants of the relaxed model, and of the search for the overburden and the top.
 
 pub mod basin {
+    use crate::inversion::methods::newton::relaxed::Window;
+
     /// The length over which a trend is smoothed, and that over which the sediment is continued, in wavelengths.
     pub const TREND_SMOOTHING: f64 = 0.7;
-    pub const CONTINUATION: f64 = 1.0;
+    pub const CONTINUATION: Window = Window {
+        wavelengths: 1.0,
+        flatness: 1.0,
+        least_weight: LEAST_KNOWN,
+    };
     /// Both fade out where under this share of the nodes around is known.
     pub const LEAST_KNOWN: f64 = 0.05;
 }
@@ -14,6 +20,9 @@ pub mod relaxed {
     /// The most that the first step changes ln v or a share of salt, and the most that any does.
     pub const FIRST_STEP: f64 = 0.05;
     pub const LONGEST_STEP: f64 = 0.25;
+    /// The share of a jump's price that salt on the bottom takes off. Without it, sediment that speeds up smoothly would
+    /// replace every mother layer.
+    pub const REBATE_ON_FOOTING: f64 = 0.7;
 }
 
 pub mod stretch {
@@ -63,7 +72,7 @@ pub mod offsets {
 pub mod trend {
     use std::ops::RangeInclusive;
 
-    use crate::inversion::methods::newton::relaxed::Recipe;
+    use crate::inversion::methods::newton::relaxed::{Footing, Recipe};
 
     /// With more steps, an image begins to explain the data in any trend.
     pub const IMAGING: Recipe = Recipe {
@@ -74,7 +83,7 @@ pub mod trend {
         bedding: 3.0,
         salt_thickness: 0.0,
         mixing: 0.0,
-        footing: 0.0,
+        footing: Footing::None,
         sediment_pace: 1.0,
     };
     /// The burial of the knee in wavelengths, and that at which a change ends, in knees.
@@ -96,7 +105,7 @@ pub mod trend {
 }
 
 pub mod top {
-    use crate::inversion::methods::newton::relaxed::Recipe;
+    use crate::inversion::methods::newton::relaxed::{Footing, Recipe};
 
     /// The fit under each limit on the offsets, before a flood and after it. Without a price on its thickness, a
     /// haze of salt would stand in for faster sediment.
@@ -108,7 +117,7 @@ pub mod top {
         bedding: 3.0,
         salt_thickness: 0.04,
         mixing: 0.0,
-        footing: 0.0,
+        footing: Footing::None,
         sediment_pace: 1.0,
     };
     pub const SETTLING: Recipe = Recipe {

@@ -40,9 +40,9 @@ pub(super) fn close(salt: &mut [bool], scales: &Scales) {
     let (grid, radius) = (scales.grid, NOTCH * scales.wavelength);
     let tops = grid.first_rows(|node| salt[node]);
     for body in each_body(salt, &grid) {
-        let in_body = distances(marks(&body), 2.0 * radius, scales);
+        let in_body = scales.distances_up_to(2.0 * radius, marks(&body));
         let swollen = Vec::from_iter(in_body.iter().map(|it| it + radius));
-        let in_swollen = distances(swollen, 2.0 * radius, scales);
+        let in_swollen = scales.distances_up_to(2.0 * radius, swollen);
         for (node, is_salt) in salt.iter_mut().enumerate() {
             *is_salt |= in_swollen[node] > radius && node / grid.nx > tops[node % grid.nx];
         }
@@ -159,12 +159,8 @@ fn keep_thick(salt: &mut [bool], scales: &Scales) {
     }
     let radius = 0.5 * THIN * scales.wavelength;
     let reach = (AROUND_CORE + 1.0) * radius;
-    let in_salt = distances(marks(salt), reach, scales);
-    let in_core = distances(
-        in_salt.iter().map(|it| it - radius).collect(),
-        reach,
-        scales,
-    );
+    let in_salt = scales.distances_up_to(reach, marks(salt));
+    let in_core = scales.distances_up_to(reach, in_salt.iter().map(|it| it - radius).collect());
     (salt.iter_mut().zip(in_core)).for_each(|(is_salt, it)| *is_salt &= it > -AROUND_CORE * radius);
 }
 
@@ -191,10 +187,4 @@ fn runs(row: &[bool]) -> Vec<Range<usize>> {
 
 fn marks(salt: &[bool]) -> Vec<f64> {
     Vec::from_iter(salt.iter().map(|&it| f64::from(it) - 0.5))
-}
-
-/// The signed distance to the zero contour of a `level`, up to a `reach`.
-fn distances(mut level: Vec<f64>, reach: f64, scales: &Scales) -> Vec<f64> {
-    scales.contour(&level).reinitialise(&mut level, reach);
-    level
 }
