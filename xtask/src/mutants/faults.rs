@@ -159,10 +159,10 @@ pub const FAULTS: &[Fault] = &[
         guard: Guard::Snapshot("splice"),
     },
     Fault {
-        name: "annealing on four frequencies",
+        name: "annealing on all frequencies",
         file: "src/numerics/inversion/methods/newton/stages.rs",
         right: "when: Annealing,    band: Low, ",
-        wrong: "when: Annealing,    band: Few, ",
+        wrong: "when: Annealing,    band: All, ",
         guard: Guard::Drift {
             study: "small-section",
             method: "brief",

@@ -80,7 +80,7 @@ pub(super) fn top<'a>(
     Ok(Ending::at(best, Stop::Iterations))
 }
 
-/// Finds the base of a flood and the salt under it. While much is left unexplained, it starts again from the thick salt that
+/// Finds the base of a flood and the salt under it. If much is left unexplained, it starts again from the thick salt that
 /// it has found, in a new overburden. Where no top was picked, seeds may still find salt.
 pub(super) fn base(
     mut best: Scored<'_>,
@@ -93,12 +93,10 @@ pub(super) fn base(
     }
     contest_base(&mut best, Sediment::Kept, driver, margins)?;
     let mut stop = hold_rounds(&mut best, driver, margins)?;
-    for _ in (0..MOST_RESTARTS).filter(|_| driver.settings.allows(Move::Restart)) {
-        best.reweigh();
-        let before = best.noise();
-        if before.excess() < UNEXPLAINED * before.power || !best.model().has_salt() {
-            break;
-        }
+    best.reweigh();
+    let before = best.noise();
+    let is_unexplained = before.excess() > UNEXPLAINED * before.power;
+    if is_unexplained && best.model().has_salt() && driver.settings.allows(Move::Restart) {
         let mut rival = best.weighed(refit_overburden(&best, thick_salt(&best), driver)?);
         refit_layering(&mut rival, Extent::Lit, driver)?;
         let mut theirs = Margins::uncontested(margins.0.len());
@@ -108,9 +106,6 @@ pub(super) fn base(
         }
         best = splice(&best, &rival, driver.settings, margins);
         driver.log.record(&best)?;
-        if best.noise().excess() > WORTHWHILE_RESTART * before.excess() {
-            break;
-        }
     }
     Ok(Ending::at(best, stop))
 }

@@ -1,7 +1,5 @@
 //! The table of stages: continuation in frequency and in the Heaviside's width.
 
-use std::collections::BTreeSet;
-
 use super::rules::{Rules, STRICT, USUAL};
 use super::scales::Scales;
 use super::settings::NewtonPls;
@@ -12,15 +10,15 @@ use crate::model::Grid;
 /// The stages in their order. A blurred edge reflects little, so the wide ones of the first stages let
 /// a wrong base hold the search less firmly. Contests of seeds have their RBFs further apart, which keeps deep
 /// boundaries smooth. Under a picked top they do not, as a rugged top that is left unfitted clouds the images. That base is
-/// sought on the low frequencies, as rivals cannot settle on the high ones. The perimeter costs more at the end, when no new
-/// part needs to grow.
+/// sought on the low frequencies, as rivals cannot settle on the high ones, and on a few, as further rounds gain more than
+/// further frequencies. The perimeter costs more at the end, when no new part needs to grow.
 #[rustfmt::skip]
 const TABLE: [Row; 13] = {
     use {Band::*, Purpose::*, Rbfs::*, When::*};
     [
         Row { purpose: Floor,      when: FindingFloor, band: Few,      width: 0.0,  rbfs: Apart(1.0), perimeter: 1.0, rules: &USUAL },
         Row { purpose: Trend,      when: Scanning,     band: Lowest,   width: 0.0,  rbfs: Apart(1.0), perimeter: 1.0, rules: &USUAL },
-        Row { purpose: Top,        when: PickingTop,   band: Low,      width: 0.0,  rbfs: Apart(1.0), perimeter: 1.0, rules: &USUAL },
+        Row { purpose: Top,        when: PickingTop,   band: InTurns,  width: 0.0,  rbfs: Apart(1.0), perimeter: 1.0, rules: &USUAL },
         Row { purpose: Base,       when: PickingTop,   band: Low,      width: 0.12, rbfs: Apart(1.0), perimeter: 1.0, rules: &STRICT },
         Row { purpose: Anneal,     when: Annealing,    band: Low,      width: 0.12, rbfs: Apart(1.0), perimeter: 1.0, rules: &USUAL },
         Row { purpose: Harden,     when: Annealing,    band: Many,     width: 0.12, rbfs: Apart(1.0), perimeter: 1.0, rules: &USUAL },
@@ -81,8 +79,10 @@ enum When {
 enum Band {
     /// The lowest few.
     Lowest,
-    /// A few that span the low ones, and a few more between them that take turns with those.
+    /// A few that span the low ones.
     Low,
+    /// As many low ones, and a few more between them that take turns with those.
+    InTurns,
     /// A few that span a range from the lowest up. The stage repeats while that range widens.
     Widening,
     /// A few that span all.
@@ -137,11 +137,11 @@ pub(super) fn stages(bands: &[Vec<f64>], settings: &NewtonPls) -> Vec<Stage> {
             || row.rbfs == Rbfs::EveryCell;
         let stage = move |mut frequencies: Vec<f64>| Stage {
             row,
-            others: match row.purpose {
-                Purpose::Top => frequencies.split_off(frequencies.len().min(FREQUENCIES)),
+            others: match row.band {
+                Band::InTurns => frequencies.split_off(frequencies.len().min(FREQUENCIES)),
                 _ => Vec::new(),
             },
-            frequencies: distinct(frequencies),
+            frequencies,
             may_coarsen: settings.finds_base() && !is_exact,
             is_first: false,
             slack: settings.background_spacing.map_or(0.0, |_| SLACK),
@@ -163,15 +163,15 @@ impl Band {
         let counts = std::iter::successors(Some(within_step_of(all[0]).min(FREQUENCIES)), widened);
         let ranges = counts.map(|count| spanning(&all[..count], FREQUENCIES));
         let few = spanning(all, FREQUENCIES);
+        let low = &all[..all.partition_point(|&it| it <= LOW_RANGE * all[0])];
         let after_few = |others: &[f64]| {
             let others = others.iter().filter(|it| !few.contains(it));
             vec![few.iter().chain(others).copied().collect()]
         };
         match self {
             Self::Lowest => ranges.take(1).collect(),
-            Self::Low => vec![in_turns(
-                &all[..all.partition_point(|&it| it <= LOW_RANGE * all[0])],
-            )],
+            Self::Low => vec![spanning(low, FREQUENCIES)],
+            Self::InTurns => vec![in_turns(low)],
             Self::Widening => ranges.skip(1).collect(),
             Self::Few => after_few(&[]),
             Self::Many => after_few(&spanning(all, MANY_FREQUENCIES)),
@@ -195,12 +195,6 @@ fn in_turns(frequencies: &[f64]) -> Vec<f64> {
                 .copied(),
         ),
     }
-}
-
-fn distinct(mut frequencies: Vec<f64>) -> Vec<f64> {
-    let mut seen = BTreeSet::new();
-    frequencies.retain(|it| seen.insert(it.to_bits()));
-    frequencies
 }
 
 /// At `most` so many of these ascending frequencies, from end to end.

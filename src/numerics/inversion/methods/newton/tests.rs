@@ -340,3 +340,25 @@ fn only_the_middle_stages_of_a_deepening_under_noise_stretch_their_rows() {
     problem.fit.double_precision = true;
     assert_eq!(stretched(&problem, true), [false; 4]);
 }
+
+#[test]
+fn the_base_is_sought_on_four_low_frequencies_and_hardened_on_all() {
+    let bands = [
+        vec![3.0, 3.15, 3.3, 3.5],
+        vec![3.7, 3.9, 4.2, 4.5],
+        vec![4.8, 5.2, 5.6, 6.0],
+    ];
+    let settings = NewtonPls {
+        background_spacing: Some(900.0),
+        ..NewtonPls::default()
+    };
+    let [_, top, base, anneal, harden, _] = &stages(&bands, &settings)[..] else {
+        panic!("a line has six stages");
+    };
+    assert_eq!(top.frequencies, [3.0, 3.3, 3.7, 4.2]);
+    assert_eq!(top.others, [3.15, 3.5, 3.9, 4.5]);
+    for stage in [base, anneal] {
+        assert_eq!(stage.frequencies, [3.0, 3.3, 3.7, 4.5]);
+    }
+    assert_eq!(harden.frequencies.len(), 12);
+}

@@ -86,11 +86,9 @@ pub mod algorithm {
     /// The most rounds of contests for the base. Another follows one that changes this share of the salt.
     pub const MOST_ROUNDS: usize = 4;
     pub const ROUND_CHANGE: f64 = 0.015;
-    /// The search starts again while the misfit above the noise is over this share of the data's power, up to so many times.
-    pub const UNEXPLAINED: f64 = 0.003;
-    pub const MOST_RESTARTS: usize = 2;
-    /// Another start follows only one that cuts that misfit to this share or less.
-    pub const WORTHWHILE_RESTART: f64 = 0.8;
+    /// The search starts again if the misfit above the noise is over this share of the data's power. The annealing mends less
+    /// than that in less time.
+    pub const UNEXPLAINED: f64 = 0.006;
     /// A rival is new if it differs from each known one in this share of the salt.
     pub const NEW: f64 = 0.01;
     /// The most steps in which the best model settles after a change, and on a review's frequencies.
