@@ -165,7 +165,7 @@ pub const FAULTS: &[Fault] = &[
         wrong: "when: Annealing,    band: All, ",
         guard: Guard::Drift {
             study: "small-section",
-            method: "brief",
+            method: "newton-pls",
             witness: "evaluations",
         },
     },

@@ -10,8 +10,8 @@ use crate::model::Grid;
 /// The stages in their order. A blurred edge reflects little, so the wide ones of the first stages let
 /// a wrong base hold the search less firmly. Contests of seeds have their RBFs further apart, which keeps deep
 /// boundaries smooth. Under a picked top they do not, as a rugged top that is left unfitted clouds the images. That base is
-/// sought on the low frequencies, as rivals cannot settle on the high ones, and on a few, as further rounds gain more than
-/// further frequencies. The perimeter costs more at the end, when no new part needs to grow.
+/// sought on the low frequencies, as rivals cannot settle on the high ones, and on only a few of those, as it takes
+/// most of a run's time. The perimeter costs more at the end, when no new part needs to grow.
 #[rustfmt::skip]
 const TABLE: [Row; 13] = {
     use {Band::*, Purpose::*, Rbfs::*, When::*};

@@ -86,8 +86,8 @@ pub mod algorithm {
     /// The most rounds of contests for the base. Another follows one that changes this share of the salt.
     pub const MOST_ROUNDS: usize = 4;
     pub const ROUND_CHANGE: f64 = 0.015;
-    /// The search starts again if the misfit above the noise is over this share of the data's power. The annealing mends less
-    /// than that in less time.
+    /// The search starts again if the misfit above the noise is over this share of the data's power. A smaller excess is
+    /// left to the annealing, which is faster.
     pub const UNEXPLAINED: f64 = 0.006;
     /// A rival is new if it differs from each known one in this share of the salt.
     pub const NEW: f64 = 0.01;
