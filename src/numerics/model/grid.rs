@@ -164,6 +164,15 @@ impl Grid {
         })
     }
 
+    /// The same nodes, a `factor` closer along x. A blur on it reaches that much further along the beds, and a jump along
+    /// them is that much steeper.
+    pub(crate) fn squeezed(&self, factor: f64) -> Self {
+        Self {
+            dx: self.dx / factor,
+            ..*self
+        }
+    }
+
     /// For each column, the first row whose node `is_wanted`, or else the number of rows.
     pub(crate) fn first_rows(&self, is_wanted: impl Fn(usize) -> bool) -> Vec<usize> {
         let first = |ix| (0..self.nz).find(|iz| is_wanted(iz * self.nx + ix));

@@ -92,21 +92,24 @@ pub(super) fn base(
         best = best.rival(outline(best.clone(), driver)?.model);
     }
     contest_base(&mut best, Sediment::Kept, driver, margins)?;
-    let mut stop = hold_rounds(&mut best, driver, margins)?;
+    let stop = hold_rounds(&mut best, driver, margins)?;
+    if !best.model().has_salt() || !driver.settings.allows(Move::Restart) {
+        return Ok(Ending::at(best, stop));
+    }
     best.reweigh();
     let before = best.noise();
-    let is_unexplained = before.excess() > UNEXPLAINED * before.power;
-    if is_unexplained && best.model().has_salt() && driver.settings.allows(Move::Restart) {
-        let mut rival = best.weighed(refit_overburden(&best, thick_salt(&best), driver)?);
-        refit_layering(&mut rival, Extent::Lit, driver)?;
-        let mut theirs = Margins::uncontested(margins.0.len());
-        stop = hold_rounds(&mut rival, driver, &mut theirs)?;
-        if rival.noise().residual < before.residual {
-            *margins = theirs;
-        }
-        best = splice(&best, &rival, driver.settings, margins);
-        driver.log.record(&best)?;
+    if before.excess() <= UNEXPLAINED * before.power {
+        return Ok(Ending::at(best, stop));
     }
+    let mut rival = best.weighed(refit_overburden(&best, thick_salt(&best), driver)?);
+    refit_layering(&mut rival, Extent::Lit, driver)?;
+    let mut theirs = Margins::uncontested(margins.0.len());
+    let stop = hold_rounds(&mut rival, driver, &mut theirs)?;
+    if rival.noise().residual < before.residual {
+        *margins = theirs;
+    }
+    best = splice(&best, &rival, driver.settings, margins);
+    driver.log.record(&best)?;
     Ok(Ending::at(best, stop))
 }
 

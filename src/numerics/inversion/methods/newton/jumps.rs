@@ -12,10 +12,7 @@ pub(super) fn of_sediment(
     price: f64,
     slopes: &mut [f64],
 ) -> f64 {
-    let bedded = Grid {
-        dx: grid.dx / bedding,
-        ..*grid
-    };
+    let bedded = grid.squeezed(bedding);
     of_field(&bedded, (change, SIZE_OF_SEDIMENT), price, slopes)
 }
 

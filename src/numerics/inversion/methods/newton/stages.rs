@@ -81,7 +81,7 @@ enum Band {
     Lowest,
     /// A few that span the low ones.
     Low,
-    /// As many low ones, and a few more between them that take turns with those.
+    /// Two sets of a few low ones, which interleave and take turns.
     InTurns,
     /// A few that span a range from the lowest up. The stage repeats while that range widens.
     Widening,

@@ -27,8 +27,8 @@ pub(super) struct Annealer<'a, 'b> {
     pub objective: &'a Objective<'b>,
     pub basin: &'a Basin<'a>,
     open: Vec<bool>,
-    /// The factor on all prices: see [`markup`].
-    markup: f64,
+    /// See [`price_factor`].
+    price_factor: f64,
     /// The trend and the misfit of the first result. The judge measures all by these, so that its values can be compared.
     trend: Vec<f64>,
     unit: f64,
@@ -47,7 +47,7 @@ impl<'a, 'b> Annealer<'a, 'b> {
             objective: best.objective(),
             basin,
             open: basin.open(),
-            markup: markup(best.objective().perimeter, &best.noise(), &best.scales()),
+            price_factor: price_factor(best.objective().perimeter, &best.noise(), &best.scales()),
             trend: basin.trend_of(&model),
             unit: best.data_misfit(),
         };
@@ -104,14 +104,15 @@ impl<'a, 'b> Annealer<'a, 'b> {
             }
         }
         if winner.value < before {
-            winner.phi = level_set(&winner.model, self.basin, self.scales());
+            winner.phi = self.bodies(&winner.model);
         }
     }
 
+    /// The `model` with its bodies and its value.
     pub fn judged(&self, model: Relaxed) -> Annealed {
         Annealed {
             value: self.value(&model),
-            phi: level_set(&model, self.basin, self.scales()),
+            phi: self.bodies(&model),
             model,
         }
     }
@@ -133,6 +134,11 @@ impl<'a, 'b> Annealer<'a, 'b> {
 
     pub fn scales(&self) -> &Scales {
         &self.objective.scales
+    }
+
+    fn bodies(&self, model: &Relaxed) -> Vec<f64> {
+        let clear = without_haze(model.clone(), self.basin, self.scales());
+        level_set(&clear, self.scales())
     }
 
     /// Fits under each of the `hardnesses` in turn. Returns the misfit after each.
@@ -175,9 +181,9 @@ impl<'a, 'b> Annealer<'a, 'b> {
         Relaxation {
             basin: self.basin,
             recipe: Recipe {
-                sediment_jump: self.markup * recipe.sediment_jump,
-                salt_jump: self.markup * recipe.salt_jump,
-                mixing: self.markup * recipe.mixing,
+                sediment_jump: self.price_factor * recipe.sediment_jump,
+                salt_jump: self.price_factor * recipe.salt_jump,
+                mixing: self.price_factor * recipe.mixing,
                 ..recipe
             },
             trend: &self.trend,
@@ -188,7 +194,7 @@ impl<'a, 'b> Annealer<'a, 'b> {
 
 /// The prices are shares of the misfit, and so on a small survey would be less than noise gains by chance. This is the factor
 /// that makes the judge ask at least the `perimeter` of the level set's steps, in variances of the `noise` for a wavelength.
-pub(super) fn markup(perimeter: f64, noise: &Levels, scales: &Scales) -> f64 {
+pub(super) fn price_factor(perimeter: f64, noise: &Levels, scales: &Scales) -> f64 {
     let independent_data = noise.count as f64 / noise.redundancy;
     let of_wavelength =
         SHARE_OF_PRICES * RECIPE.salt_jump * scales.wavelength / scales.grid.width();

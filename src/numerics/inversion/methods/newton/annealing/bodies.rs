@@ -32,9 +32,8 @@ pub(super) fn without_haze(mut model: Relaxed, basin: &Basin<'_>, scales: &Scale
     model
 }
 
-/// φ of the `model`'s bodies.
-pub(super) fn level_set(model: &Relaxed, basin: &Basin<'_>, scales: &Scales) -> Vec<f64> {
-    let shares = without_haze(model.clone(), basin, scales).salt;
-    let marks = Vec::from_iter(shares.iter().map(|share| share - 0.5));
+/// φ of the bodies in a `model` that has no haze.
+pub(super) fn level_set(model: &Relaxed, scales: &Scales) -> Vec<f64> {
+    let marks = Vec::from_iter(model.salt.iter().map(|share| share - 0.5));
     scales.distances(blurred(&scales.grid, marks, ROUNDING * scales.cell()))
 }

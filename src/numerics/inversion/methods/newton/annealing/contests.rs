@@ -17,6 +17,7 @@ pub(super) struct Contests<'a, 'b> {
     own_gain: f64,
 }
 
+/// What the margins need of a model that lost.
 struct Loser {
     phi: Vec<f64>,
     value: f64,

@@ -68,10 +68,8 @@ pub(super) fn harden(best: &Scored<'_>, driver: &mut Driver<'_>) -> Result<(Mode
 
 /// The `best` model with the bodies and the sediment of an `annealed` one.
 fn into_model(annealed: Relaxed, best: &Scored<'_>, basin: &Basin<'_>) -> Model {
-    let mut model = best
-        .model()
-        .with_phi(level_set(&annealed, basin, &best.scales()));
-    let sediment = without_haze(annealed, basin, &best.scales()).sediment;
+    let clear = without_haze(annealed, basin, &best.scales());
+    let mut model = best.model().with_phi(level_set(&clear, &best.scales()));
     model.background_weights.fill(0.0);
-    basin.space.with_sediment(&model, &sediment)
+    basin.space.with_sediment(&model, &clear.sediment)
 }

@@ -1,19 +1,14 @@
-use super::annealer::markup;
+use super::annealer::price_factor;
 use super::bodies::without_haze;
 use crate::inversion::methods::newton::NewtonPls;
 use crate::inversion::methods::newton::relaxed::{Basin, Relaxed};
 use crate::inversion::methods::newton::scales::Scales;
 use crate::inversion::methods::newton::space::ModelSpace;
-use crate::inversion::methods::newton::tuning::annealing::{RECIPE, SHARE_OF_PRICES};
 use crate::inversion::methods::tests::{GRID, problem};
 use crate::inversion::noise::Levels;
-use crate::model::Grid;
 
 const SCALES: Scales = Scales {
-    grid: Grid {
-        dx: GRID.dz,
-        ..GRID
-    },
+    grid: GRID,
     wavelength: 500.0,
     width: 50.0,
     spacing: 100.0,
@@ -51,16 +46,14 @@ fn a_haze_becomes_sediment_of_the_same_velocity_and_a_sheet_of_two_cells_stays()
 
 #[test]
 fn prices_are_raised_to_the_setting_on_a_small_survey_alone() {
-    // What the judge asks for a wavelength of perimeter, if the misfit is one variance for each datum.
-    let price = |perimeter: f64, count: usize| {
+    let factor = |perimeter: f64, count: usize, redundancy: f64| {
         let mut noise = Levels::default();
-        (noise.count, noise.redundancy) = (count, 1.0);
-        let share = SHARE_OF_PRICES * RECIPE.salt_jump * 500.0 / SCALES.grid.width();
-        markup(perimeter, &noise, &SCALES) * share * count as f64
+        (noise.count, noise.redundancy) = (count, redundancy);
+        price_factor(perimeter, &noise, &SCALES)
     };
-    for perimeter in [15.0, 40.0] {
-        assert!((price(perimeter, 480) - perimeter).abs() < 1e-9);
-    }
-    assert!(price(15.0, 100_000) > 500.0);
-    assert_eq!(price(15.0, 100_000), price(40.0, 100_000));
+    // A wavelength is a quarter of the section. At the usual prices it costs 0.6% of the misfit: 3 variances of 500.
+    assert!((factor(15.0, 500, 1.0) - 5.0).abs() < 1e-12);
+    assert!((factor(30.0, 500, 1.0) - 10.0).abs() < 1e-12);
+    assert!((factor(15.0, 2000, 4.0) - 5.0).abs() < 1e-12);
+    assert_eq!(factor(30.0, 100_000, 1.0), 1.0);
 }

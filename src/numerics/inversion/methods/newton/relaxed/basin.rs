@@ -26,8 +26,8 @@ pub struct Basin<'a> {
 /// What a mean is taken over.
 #[derive(Debug, Clone, Copy)]
 pub struct Window {
-    /// Its height. Along x it is `flatness` times as long.
-    pub wavelengths: f64,
+    /// In wavelengths. Along x it is `flatness` times as long.
+    pub height: f64,
     pub flatness: f64,
     /// Under this mean weight, the mean fades to zero.
     pub least_weight: f64,
@@ -146,12 +146,11 @@ impl<'a> Basin<'a> {
         weights: &[f64],
         window: Window,
     ) -> Vec<f64> {
-        let mut grid = self.grid();
-        grid.dx /= window.flatness;
+        let grid = self.grid().squeezed(window.flatness);
         let blur = |value: &dyn Fn(usize) -> f64| {
             let weighted = |node: usize| f64::from(self.free[node]) * weights[node] * value(node);
             let values = (0..grid.nodes()).map(weighted).collect();
-            blurred(&grid, values, window.wavelengths * self.wavelength)
+            blurred(&grid, values, window.height * self.wavelength)
         };
         let pairs = blur(&value).into_iter().zip(blur(&|_| 1.0));
         Vec::from_iter(pairs.map(|(sum, weight)| sum / (weight + window.least_weight)))

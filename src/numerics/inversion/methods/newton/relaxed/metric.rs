@@ -9,7 +9,7 @@ use super::Relaxation;
 use super::unknowns::{Slopes, Unknowns};
 use crate::inversion::Misfit;
 use crate::inversion::methods::newton::tuning::metric::*;
-use crate::model::{Grid, Point, blurred};
+use crate::model::{Grid, Point};
 use crate::optimize::add_scaled;
 
 pub struct Metric {
@@ -54,14 +54,8 @@ impl Metric {
             }
         }
 
-        let bedded = Grid {
-            dx: grid.dx / FLATNESS,
-            ..grid
-        };
-        let free = Vec::from_iter(basin.free.iter().map(|&it| f64::from(it)));
-        let [sums, counts] =
-            [of_nodes, free].map(|it| blurred(&bedded, it, AVERAGING * basin.wavelength));
-        let curvature = |node: usize| sums[node] / counts[node];
+        let averaged = basin.mean_nearby(|node| of_nodes[node], &vec![1.0; nodes], AVERAGING);
+        let curvature = |node: usize| averaged[node];
         let mut sorted = Vec::from_iter((0..nodes).filter(|&it| basin.free[it]).map(curvature));
         sorted.sort_unstable_by(f64::total_cmp);
         let bright = sorted

@@ -27,6 +27,7 @@ use self::unknowns::{Evaluated, Slopes, Unknowns};
 use super::jumps;
 use super::log::Log;
 use super::tuning::relaxed::*;
+use super::tuning::space::FOOTING_SHARE;
 use crate::helmholtz::Wanted;
 use crate::inversion::{Error, Misfit};
 use crate::optimize::{Budget, Preconditioned};
@@ -60,7 +61,8 @@ pub(super) struct Recipe {
     pub sediment_pace: f64,
 }
 
-/// Which salt on the bottom takes [a share](REBATE_ON_FOOTING) off the price of its jump.
+/// Which salt on the bottom takes [a share](FOOTING_SHARE) off the price of its jump. Without that, sediment that
+/// speeds up smoothly would replace every mother layer.
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Footing {
     None,
@@ -190,7 +192,7 @@ impl Relaxation<'_> {
             value += share * (thickness + mixing * (1.0 - share));
             *slope += thickness + mixing * (1.0 - 2.0 * share);
         }
-        let rebate = REBATE_ON_FOOTING * recipe.salt_jump / grid.nx as f64;
+        let rebate = FOOTING_SHARE * recipe.salt_jump / grid.nx as f64;
         let mut add_salt = |node: usize, price: f64| {
             value += price * model.salt[node];
             slopes.salt[node] += price;

@@ -71,6 +71,41 @@ fn the_gradient_in_each_kind_of_unknown_is_exact() {
 }
 
 #[test]
+fn a_mother_layer_earns_the_rebate_on_its_footing_and_a_root_does_not() {
+    on_hazy_model(problem(), |relaxation, model, _| {
+        // The price of salt that fills the lowest rows, and its slope as all shares grow in proportion.
+        let price = |footing: Footing, rows_of_salt: usize| {
+            let mut model = model.clone();
+            for (node, share) in model.salt.iter_mut().enumerate() {
+                *share = 0.5 * f64::from(node / GRID.nx + rows_of_salt >= GRID.nz);
+            }
+            let mut recipe = relaxation.recipe;
+            recipe.footing = footing;
+            let relaxation = Relaxation {
+                recipe,
+                ..*relaxation
+            };
+            let unknowns = Unknowns::new(&relaxation, &model);
+            let (value, slopes) = relaxation.penalty(&unknowns.at(&unknowns.start));
+            let pairs = slopes.salt.iter().zip(&model.salt);
+            [value, pairs.map(|(slope, share)| slope * share).sum()]
+        };
+        let rebate = |footing: Footing, rows_of_salt: usize| {
+            let [with, without] = [footing, Footing::None].map(|it| price(it, rows_of_salt));
+            let [value, along_shares] = [0, 1].map(|it| without[it] - with[it]);
+            // The rebate is linear in the shares.
+            assert!((value - along_shares).abs() < 1e-12);
+            value
+        };
+        let (layer, whole) = (Footing::Layer { rows: 4 }, rebate(Footing::All, 3));
+        assert!(whole > 0.01);
+        assert!((rebate(layer, 3) - whole).abs() < 1e-12);
+        assert!((rebate(Footing::All, 8) - whole).abs() < 1e-12);
+        assert_eq!(rebate(layer, 8), 0.0);
+    });
+}
+
+#[test]
 fn a_faster_overburden_carries_a_reflector_down_by_as_much() {
     on_hazy_model(problem(), |Relaxation { basin, .. }, _, _| {
         let change = Vec::from_iter(basin.free.iter().map(|&it| f64::from(it) * 1.25_f64.ln()));

@@ -49,7 +49,7 @@ pub const WORTH_A_RESTART: f64 = 0.4;
 pub const GROWING_STEPS: usize = 30;
 /// Its sediment is averaged along the beds.
 pub const BEDS: Window = Window {
-    wavelengths: 0.15,
+    height: 0.15,
     flatness: 30.0,
     least_weight: 0.01,
 };

@@ -113,7 +113,7 @@ pub mod space {
 
     /// The share of the salt's footing that is taken off its perimeter. The boundary then meets the
     /// bottom at 45°, unless the data object. At 0.6 thin mother layers are still cut short, and at 0.8
-    /// noise adds false ones.
+    /// noise adds false ones. A relaxed model takes the same share off the price of its salt's jumps.
     pub const FOOTING_SHARE: f64 = 0.7;
     /// The radius of the background's RBFs, in units of their spacing.
     pub const SUPPORT: f64 = 2.5;

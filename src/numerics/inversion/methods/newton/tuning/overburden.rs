@@ -6,7 +6,7 @@ pub mod basin {
     /// The length over which a trend is smoothed, and that over which the sediment is continued, in wavelengths.
     pub const TREND_SMOOTHING: f64 = 0.7;
     pub const CONTINUATION: Window = Window {
-        wavelengths: 1.0,
+        height: 1.0,
         flatness: 1.0,
         least_weight: LEAST_KNOWN,
     };
@@ -20,9 +20,6 @@ pub mod relaxed {
     /// The most that the first step changes ln v or a share of salt, and the most that any does.
     pub const FIRST_STEP: f64 = 0.05;
     pub const LONGEST_STEP: f64 = 0.25;
-    /// The share of a jump's price that salt on the bottom takes off. Without it, sediment that speeds up smoothly would
-    /// replace every mother layer.
-    pub const REBATE_ON_FOOTING: f64 = 0.7;
 }
 
 pub mod stretch {
@@ -36,13 +33,17 @@ pub mod stretch {
 }
 
 pub mod metric {
+    use crate::inversion::methods::newton::relaxed::Window;
     use crate::model::Point;
 
     /// The random gradients that the curvatures come from.
     pub const PROBES: u64 = 4;
-    /// Those of the nodes are averaged over this many wavelengths in depth, and this many times as far along x.
-    pub const AVERAGING: f64 = 0.24;
-    pub const FLATNESS: f64 = 3.0;
+    /// Those of the nodes are averaged over this window.
+    pub const AVERAGING: Window = Window {
+        height: 0.24,
+        flatness: 3.0,
+        least_weight: 0.0,
+    };
     /// They are measured against this quantile, and none counts as under this share of it.
     pub const BRIGHT: f64 = 0.9;
     pub const DARKEST: f64 = 3e-4;
