@@ -96,8 +96,8 @@ fn a_run_goes_on_from_a_checkpoint_with_the_floor_that_it_had_found() {
 fn a_floor_that_waves_meet_on_the_nodes_cannot_be_sought() {
     let project = line("subcell: false", "find_floor: true");
     assert_mentions(
-        &project.exits(1, "run x.ron").stderr,
-        &["find_floor", "between the nodes"],
+        &project.exits(2, "check x.ron").stderr,
+        &["x.ron", "find_floor", "between the nodes"],
     );
 }
 

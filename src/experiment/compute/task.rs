@@ -20,6 +20,13 @@ const WATER: f64 = 1480.0;
 /// A century, in seconds.
 const LONGEST: f64 = 3e9;
 
+/// What a method's settings must suit.
+#[derive(PartialEq)]
+pub(crate) struct Start {
+    pub background: Background,
+    pub is_subcell: bool,
+}
+
 #[derive(Debug, Clone)]
 pub(crate) enum Task {
     Invert(Arc<dyn AnyMethod>),
@@ -35,9 +42,10 @@ impl Task {
         matches!(self, Self::Invert(_))
     }
 
-    pub fn validate(&self, grid: &Grid, background: &Background) -> Result<(), Invalid> {
+    pub fn validate(&self, grid: &Grid, start: &Start) -> Result<(), Invalid> {
         match self {
-            Self::Invert(method) => method.validate(grid, background),
+            Self::Invert(method) => (method.validate(grid, &start.background))
+                .and(method.validate_floor(start.is_subcell)),
             Self::ShapeFit(fit) => fit.validate(grid),
         }
     }

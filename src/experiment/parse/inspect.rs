@@ -2,7 +2,7 @@
 
 use super::fragment::Fragment;
 use super::setup::check_wavelet;
-use crate::experiment::compute::{ModelSource, Setup, TruthSource};
+use crate::experiment::compute::{ModelSource, Setup, Start, TruthSource};
 use crate::experiment::{Error, TrueModel};
 use crate::inputs::ShapeSource;
 use crate::invalid;
@@ -19,13 +19,13 @@ pub(super) struct Places {
     pub known: Fragment,
 }
 
-/// The background that inversions start from, and the model's warnings.
+/// What inversions start from, and the model's warnings.
 pub(super) fn inspect(
     name: &str,
     source: &ModelSource,
     places: &Places,
     setup: &Setup,
-) -> Result<(Background, Vec<String>), Error> {
+) -> Result<(Start, Vec<String>), Error> {
     let (grid, place) = (&setup.grid, &places.entry);
     let at = |key, error| place.narrow(key).error(error);
     let stated = source
@@ -57,10 +57,15 @@ pub(super) fn inspect(
         .into_iter()
         .chain(truth.into_iter().flat_map(|it| it.velocity));
     let slowest = velocities.fold(source.salt_velocity, f64::min);
-    let start = (source.start_between_nodes(setup)).map_err(|it| place.error(it))?;
-    warnings.extend(sampling_warning(name, slowest, start.is_some(), setup));
+    let between_nodes = (source.start_between_nodes(setup)).map_err(|it| place.error(it))?;
+    let is_subcell = between_nodes.is_some();
+    warnings.extend(sampling_warning(name, slowest, is_subcell, setup));
     warnings.extend(source.warnings());
-    Ok((background, warnings))
+    let start = Start {
+        background,
+        is_subcell,
+    };
+    Ok((start, warnings))
 }
 
 /// Whether the `entry` expects salt that its `truth` does not have.

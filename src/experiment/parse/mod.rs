@@ -104,7 +104,7 @@ fn read_block(
         }
         let of_weights = weighting.map_or(Ok(()), |it| it.validate(&setup.survey));
         let of_settings = models
-            .backgrounds
+            .starts
             .iter()
             .try_for_each(|it| task.validate(&setup.grid, it));
         of_weights

@@ -9,13 +9,12 @@ use super::lists::{Seen, check_count, filled, read_name, read_seeds};
 use super::sweep::{self, Choice, RUNS};
 use super::{assumed, files, known};
 use crate::experiment::Error;
-use crate::experiment::compute::{ModelSource, Setup, TruthSource};
+use crate::experiment::compute::{ModelSource, Setup, Start, TruthSource};
 use crate::experiment::design::{ModelVariant, NamedModel, Swept};
 use crate::experiment::error::unknown;
 use crate::experiment::store::Recipe;
 use crate::inputs::{Input as _, ShapeSource};
 use crate::invalid;
-use crate::model::Background;
 
 /// The fields that every kind of model has.
 const COMMON: [&str; 7] = [
@@ -60,8 +59,8 @@ struct Statement {
 #[derive(Default)]
 pub(super) struct Models {
     pub all: Vec<NamedModel>,
-    /// The distinct backgrounds, which each method must be able to start from.
-    pub backgrounds: Vec<Background>,
+    /// The distinct starts, which each method must suit.
+    pub starts: Vec<Start>,
 }
 
 pub(super) fn read(document: &Document, setup: &Arc<Setup>) -> Result<Models, Error> {
@@ -238,11 +237,10 @@ impl Models {
                 // Any seed gives a usable shape, so the first member speaks for a family.
                 if index == 0 {
                     let name = group.family.as_ref().unwrap_or(name);
-                    let background;
-                    (background, *warnings) =
-                        inspect(name, &variant.source, &statement.places, setup)?;
-                    if !self.backgrounds.contains(&background) {
-                        self.backgrounds.push(background);
+                    let start;
+                    (start, *warnings) = inspect(name, &variant.source, &statement.places, setup)?;
+                    if !self.starts.contains(&start) {
+                        self.starts.push(start);
                     }
                 }
                 // But each has water of its own.

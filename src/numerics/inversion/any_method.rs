@@ -19,6 +19,10 @@ pub trait AnyMethod: Debug + Send + Sync + RefUnwindSafe {
 
     fn validate(&self, grid: &Grid, background: &Background) -> Result<(), Invalid>;
 
+    fn validate_floor(&self, _is_between_nodes: bool) -> Result<(), Invalid> {
+        Ok(())
+    }
+
     fn estimate(&self, workload: &Workload<'_>) -> Estimate;
 
     fn solve_from(
@@ -49,6 +53,10 @@ impl<M: InversionMethod> AnyMethod for M {
 
     fn validate(&self, grid: &Grid, background: &Background) -> Result<(), Invalid> {
         InversionMethod::validate(self, grid, background)
+    }
+
+    fn validate_floor(&self, is_between_nodes: bool) -> Result<(), Invalid> {
+        InversionMethod::validate_floor(self, is_between_nodes)
     }
 
     fn estimate(&self, workload: &Workload<'_>) -> Estimate {

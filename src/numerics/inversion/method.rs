@@ -38,6 +38,12 @@ pub trait InversionMethod:
         Ok(())
     }
 
+    /// Checks that the settings suit a sea floor that waves meet between the nodes, or on them.
+    #[doc(hidden)]
+    fn validate_floor(&self, _is_between_nodes: bool) -> Result<(), Invalid> {
+        Ok(())
+    }
+
     /// The time and memory of a run, for planning. By default those of 150 iterations of FWI.
     fn estimate(&self, workload: &Workload<'_>) -> Estimate {
         workload.estimate(165.0, 36)

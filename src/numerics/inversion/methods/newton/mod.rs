@@ -80,6 +80,13 @@ impl InversionMethod for NewtonPls {
         self.check(grid, background)
     }
 
+    fn validate_floor(&self, is_between_nodes: bool) -> Result<(), Invalid> {
+        match self.find_floor && !is_between_nodes {
+            true => Err(floor::on_the_nodes()),
+            false => Ok(()),
+        }
+    }
+
     /// A run seldom spends all its iterations, and holds all frequencies at once.
     fn estimate(&self, workload: &Workload<'_>) -> Estimate {
         cost::estimate(self, workload)

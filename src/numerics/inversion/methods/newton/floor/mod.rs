@@ -32,9 +32,7 @@ pub(super) struct Floor {
 
 impl Floor {
     pub fn stated(problem: &Problem) -> Result<Self, Invalid> {
-        let reason = "needs waves that meet a sea floor between the nodes: a model with water, and `free_surface` or `subcell`";
-        let points =
-            (problem.floor_between_nodes()).ok_or_else(|| Invalid::new("find_floor", reason))?;
+        let points = problem.floor_between_nodes().ok_or_else(on_the_nodes)?;
         Ok(Self {
             depths: points.into_iter().map(|it| it.1).collect(),
             contrast: 1.0,
@@ -53,6 +51,12 @@ impl Floor {
         outcome.sea_floor = Some(self.on(&problem.grid).points);
         outcome.floor_contrast = (!problem.density.is_constant()).then_some(self.contrast);
     }
+}
+
+/// The error for a floor that cannot be sought.
+pub(super) fn on_the_nodes() -> Invalid {
+    let reason = "needs waves that meet a sea floor between the nodes: a model with water, and `free_surface` or `subcell`";
+    Invalid::new("find_floor", reason)
 }
 
 /// The floor near the `stated` one that explains the near offsets best.
