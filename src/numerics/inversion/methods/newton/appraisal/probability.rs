@@ -10,6 +10,7 @@
 //!
 //! The constants are calibrated against known salt, and are no exact posterior.
 
+use crate::inversion::materials::Materials;
 use crate::inversion::methods::newton::model::Model;
 use crate::inversion::methods::newton::moves::{Margins, shadow};
 use crate::inversion::methods::newton::objective::Objective;
@@ -116,7 +117,9 @@ fn deviations_by_illumination(objective: &Objective<'_>, model: &Model) -> Vec<f
     let nodes_in_squared_wavelength = wavelength.powi(2) / (grid.dx * grid.dz);
     let variance = (objective.noise.effective_variance()).max(f64::MIN_POSITIVE);
     let log_evidence = |(node, illumination): (usize, f64)| {
-        let change = nodes_in_squared_wavelength * materials.contrast(node);
+        let change = nodes_in_squared_wavelength
+            * materials.contrast(node)
+            * reflecting_share(&materials, node);
         let evidence = illumination * change * change / variance;
         evidence.clamp(EVIDENCE.0, EVIDENCE.1).ln()
     };
@@ -126,4 +129,38 @@ fn deviations_by_illumination(objective: &Objective<'_>, model: &Model) -> Vec<f
     let least = LEAST_DEVIATION * objective.scales.cell();
     let deviation = |logarithm: f64| least.hypot(wavelength * (DARK / logarithm.exp()).sqrt());
     logarithms.into_iter().map(deviation).collect()
+}
+
+/// The share of its contrast in velocity that salt at a node reflects with. Salt is light, so it has nearly the impedance of
+/// fast sediment, and then reflects only at an angle θ: 2 R ≈ δ ln (ρ v) + tan² θ δ ln v.
+fn reflecting_share(materials: &Materials, node: usize) -> f64 {
+    let sediment = materials.sediment[node];
+    let of_velocity = (materials.salt_velocity / sediment).ln();
+    let of_density = materials.density.at(node, sediment, 0.0).by_share;
+    (1.0 + of_density / of_velocity)
+        .hypot(SQUARED_TANGENT)
+        .min(1.0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Density;
+
+    #[test]
+    fn light_salt_hardly_reflects_under_sediment_of_its_own_impedance() {
+        let mut materials =
+            Materials::new(vec![2000.0, 3000.0, 4000.0, 4500.0], 4500.0, vec![None; 4]);
+        let shares = |materials: &Materials| [0, 1, 2, 3].map(|it| reflecting_share(materials, it));
+        assert_eq!(shares(&materials), [1.0; 4]);
+
+        materials.density = Density::Gardner {
+            salt: 2160.0,
+            water: 1000.0,
+            wet: vec![0.0; 4],
+        };
+        let [slow, usual, fast, as_salt] = shares(&materials);
+        assert_eq!([slow, as_salt], [1.0; 2]);
+        assert!(usual > 0.8 && fast < 0.3, "{usual}, {fast}");
+    }
 }

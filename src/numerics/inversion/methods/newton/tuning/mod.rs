@@ -259,6 +259,8 @@ pub mod probability {
     /// The evidence at which a boundary may be off by a whole wavelength. Evidence is the change in
     /// log-likelihood that a squared wavelength of salt would make, were it to scatter as one point.
     pub const DARK: f64 = 2200.0;
+    /// tan² of the usual angle of incidence at depth, which is 27°.
+    pub const SQUARED_TANGENT: f64 = 0.25;
     /// The range that the evidence is kept in, so that its logarithm can be blurred.
     pub const EVIDENCE: (f64, f64) = (1e-30, 1e30);
     /// The logistic function of this many deviations is within 0.01 of the normal distribution.
@@ -293,9 +295,9 @@ pub mod warnings {
     /// Doubt within this many cells of the boundary is its blur, and no cause for a warning.
     pub const BEYOND_CELLS: f64 = 1.5;
     /// The most doubt beyond that, as a share of the salt's area, that goes without a warning, and the most of it that
-    /// rivals may cause. Most tuning runs over an IoU of 0.95 had under 0.01 of the latter.
+    /// rivals may cause. Tuning runs over an IoU of 0.95 had up to 0.02 of the latter, and those that lost a mother layer over 0.08.
     pub const MOST_DOUBT: f64 = 0.15;
-    pub const MOST_CONTESTED: f64 = 0.022;
+    pub const MOST_CONTESTED: f64 = 0.05;
     /// A change of the salt's velocity is suggested if it is over this share of that velocity, and over
     /// this many standard deviations.
     pub const VELOCITY_SHARE: f64 = 0.015;
