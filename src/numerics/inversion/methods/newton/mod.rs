@@ -17,7 +17,7 @@
 //! | `annealing` | Contests between relaxed models, whose shares of salt are hardened |
 //! | `overburden`, `floor` | The sediment's trend and the top of the salt; the sea floor |
 //! | `cells` | The decision on single cells |
-//! | `stages`, `weighting`, `state` | The table of stages; the misfit of each; what each hands to the next |
+//! | `stages`, `weighting`, `state`, `progress` | The table of stages; the misfit of each; what each hands to the next; how long each takes |
 //! | `appraisal` | The outcome, with its probabilities and warnings |
 //! | `algorithm`, `run` | What each stage does; the loop over the stages |
 //!
@@ -42,6 +42,7 @@ mod model;
 mod moves;
 mod objective;
 mod overburden;
+mod progress;
 mod quadratic;
 mod relaxed;
 mod rules;

@@ -12,6 +12,7 @@ use super::log::Log;
 use super::model::Model;
 use super::moves::Margins;
 use super::objective::Objective;
+use super::progress::share_done;
 use super::scored::Scored;
 use super::settings::NewtonPls;
 use super::space::ModelSpace;
@@ -57,17 +58,10 @@ pub(super) fn invert(settings: &NewtonPls, mut schedule: Schedule<'_>) -> Result
     let done = checkpoint.bands.len().min(stages.len() - 1);
     let mut plan = run.plan_under_floor(&state);
     for (index, stage) in stages.iter().enumerate().skip(done) {
-        let usual = match stage.row.purpose {
-            Purpose::Harden | Purpose::Deepen | Purpose::Review => USUAL_REPORTS_OF_CONTESTS,
-            Purpose::Floor | Purpose::Trend | Purpose::Top | Purpose::Base | Purpose::Anneal => {
-                USUAL_REPORTS_OF_FITS
-            }
-            _ => USUAL_REPORTS,
-        };
-        let mut reports = 0.0;
+        let mut reports = 0;
         let observer = &mut |misfit| {
-            reports += 1.0;
-            let done = (index as f64 + 1.0 - (-reports / usual).exp()) / stages.len() as f64;
+            reports += 1;
+            let done = share_done(&stages, index, reports);
             schedule.tell(Event::Iteration { done, misfit })
         };
         let finished = run.stage((stage, &plan), &mut state, &mut checkpoint, observer)?;

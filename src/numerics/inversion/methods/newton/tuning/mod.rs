@@ -1,5 +1,5 @@
 //! Every constant of NewtonPls that was chosen and not derived, under the name of the file that uses
-//! it. Only those that differ from stage to stage stand elsewhere, in `rules` and the table of `stages`.
+//! it. Only those that differ from stage to stage stand elsewhere, in `rules`, `progress` and the table of `stages`.
 
 pub mod annealing;
 mod moves;
@@ -43,11 +43,6 @@ pub mod cost {
 }
 
 pub mod run {
-    /// How often a stage usually reports to the observer, for the display of progress. One with contests
-    /// reports its images' iterations too.
-    pub const USUAL_REPORTS: f64 = 10.0;
-    pub const USUAL_REPORTS_OF_CONTESTS: f64 = 40.0;
-    pub const USUAL_REPORTS_OF_FITS: f64 = 300.0;
     /// The precision of the slope's first guess, as a share of its range.
     pub const SLOPE_TOLERANCE: f64 = 0.01;
 }
