@@ -82,7 +82,7 @@ pub enum Move {
     Bridge,
     /// Leans upright flanks outward.
     Lean,
-    /// Removes narrow or thin salt, roots and a mother layer, if sediment explains the data as well.
+    /// Removes narrow or thin salt, roots, a mother layer and salt at the sides, if sediment explains the data as well.
     Purge,
     /// Fits the overburden afresh around the thick salt, and seeks the base or anneals again, while much is left unexplained.
     Restart,

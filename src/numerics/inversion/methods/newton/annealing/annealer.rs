@@ -66,19 +66,14 @@ impl<'a, 'b> Annealer<'a, 'b> {
         Ok(self.judged(model))
     }
 
-    /// The same for a rival that has no haze, and once more if that might take it under the value `to_beat`.
-    pub fn anneal_against(
+    /// The same for a rival that has no haze. Returns too by how much its last fit lowered the misfit.
+    pub fn anneal_rival(
         &self,
         mut model: Relaxed,
-        to_beat: f64,
         driver: &mut Driver<'_>,
-    ) -> Result<Annealed, Error> {
+    ) -> Result<(Annealed, f64), Error> {
         let [earlier, last] = self.fit(&mut model, QUICKLY, driver)?;
-        let rival = self.judged(model);
-        match (0.0..earlier - last).contains(&(rival.value - to_beat)) {
-            true => self.anneal(rival.model, driver),
-            false => Ok(rival),
-        }
+        Ok((self.judged(model), earlier - last))
     }
 
     /// Fits a `model` whose sediment may be a cycle off, over growing offsets.

@@ -5,8 +5,11 @@ use super::rivals::{as_fast_as_salt, excess_of_velocity, redrawn_as};
 use crate::inversion::Error;
 use crate::inversion::methods::newton::contests::is_new;
 use crate::inversion::methods::newton::driver::Driver;
-use crate::inversion::methods::newton::moves::{Drawing, Margins, drawn, parts_that_differ};
+use crate::inversion::methods::newton::moves::{
+    Drawing, Margins, drawn, parts_that_differ, share_that_differs,
+};
 use crate::inversion::methods::newton::settings::NewtonPls;
+use crate::inversion::methods::newton::tuning::algorithm::ROUND_CHANGE;
 use crate::inversion::methods::newton::tuning::annealing::*;
 
 pub(super) struct Contests<'a, 'b> {
@@ -24,7 +27,7 @@ struct Loser {
 }
 
 impl<'a, 'b> Contests<'a, 'b> {
-    /// Holds the rounds, from this first `holder`.
+    /// Holds rounds, from this first `holder`, until one changes little.
     pub fn held(
         annealer: &'a Annealer<'a, 'b>,
         holder: Annealed,
@@ -38,13 +41,15 @@ impl<'a, 'b> Contests<'a, 'b> {
         };
         let (basin, scales, mut tried) = (annealer.basin, annealer.scales(), Vec::new());
         for _ in 0..MOST_ROUNDS {
+            let before = contests.holder.phi.clone();
             let excess = &excess_of_velocity(&contests.holder.model, basin, scales);
             let fast = &as_fast_as_salt(&contests.holder.model, basin);
-            let all: [&[Drawing<'_>]; 8] = [
+            let all: [&[Drawing<'_>]; 9] = [
                 &[Drawing::Joined(fast)],
                 &[Drawing::Trimmed],
                 &[Drawing::Closed, Drawing::Bridged],
                 &[Drawing::FarSides],
+                &[Drawing::ClearSides],
                 &[Drawing::Uprooted],
                 &[Drawing::Thick],
                 &[Drawing::MotherLayer(excess)],
@@ -56,6 +61,9 @@ impl<'a, 'b> Contests<'a, 'b> {
                 if is_new(&phi, own, scales, &mut tried) {
                     contests.challenge(&phi, driver)?;
                 }
+            }
+            if share_that_differs(&before, &contests.holder.phi, scales) < ROUND_CHANGE {
+                break;
             }
         }
         Ok(contests)
@@ -83,13 +91,21 @@ impl<'a, 'b> Contests<'a, 'b> {
     fn challenge(&mut self, phi: &[f64], driver: &mut Driver<'_>) -> Result<(), Error> {
         let annealer = self.annealer;
         let start = redrawn_as(&self.holder, phi, annealer.basin, annealer.scales());
-        let rival = annealer.anneal_against(start, self.holder.value, driver)?;
-        // Else a rival would win by its further steps.
-        if (0.0..CLEAR_LEAD * self.own_gain).contains(&(self.holder.value - rival.value)) {
-            let further = annealer.anneal(self.holder.model.clone(), driver)?;
-            self.own_gain = self.holder.value - further.value;
-            if self.own_gain > 0.0 {
-                self.holder = further;
+        let (mut rival, mut its_gain) = annealer.anneal_rival(start, driver)?;
+        // Else either would win by its further steps.
+        for _ in 0..MOST_CATCHING_UP {
+            let lead = self.holder.value - rival.value;
+            let (behind, gain) = match lead > 0.0 {
+                true => (&mut self.holder, &mut self.own_gain),
+                false => (&mut rival, &mut its_gain),
+            };
+            if lead.abs() >= CLEAR_LEAD * *gain {
+                break;
+            }
+            let further = annealer.anneal(behind.model.clone(), driver)?;
+            *gain = behind.value - further.value;
+            if *gain > 0.0 {
+                *behind = further;
             }
         }
         self.decide(rival, driver.settings);

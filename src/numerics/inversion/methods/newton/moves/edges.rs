@@ -8,12 +8,23 @@ use crate::model::Grid;
 
 /// Floods the salt out through each side that it comes within so many `wavelengths` of.
 pub(super) fn open_sides(salt: &mut [bool], wavelengths: f64, scales: &Scales) {
+    continue_to_sides(salt, true, wavelengths, scales);
+}
+
+/// Removes the salt at each side that does not reach so many `wavelengths` inward. Few waves meet it there, and a side closes it
+/// at no price, so it readily stands in for a fast bed.
+pub(super) fn clear_sides(salt: &mut [bool], wavelengths: f64, scales: &Scales) {
+    continue_to_sides(salt, false, wavelengths, scales);
+}
+
+/// Continues one material along the rows, from so many `wavelengths` before each side.
+fn continue_to_sides(salt: &mut [bool], is_salt: bool, wavelengths: f64, scales: &Scales) {
     let Grid { nx, dx, .. } = scales.grid;
     let reach = ((wavelengths * scales.wavelength / dx) as usize).min(nx / WIDEST_PART);
     for row in salt.chunks_mut(nx) {
         for (inner, outer) in [(reach, 0..reach), (nx - 1 - reach, nx - reach..nx)] {
-            if row[inner] {
-                row[outer].fill(true);
+            if row[inner] == is_salt {
+                row[outer].fill(is_salt);
             }
         }
     }

@@ -1,6 +1,6 @@
 //! Rivals whose salt is redrawn on a mask, by the functions in `edges` and `outlines`.
 
-use super::edges::{add_mother_layer, open_bottom, open_sides};
+use super::edges::{add_mother_layer, clear_sides, open_bottom, open_sides};
 use super::masks::{bodies, level_set_of};
 use super::outlines::{bridge, close, keep_first_and_thick, lean, root, trim, uproot};
 use crate::inversion::methods::newton::model::Model;
@@ -15,6 +15,7 @@ use crate::inversion::methods::newton::tuning::edges::{FAR_SIDE, SIDE};
 pub enum Drawing<'a> {
     Sides,
     FarSides,
+    ClearSides,
     Bottom,
     /// Along the rise in this share of salt at each node.
     MotherLayer(&'a [f64]),
@@ -36,6 +37,7 @@ impl Drawing<'_> {
         match self {
             Self::Sides if allows(Move::OpenSides) => open_sides(salt, SIDE, scales),
             Self::FarSides if allows(Move::OpenSides) => open_sides(salt, FAR_SIDE, scales),
+            Self::ClearSides if allows(Move::Purge) => clear_sides(salt, FAR_SIDE, scales),
             Self::Bottom if settings.opens_bottom() => open_bottom(salt, scales),
             Self::MotherLayer(share) if allows(Move::MotherLayer) => {
                 add_mother_layer(salt, share, scales);

@@ -19,11 +19,13 @@ pub const RECIPE: Recipe = Recipe {
 pub const SLOWLY: [[f64; 2]; 3] = [[0.4, 0.4], [0.4, 0.6], [0.8, 1.0]];
 pub const QUICKLY: [f64; 2] = [0.4, 1.0];
 /// How often each drawing may make a rival.
-pub const MOST_ROUNDS: usize = 2;
+pub const MOST_ROUNDS: usize = 4;
 /// The judge's prices, as a share of a fit's. In full they favour less salt wherever the illumination is poor.
 pub const SHARE_OF_PRICES: f64 = 0.4;
-/// A rival's lead is clear if it is this many times what the holder last gained from further fits alone.
+/// A lead is clear if it is this many times what the model behind last gained from further fits alone. Until then that model
+/// is annealed again, up to this often in a contest.
 pub const CLEAR_LEAD: f64 = 1.5;
+pub const MOST_CATCHING_UP: usize = 3;
 /// No variance counts as under this share of the misfit, as fits that end a little apart differ by more than noise does.
 pub const LEAST_VARIANCE: f64 = 2e-5;
 /// The share of the data's power that right answers may leave above the noise. On tuning lines, nearly all had under half of this.
