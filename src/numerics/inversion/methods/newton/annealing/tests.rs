@@ -51,9 +51,9 @@ fn prices_are_raised_to_the_setting_on_a_small_survey_alone() {
         (noise.count, noise.redundancy) = (count, redundancy);
         price_factor(perimeter, &noise, &SCALES)
     };
-    // A wavelength is a quarter of the section. At the usual prices it costs 0.6% of the misfit: 3 variances of 500.
-    assert!((factor(15.0, 500, 1.0) - 5.0).abs() < 1e-12);
-    assert!((factor(30.0, 500, 1.0) - 10.0).abs() < 1e-12);
-    assert!((factor(15.0, 2000, 4.0) - 5.0).abs() < 1e-12);
+    // A wavelength is a quarter of the section. At the usual prices it costs 3 variances in a misfit of 800.
+    assert!((factor(15.0, 800, 1.0) - 5.0).abs() < 1e-12);
+    assert!((factor(30.0, 800, 1.0) - 10.0).abs() < 1e-12);
+    assert!((factor(15.0, 3200, 4.0) - 5.0).abs() < 1e-12);
     assert_eq!(factor(30.0, 100_000, 1.0), 1.0);
 }

@@ -69,7 +69,7 @@ impl Metric {
         let of_salt = |node: usize| {
             let contrast = (-2.0 * point.model.sediment[node]).exp() - basin.salt_velocity.powi(-2);
             let by_share = contrast.abs().max(LEAST_CONTRAST * m[node]) / (2.0 * m[node]);
-            f64::from(open[node]) * SALT_PACE.sqrt() * root(node) / by_share
+            f64::from(open[node]) * (SALT_PACE * recipe.salt_pace).sqrt() * root(node) / by_share
         };
         Self {
             grid,

@@ -57,8 +57,9 @@ pub(super) struct Recipe {
     pub salt_thickness: f64,
     /// That of the share times its complement, over the same thickness. It drives each share to 0 or 1.
     pub mixing: f64,
-    /// The length of the sediment's steps beside those of the salt.
+    /// Factors on the usual length of the sediment's steps, and of the salt's.
     pub sediment_pace: f64,
+    pub salt_pace: f64,
 }
 
 /// Which salt on the bottom takes [a share](FOOTING_SHARE) off the price of its jump. Without that, sediment that

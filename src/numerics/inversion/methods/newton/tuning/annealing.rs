@@ -2,7 +2,8 @@
 
 use crate::inversion::methods::newton::relaxed::{Footing, Recipe, Window};
 
-/// A flat bed costs less than salt in its place, and a change along the beds far more.
+/// A flat bed costs less than salt in its place, and a change along the beds far more. That price is stiff and so limits the
+/// steps, which would leave the salt creeping at its usual pace.
 pub const RECIPE: Recipe = Recipe {
     iterations: 40,
     stretches: true,
@@ -13,6 +14,7 @@ pub const RECIPE: Recipe = Recipe {
     salt_thickness: 0.0,
     mixing: 0.3,
     sediment_pace: 2.0,
+    salt_pace: 4.4,
 };
 /// The hardness of each fit, which is its share of the price on mixing: of the first model, and of any other. The haze is
 /// cleared before each pair. Under a softer start, a root that few waves meet would melt away unjudged.
@@ -20,8 +22,9 @@ pub const SLOWLY: [[f64; 2]; 3] = [[0.4, 0.4], [0.4, 0.6], [0.8, 1.0]];
 pub const QUICKLY: [f64; 2] = [0.4, 1.0];
 /// How often each drawing may make a rival.
 pub const MOST_ROUNDS: usize = 4;
-/// The judge's prices, as a share of a fit's. In full they favour less salt wherever the illumination is poor.
-pub const SHARE_OF_PRICES: f64 = 0.4;
+/// The judge's prices, as a share of a fit's. In full they favour less salt wherever the illumination is poor, and at 0.4
+/// they still overrule the data on a mother layer under fast sediment.
+pub const SHARE_OF_PRICES: f64 = 0.25;
 /// A lead is clear if it is this many times what the model behind last gained from further fits alone. Until then that model
 /// is annealed again, up to this often in a contest.
 pub const CLEAR_LEAD: f64 = 1.5;

@@ -139,6 +139,7 @@ pub mod layering {
         mixing: 0.0,
         footing: Footing::None,
         sediment_pace: 1.0,
+        salt_pace: 1.0,
     };
     /// Salt casts a shadow from this many of the Heaviside's widths inside it, so that the sediment on its top is lit.
     pub const INSIDE: f64 = 2.0;

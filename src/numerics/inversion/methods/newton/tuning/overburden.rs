@@ -86,6 +86,7 @@ pub mod trend {
         mixing: 0.0,
         footing: Footing::None,
         sediment_pace: 1.0,
+        salt_pace: 1.0,
     };
     /// The burial of the knee in wavelengths, and that at which a change ends, in knees.
     pub const KNEE: f64 = 3.3;
@@ -120,6 +121,7 @@ pub mod top {
         mixing: 0.0,
         footing: Footing::None,
         sediment_pace: 1.0,
+        salt_pace: 1.0,
     };
     pub const SETTLING: Recipe = Recipe {
         iterations: 25,
