@@ -7,7 +7,7 @@
 //! | `pruning` | The model without one of its bodies or holes |
 //! | `swelling` | Salt that is swollen where its boundary is unsure |
 //! | `flood` | Salt down to the base that a flood's image shows, and salt under that |
-//! | `edges` | Salt out through the sides and the bottom, and a mother layer |
+//! | `edges` | Salt out through the sides and the bottom, sides without salt, and a mother layer |
 //! | `outlines` | Salt across its gaps, with roots or leaning flanks, or without its thin or narrow parts |
 //! | `layering` | Sediment that is fitted node by node |
 //! | `splicing` | The model with one part of a rival |

@@ -1,6 +1,7 @@
 //! Each drawing on a small picture.
 
 use super::*;
+use crate::inversion::methods::newton::moves::edges::{clear_sides, open_sides};
 
 /// What a `change` makes of a picture, with cells of 100 m.
 fn redrawn(picture: &[&str], wavelength: f64, change: fn(&mut [bool], &Scales)) -> Vec<String> {
@@ -169,4 +170,26 @@ fn a_root_is_cut_off_at_the_base_beside_it_and_a_stock_stays() {
     let mut after = before;
     after[2..].fill("................##");
     assert_eq!(redrawn(&before, 200.0, uproot), after);
+}
+
+#[test]
+#[rustfmt::skip]
+fn a_side_takes_the_salt_or_the_sediment_from_further_in() {
+    let before = [
+        "..###.......##..",
+        "######.........#",
+        "##......########",
+    ];
+    let opened = [
+        "#####.......####",
+        "######.........#",
+        "##......########",
+    ];
+    let cleared = [
+        "..###.......##..",
+        "######..........",
+        "........########",
+    ];
+    assert_eq!(redrawn(&before, 100.0, |salt, scales| open_sides(salt, 3.0, scales)), opened);
+    assert_eq!(redrawn(&before, 100.0, |salt, scales| clear_sides(salt, 3.0, scales)), cleared);
 }
