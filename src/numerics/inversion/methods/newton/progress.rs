@@ -35,3 +35,25 @@ pub(super) fn share_done(stages: &[Stage], index: usize, reports: usize) -> f64 
     let of_stage = (reports as f64 / own.reports).tanh();
     (time(&stages[..index]) + own.time * of_stage) / time(stages)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::inversion::methods::newton::NewtonPls;
+    use crate::inversion::methods::newton::stages::stages;
+
+    #[test]
+    fn a_long_search_for_the_base_still_advances_and_never_passes_its_end() {
+        let settings = NewtonPls {
+            background_spacing: Some(900.0),
+            ..NewtonPls::default()
+        };
+        let stages = &stages(&[vec![3.0, 4.0]], &settings);
+        let is_base = |it: &Stage| it.row.purpose == Purpose::Base;
+        let base = stages.iter().position(is_base).unwrap();
+        let done = |reports| share_done(stages, base, reports);
+        assert!(done(1500) - done(1000) > 0.03);
+        assert_eq!(done(1_000_000), share_done(stages, base + 1, 0));
+        assert_eq!(share_done(stages, stages.len() - 1, 1_000_000), 1.0);
+    }
+}

@@ -17,7 +17,7 @@ pub(super) struct Contests<'a, 'b> {
     pub holder: Annealed,
     losers: Vec<Loser>,
     /// What the holder last gained from further fits alone.
-    own_gain: f64,
+    holder_gain: f64,
 }
 
 /// What the margins need of a model that lost.
@@ -37,7 +37,7 @@ impl<'a, 'b> Contests<'a, 'b> {
             annealer,
             holder,
             losers: Vec::new(),
-            own_gain: f64::INFINITY,
+            holder_gain: f64::INFINITY,
         };
         let (basin, scales, mut tried) = (annealer.basin, annealer.scales(), Vec::new());
         for _ in 0..MOST_ROUNDS {
@@ -91,13 +91,13 @@ impl<'a, 'b> Contests<'a, 'b> {
     fn challenge(&mut self, phi: &[f64], driver: &mut Driver<'_>) -> Result<(), Error> {
         let annealer = self.annealer;
         let start = redrawn_as(&self.holder, phi, annealer.basin, annealer.scales());
-        let (mut rival, mut its_gain) = annealer.anneal_rival(start, driver)?;
-        // Else either would win by its further steps.
+        let (mut rival, mut rival_gain) = annealer.anneal_rival(start, driver)?;
+        // The model behind catches up, or the other would win by having had more steps.
         for _ in 0..MOST_CATCHING_UP {
             let lead = self.holder.value - rival.value;
             let (behind, gain) = match lead > 0.0 {
-                true => (&mut self.holder, &mut self.own_gain),
-                false => (&mut rival, &mut its_gain),
+                true => (&mut self.holder, &mut self.holder_gain),
+                false => (&mut rival, &mut rival_gain),
             };
             if lead.abs() >= CLEAR_LEAD * *gain {
                 break;

@@ -132,7 +132,8 @@ fn deviations_by_illumination(objective: &Objective<'_>, model: &Model) -> Vec<f
 }
 
 /// The share of its contrast in velocity that salt at a node reflects with. Salt is light, so it has nearly the impedance of
-/// fast sediment, and then reflects only at an angle θ: 2 R ≈ δ ln (ρ v) + tan² θ δ ln v.
+/// fast sediment, and then reflects only at an angle θ: 2 R ≈ δ ln (ρ v) + tan² θ δ ln v. The angles vary, so the
+/// terms never cancel, and are added in squares.
 fn reflecting_share(materials: &Materials, node: usize) -> f64 {
     let sediment = materials.sediment[node];
     let of_velocity = (materials.salt_velocity / sediment).ln();

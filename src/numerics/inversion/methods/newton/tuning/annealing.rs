@@ -2,8 +2,8 @@
 
 use crate::inversion::methods::newton::relaxed::{Footing, Recipe, Window};
 
-/// A flat bed costs less than salt in its place, and a change along the beds far more. That price is stiff and so limits the
-/// steps, which would leave the salt creeping at its usual pace.
+/// A flat bed costs less than salt in its place, and a change along the beds far more. That last price curves so
+/// sharply that it sets the length of every step. So the salt gets a higher pace, or it would creep.
 pub const RECIPE: Recipe = Recipe {
     iterations: 40,
     stretches: true,

@@ -78,7 +78,7 @@ pub mod algorithm {
     /// noise variances.
     pub const WORTHWHILE_SHARE: f64 = 0.04;
     pub const WORTHWHILE_VARIANCES: f64 = 30.0;
-    /// The most rounds of contests for the base. Another follows one that changes this share of the salt.
+    /// The most rounds of contests for the base. Another follows one that changes this share of the salt, as in an annealing.
     pub const MOST_ROUNDS: usize = 4;
     pub const ROUND_CHANGE: f64 = 0.015;
     /// The search starts again if the misfit above the noise is over this share of the data's power. A smaller excess is
