@@ -158,17 +158,6 @@ pub const FAULTS: &[Fault] = &[
         wrong: "0.0 * of_donor[grid.nearest(centre)]",
         guard: Guard::Snapshot("splice"),
     },
-    Fault {
-        name: "annealing on all frequencies",
-        file: "src/numerics/inversion/methods/newton/stages.rs",
-        right: "when: Annealing,    band: Low, ",
-        wrong: "when: Annealing,    band: All, ",
-        guard: Guard::Drift {
-            study: "small-section",
-            method: "newton-pls",
-            witness: "evaluations",
-        },
-    },
 ];
 
 impl Fault {

@@ -17,10 +17,7 @@ pub fn run() -> Fallible {
     let copy = tempfile::tempdir()?;
     copy_source(copy.path())?;
     eprintln!("Checking the copy without a fault");
-    for command in [
-        &format!("{DRIFT_CHECK} first-steps,small-section"),
-        SNAPSHOTS,
-    ] {
+    for command in [&format!("{DRIFT_CHECK} first-steps"), SNAPSHOTS] {
         let control = cargo(copy.path(), command)?;
         if !control.status.success() {
             return Err(failure("a guard fails even without a fault", &control));

@@ -6,9 +6,14 @@ use crate::inversion::methods::newton::scales::Scales;
 use crate::inversion::methods::newton::space::ModelSpace;
 use crate::inversion::methods::tests::{GRID, problem};
 use crate::inversion::noise::Levels;
+use crate::model::Grid;
 
+/// Its cells are square, as the blurs go by a cell's longer side.
 const SCALES: Scales = Scales {
-    grid: GRID,
+    grid: Grid {
+        dz: GRID.dx,
+        ..GRID
+    },
     wavelength: 500.0,
     width: 50.0,
     spacing: 100.0,
@@ -22,7 +27,8 @@ fn a_haze_becomes_sediment_of_the_same_velocity_and_a_sheet_of_two_cells_stays()
         background_spacing: Some(600.0),
         ..NewtonPls::default()
     };
-    let problem = problem();
+    let mut problem = problem();
+    problem.grid = SCALES.grid;
     let space = ModelSpace::new(&problem, &settings).unwrap();
     let basin = &Basin::new(&space, &space.start(&settings), &[2.5]);
     let with = |haze: f64| {
