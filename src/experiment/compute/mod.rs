@@ -30,5 +30,5 @@ pub(super) use problem::{problem, simulate};
 pub(super) use setup::{OwnLoss, Positions, Recorded, Setup, StatedFit, Weighting, frequencies};
 pub(crate) use shot::ShotInTime;
 pub(super) use shot::shoot;
-pub(crate) use task::{Start, Task};
+pub(crate) use task::{StartingModel, Task};
 pub(super) use task::{reading_estimate, simulation_estimate};

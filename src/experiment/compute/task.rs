@@ -22,7 +22,7 @@ const LONGEST: f64 = 3e9;
 
 /// What a method's settings must suit.
 #[derive(PartialEq)]
-pub(crate) struct Start {
+pub(crate) struct StartingModel {
     pub background: Background,
     pub is_subcell: bool,
 }
@@ -42,7 +42,7 @@ impl Task {
         matches!(self, Self::Invert(_))
     }
 
-    pub fn validate(&self, grid: &Grid, start: &Start) -> Result<(), Invalid> {
+    pub fn validate(&self, grid: &Grid, start: &StartingModel) -> Result<(), Invalid> {
         match self {
             Self::Invert(method) => (method.validate(grid, &start.background))
                 .and(method.validate_floor(start.is_subcell)),

@@ -2,7 +2,7 @@
 
 use super::fragment::Fragment;
 use super::setup::check_wavelet;
-use crate::experiment::compute::{ModelSource, Setup, Start, TruthSource};
+use crate::experiment::compute::{ModelSource, Setup, StartingModel, TruthSource};
 use crate::experiment::{Error, TrueModel};
 use crate::inputs::ShapeSource;
 use crate::invalid;
@@ -25,7 +25,7 @@ pub(super) fn inspect(
     source: &ModelSource,
     places: &Places,
     setup: &Setup,
-) -> Result<(Start, Vec<String>), Error> {
+) -> Result<(StartingModel, Vec<String>), Error> {
     let (grid, place) = (&setup.grid, &places.entry);
     let at = |key, error| place.narrow(key).error(error);
     let stated = source
@@ -61,7 +61,7 @@ pub(super) fn inspect(
     let is_subcell = between_nodes.is_some();
     warnings.extend(sampling_warning(name, slowest, is_subcell, setup));
     warnings.extend(source.warnings());
-    let start = Start {
+    let start = StartingModel {
         background,
         is_subcell,
     };

@@ -9,7 +9,7 @@ use super::lists::{Seen, check_count, filled, read_name, read_seeds};
 use super::sweep::{self, Choice, RUNS};
 use super::{assumed, files, known};
 use crate::experiment::Error;
-use crate::experiment::compute::{ModelSource, Setup, Start, TruthSource};
+use crate::experiment::compute::{ModelSource, Setup, StartingModel, TruthSource};
 use crate::experiment::design::{ModelVariant, NamedModel, Swept};
 use crate::experiment::error::unknown;
 use crate::experiment::store::Recipe;
@@ -60,7 +60,7 @@ struct Statement {
 pub(super) struct Models {
     pub all: Vec<NamedModel>,
     /// The distinct starts, which each method must suit.
-    pub starts: Vec<Start>,
+    pub starts: Vec<StartingModel>,
 }
 
 pub(super) fn read(document: &Document, setup: &Arc<Setup>) -> Result<Models, Error> {

@@ -38,7 +38,8 @@ pub trait InversionMethod:
         Ok(())
     }
 
-    /// Checks that the settings suit a sea floor that waves meet between the nodes, or on them.
+    /// Checks that the settings suit a sea floor that waves meet between the nodes, or on them. It is apart from
+    /// [`validate`](Self::validate), whose arguments users' methods rely on.
     #[doc(hidden)]
     fn validate_floor(&self, _is_between_nodes: bool) -> Result<(), Invalid> {
         Ok(())

@@ -3,13 +3,13 @@
 
 use super::annealing;
 use super::cells::{average_cells, match_cells};
-use super::contests::{contest, contest_base, is_new, rivals_with_more_salt};
+use super::contests::{changed_little, contest, contest_base, is_new, rivals_with_more_salt};
 use super::driver::{Aim, Driver};
 use super::floor::Floor;
 use super::model::Model;
 use super::moves::{
     Drawing, Extent, Image, Margins, Sediment, flood_and_pick, nucleate, prune, redrawn,
-    refit_layering, share_that_differs, splice, swell, thick_salt,
+    refit_layering, splice, swell, thick_salt,
 };
 use super::overburden::{find_top, find_trend, refit_overburden};
 use super::scored::Scored;
@@ -133,8 +133,7 @@ fn hold_rounds(
         if !rivals.is_empty() {
             contest(best, rivals, driver, margins)?;
         }
-        let change = share_that_differs(&before, &best.model().phi, &best.scales());
-        if round > 0 && change < ROUND_CHANGE {
+        if round > 0 && changed_little(&before, &best.model().phi, &best.scales()) {
             return Ok(Stop::Converged);
         }
     }

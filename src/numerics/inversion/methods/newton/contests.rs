@@ -55,6 +55,11 @@ pub(super) fn is_new(
     is_new
 }
 
+/// Whether a round of contests changed too little of the salt for another to follow.
+pub(super) fn changed_little(before: &[f64], after: &[f64], scales: &Scales) -> bool {
+    share_that_differs(before, after, scales) < ROUND_CHANGE
+}
+
 /// Settles the `rivals`, and goes on from the best parts of them and of the model so far. The best rival is spliced first,
 /// so that a worse one cannot stand in for its salt. The history follows each rival's steps, and then counts the splices
 /// as one iteration. Returns why the last settling ended.

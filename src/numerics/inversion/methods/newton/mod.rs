@@ -83,7 +83,7 @@ impl InversionMethod for NewtonPls {
 
     fn validate_floor(&self, is_between_nodes: bool) -> Result<(), Invalid> {
         match self.find_floor && !is_between_nodes {
-            true => Err(floor::on_the_nodes()),
+            true => Err(floor::needs_subcell_waves()),
             false => Ok(()),
         }
     }

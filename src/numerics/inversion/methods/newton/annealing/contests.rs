@@ -3,13 +3,10 @@
 use super::annealer::{Annealed, Annealer};
 use super::rivals::{as_fast_as_salt, excess_of_velocity, redrawn_as};
 use crate::inversion::Error;
-use crate::inversion::methods::newton::contests::is_new;
+use crate::inversion::methods::newton::contests::{changed_little, is_new};
 use crate::inversion::methods::newton::driver::Driver;
-use crate::inversion::methods::newton::moves::{
-    Drawing, Margins, drawn, parts_that_differ, share_that_differs,
-};
+use crate::inversion::methods::newton::moves::{Drawing, Margins, drawn, parts_that_differ};
 use crate::inversion::methods::newton::settings::NewtonPls;
-use crate::inversion::methods::newton::tuning::algorithm::ROUND_CHANGE;
 use crate::inversion::methods::newton::tuning::annealing::*;
 
 pub(super) struct Contests<'a, 'b> {
@@ -62,7 +59,7 @@ impl<'a, 'b> Contests<'a, 'b> {
                     contests.challenge(&phi, driver)?;
                 }
             }
-            if share_that_differs(&before, &contests.holder.phi, scales) < ROUND_CHANGE {
+            if changed_little(&before, &contests.holder.phi, scales) {
                 break;
             }
         }
@@ -92,22 +89,11 @@ impl<'a, 'b> Contests<'a, 'b> {
         let annealer = self.annealer;
         let start = redrawn_as(&self.holder, phi, annealer.basin, annealer.scales());
         let (mut rival, mut rival_gain) = annealer.anneal_rival(start, driver)?;
-        // The model behind catches up, or the other would win by having had more steps.
-        for _ in 0..MOST_CATCHING_UP {
-            let lead = self.holder.value - rival.value;
-            let (behind, gain) = match lead > 0.0 {
-                true => (&mut self.holder, &mut self.holder_gain),
-                false => (&mut rival, &mut rival_gain),
-            };
-            if lead.abs() >= CLEAR_LEAD * *gain {
-                break;
-            }
-            let further = annealer.anneal(behind.model.clone(), driver)?;
-            *gain = behind.value - further.value;
-            if *gain > 0.0 {
-                *behind = further;
-            }
-        }
+        catch_up(
+            [&mut self.holder, &mut rival],
+            [&mut self.holder_gain, &mut rival_gain],
+            |behind| annealer.anneal(behind.model.clone(), driver),
+        )?;
         self.decide(rival, driver.settings);
         Ok(())
     }
@@ -120,4 +106,26 @@ impl<'a, 'b> Contests<'a, 'b> {
         let Annealed { phi, value, .. } = rival;
         self.losers.push(Loser { phi, value });
     }
+}
+
+/// Anneals whichever of two `models` is behind, or the other would win by having had more steps. The `gains` are what each last
+/// gained from further fits alone.
+pub(super) fn catch_up(
+    models: [&mut Annealed; 2],
+    gains: [&mut f64; 2],
+    mut anneal: impl FnMut(&Annealed) -> Result<Annealed, Error>,
+) -> Result<(), Error> {
+    for _ in 0..MOST_CATCHING_UP {
+        let lead = models[0].value - models[1].value;
+        let behind = usize::from(lead <= 0.0);
+        if lead.abs() >= CLEAR_LEAD * *gains[behind] {
+            break;
+        }
+        let further = anneal(models[behind])?;
+        *gains[behind] = models[behind].value - further.value;
+        if *gains[behind] > 0.0 {
+            *models[behind] = further;
+        }
+    }
+    Ok(())
 }

@@ -1,5 +1,6 @@
-use super::annealer::price_factor;
+use super::annealer::{Annealed, price_factor};
 use super::bodies::without_haze;
+use super::contests::catch_up;
 use crate::inversion::methods::newton::NewtonPls;
 use crate::inversion::methods::newton::relaxed::{Basin, Relaxed};
 use crate::inversion::methods::newton::scales::Scales;
@@ -62,4 +63,47 @@ fn prices_are_raised_to_the_setting_on_a_small_survey_alone() {
     assert!((factor(30.0, 800, 1.0) - 10.0).abs() < 1e-12);
     assert!((factor(15.0, 3200, 4.0) - 5.0).abs() < 1e-12);
     assert_eq!(factor(30.0, 100_000, 1.0), 1.0);
+}
+
+/// The values of two models after catching up, if each annealing halves the way to the `minima`, and how many annealings that took.
+fn caught_up(values: [f64; 2], minima: [f64; 2], mut gains: [f64; 2]) -> ([f64; 2], usize) {
+    // A model's `phi` holds its minimum.
+    let model = |value: f64, minimum: f64| Annealed {
+        model: Relaxed {
+            sediment: Vec::new(),
+            salt: Vec::new(),
+        },
+        phi: vec![minimum],
+        value,
+    };
+    let (mut models, mut count) = ([0, 1].map(|it| model(values[it], minima[it])), 0);
+    let anneal = |behind: &Annealed| {
+        count += 1;
+        Ok(model(0.5 * (behind.value + behind.phi[0]), behind.phi[0]))
+    };
+    catch_up(models.each_mut(), gains.each_mut(), anneal).unwrap();
+    (models.map(|it| it.value), count)
+}
+
+#[test]
+fn the_model_behind_catches_up_until_the_lead_is_clear() {
+    // A rival that is still falling overtakes, and the holder then shows that it has nothing left to gain.
+    assert_eq!(
+        caught_up([10.0, 14.0], [10.0, 2.0], [f64::INFINITY, 12.0]),
+        ([10.0, 8.0], 2)
+    );
+    // A rival that led only by its further steps loses that lead.
+    assert_eq!(
+        caught_up([10.0, 9.0], [2.0, 9.0], [f64::INFINITY, 0.0]),
+        ([6.0, 9.0], 1)
+    );
+    assert_eq!(
+        caught_up([10.0, 14.0], [2.0, 2.0], [f64::INFINITY, 2.0]),
+        ([10.0, 14.0], 0)
+    );
+    // An annealing that ends higher is not kept.
+    assert_eq!(
+        caught_up([10.0, 11.0], [10.0, 15.0], [0.0, 1.0]),
+        ([10.0, 11.0], 1)
+    );
 }

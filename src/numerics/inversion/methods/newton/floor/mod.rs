@@ -32,7 +32,9 @@ pub(super) struct Floor {
 
 impl Floor {
     pub fn stated(problem: &Problem) -> Result<Self, Invalid> {
-        let points = problem.floor_between_nodes().ok_or_else(on_the_nodes)?;
+        let points = problem
+            .floor_between_nodes()
+            .ok_or_else(needs_subcell_waves)?;
         Ok(Self {
             depths: points.into_iter().map(|it| it.1).collect(),
             contrast: 1.0,
@@ -54,7 +56,7 @@ impl Floor {
 }
 
 /// The error for a floor that cannot be sought.
-pub(super) fn on_the_nodes() -> Invalid {
+pub(super) fn needs_subcell_waves() -> Invalid {
     let reason = "needs waves that meet a sea floor between the nodes: a model with water, and `free_surface` or `subcell`";
     Invalid::new("find_floor", reason)
 }

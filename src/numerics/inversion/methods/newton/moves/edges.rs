@@ -51,3 +51,31 @@ pub(super) fn add_mother_layer(salt: &mut [bool], share: &[f64], scales: &Scales
         *is_salt |= node / nx >= tops[node % nx];
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::inversion::methods::newton::moves::masks::pictures::redrawn;
+
+    #[test]
+    #[rustfmt::skip]
+    fn a_side_takes_the_salt_or_the_sediment_from_further_in() {
+        let before = [
+            "..###.......##..",
+            "######.........#",
+            "##......########",
+        ];
+        let opened = [
+            "#####.......####",
+            "######.........#",
+            "##......########",
+        ];
+        let cleared = [
+            "..###.......##..",
+            "######..........",
+            "........########",
+        ];
+        assert_eq!(redrawn(&before, 100.0, |salt, scales| open_sides(salt, 3.0, scales)), opened);
+        assert_eq!(redrawn(&before, 100.0, |salt, scales| clear_sides(salt, 3.0, scales)), cleared);
+    }
+}

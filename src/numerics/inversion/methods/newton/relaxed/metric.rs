@@ -54,16 +54,16 @@ impl Metric {
             }
         }
 
-        let averaged = basin.mean_nearby(|node| of_nodes[node], &vec![1.0; nodes], AVERAGING);
-        let curvature = |node: usize| averaged[node];
-        let mut sorted = Vec::from_iter((0..nodes).filter(|&it| basin.free[it]).map(curvature));
+        let curvatures = basin.mean_nearby(|node| of_nodes[node], &vec![1.0; nodes], AVERAGING);
+        let free = (0..nodes).filter(|&node| basin.free[node]);
+        let mut sorted = Vec::from_iter(free.map(|node| curvatures[node]));
         sorted.sort_unstable_by(f64::total_cmp);
         let bright = sorted
             .get((BRIGHT * sorted.len() as f64) as usize)
             .copied()
             .unwrap_or(0.0);
         let root = |node: usize| match basin.free[node] && bright.is_normal() {
-            true => ((curvature(node) / bright + DARKEST).powf(-TEMPERING) / bright).sqrt(),
+            true => ((curvatures[node] / bright + DARKEST).powf(-TEMPERING) / bright).sqrt(),
             false => 0.0,
         };
         let of_salt = |node: usize| {

@@ -96,7 +96,7 @@ pub mod edges {
     /// That margin is at most one of this many equal parts of the width.
     pub const SIDE: f64 = 1.5;
     pub const WIDEST_PART: usize = 4;
-    /// An annealing, which can erode a wrong flood again, tries this many, and clears as many of salt.
+    /// The same for the rivals of an annealing, which can erode a wrong flood again. Another rival clears the salt from that far.
     pub const FAR_SIDE: f64 = 3.0;
     /// Likewise for the bottom, and the depth.
     pub const BOTTOM: f64 = 0.7;

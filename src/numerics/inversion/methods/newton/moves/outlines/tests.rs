@@ -1,29 +1,7 @@
 //! Each drawing on a small picture.
 
 use super::*;
-use crate::inversion::methods::newton::moves::edges::{clear_sides, open_sides};
-
-/// What a `change` makes of a picture, with cells of 100 m.
-fn redrawn(picture: &[&str], wavelength: f64, change: fn(&mut [bool], &Scales)) -> Vec<String> {
-    let grid = Grid {
-        nx: picture[0].len(),
-        nz: picture.len(),
-        dx: 100.0,
-        dz: 100.0,
-    };
-    let scales = Scales {
-        grid,
-        wavelength,
-        width: 100.0,
-        spacing: 200.0,
-        slack: 0.0,
-        is_final: false,
-    };
-    let mut salt = Vec::from_iter(picture.concat().chars().map(|it| it == '#'));
-    change(&mut salt, &scales);
-    let row = |row: &[bool]| row.iter().map(|&it| if it { '#' } else { '.' }).collect();
-    salt.chunks(grid.nx).map(row).collect()
-}
+use crate::inversion::methods::newton::moves::masks::pictures::redrawn;
 
 #[test]
 #[rustfmt::skip]
@@ -170,26 +148,4 @@ fn a_root_is_cut_off_at_the_base_beside_it_and_a_stock_stays() {
     let mut after = before;
     after[2..].fill("................##");
     assert_eq!(redrawn(&before, 200.0, uproot), after);
-}
-
-#[test]
-#[rustfmt::skip]
-fn a_side_takes_the_salt_or_the_sediment_from_further_in() {
-    let before = [
-        "..###.......##..",
-        "######.........#",
-        "##......########",
-    ];
-    let opened = [
-        "#####.......####",
-        "######.........#",
-        "##......########",
-    ];
-    let cleared = [
-        "..###.......##..",
-        "######..........",
-        "........########",
-    ];
-    assert_eq!(redrawn(&before, 100.0, |salt, scales| open_sides(salt, 3.0, scales)), opened);
-    assert_eq!(redrawn(&before, 100.0, |salt, scales| clear_sides(salt, 3.0, scales)), cleared);
 }
