@@ -269,7 +269,7 @@ pub mod probability {
     pub const FURTHEST_UNDER_SALT: f64 = 0.25;
     /// A margin of this many effective variances gives odds of e to 1. Errors of the model, and not the
     /// noise, decide close contests.
-    pub const TEMPERATURE: f64 = 45.0;
+    pub const TEMPERATURE: f64 = 35.0;
     /// The length over which both kinds of doubt spread, in wavelengths.
     pub const SPREAD: f64 = 0.12;
     /// An unexplained misfit or a contested area leaves a doubt of up to this. Where either begins to draw a warning, that is
@@ -290,12 +290,12 @@ pub mod warnings {
     /// Doubt within this many cells of the boundary is its blur, and no cause for a warning.
     pub const BEYOND_CELLS: f64 = 1.5;
     /// The most doubt beyond that, as a share of the salt's area, that goes without a warning, and the most of it that
-    /// rivals may cause. Tuning runs over an IoU of 0.95 had up to 0.02 of the latter, and those that lost a mother layer over 0.08.
+    /// rivals may cause. Tuning runs over an IoU of 0.95 had up to 0.035 of the latter, and one that lost its mother layer 0.29.
     pub const MOST_DOUBT: f64 = 0.15;
     pub const MOST_CONTESTED: f64 = 0.05;
     /// A change of the salt's velocity is suggested if it is over this share of that velocity, and over
-    /// this many standard deviations.
-    pub const VELOCITY_SHARE: f64 = 0.015;
+    /// this many standard deviations. Other errors, such as a wrong background, ask for up to 2.3% too.
+    pub const VELOCITY_SHARE: f64 = 0.025;
     pub const VELOCITY_DEVIATIONS: f64 = 4.0;
     /// The damping of the step that measures that change: the matrix's rounding.
     pub const TRACE_OF_DAMPING: f64 = 1e-6;
