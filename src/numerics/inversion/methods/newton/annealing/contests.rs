@@ -89,11 +89,17 @@ impl<'a, 'b> Contests<'a, 'b> {
         let annealer = self.annealer;
         let start = redrawn_as(&self.holder, phi, annealer.basin, annealer.scales());
         let (mut rival, mut rival_gain) = annealer.anneal_rival(start, driver)?;
-        catch_up(
-            [&mut self.holder, &mut rival],
-            [&mut self.holder_gain, &mut rival_gain],
-            |behind| annealer.anneal(behind.model.clone(), driver),
-        )?;
+        let holder = Contender {
+            annealed: &mut self.holder,
+            gain: &mut self.holder_gain,
+        };
+        let challenger = Contender {
+            annealed: &mut rival,
+            gain: &mut rival_gain,
+        };
+        catch_up(holder, challenger, |behind| {
+            annealer.anneal(behind.model.clone(), driver)
+        })?;
         self.decide(rival, driver.settings);
         Ok(())
     }
@@ -108,23 +114,32 @@ impl<'a, 'b> Contests<'a, 'b> {
     }
 }
 
-/// Anneals whichever of two `models` is behind, or the other would win by having had more steps. The `gains` are what each last
-/// gained from further fits alone.
-pub(super) fn catch_up(
-    models: [&mut Annealed; 2],
-    gains: [&mut f64; 2],
+pub(super) struct Contender<'a> {
+    pub annealed: &'a mut Annealed,
+    /// What it last gained from further fits alone.
+    pub gain: &'a mut f64,
+}
+
+/// Anneals whichever of the two is behind, or the other would win by having had more steps.
+pub(super) fn catch_up<'a>(
+    mut holder: Contender<'a>,
+    mut challenger: Contender<'a>,
     mut anneal: impl FnMut(&Annealed) -> Result<Annealed, Error>,
 ) -> Result<(), Error> {
     for _ in 0..MOST_CATCHING_UP {
-        let lead = models[0].value - models[1].value;
-        let behind = usize::from(lead <= 0.0);
-        if lead.abs() >= CLEAR_LEAD * *gains[behind] {
+        let lead = challenger.annealed.value - holder.annealed.value;
+        let behind = if lead >= 0.0 {
+            &mut challenger
+        } else {
+            &mut holder
+        };
+        if lead.abs() >= CLEAR_LEAD * *behind.gain {
             break;
         }
-        let further = anneal(models[behind])?;
-        *gains[behind] = models[behind].value - further.value;
-        if *gains[behind] > 0.0 {
-            *models[behind] = further;
+        let further = anneal(behind.annealed)?;
+        *behind.gain = behind.annealed.value - further.value;
+        if *behind.gain > 0.0 {
+            *behind.annealed = further;
         }
     }
     Ok(())

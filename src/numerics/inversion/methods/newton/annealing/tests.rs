@@ -1,6 +1,6 @@
 use super::annealer::{Annealed, price_factor};
 use super::bodies::without_haze;
-use super::contests::catch_up;
+use super::contests::{Contender, catch_up};
 use crate::inversion::methods::newton::NewtonPls;
 use crate::inversion::methods::newton::relaxed::{Basin, Relaxed};
 use crate::inversion::methods::newton::scales::Scales;
@@ -81,7 +81,9 @@ fn caught_up(values: [f64; 2], minima: [f64; 2], mut gains: [f64; 2]) -> ([f64; 
         count += 1;
         Ok(model(0.5 * (behind.value + behind.phi[0]), behind.phi[0]))
     };
-    catch_up(models.each_mut(), gains.each_mut(), anneal).unwrap();
+    let pairs = models.iter_mut().zip(&mut gains);
+    let mut both = pairs.map(|(annealed, gain)| Contender { annealed, gain });
+    catch_up(both.next().unwrap(), both.next().unwrap(), anneal).unwrap();
     (models.map(|it| it.value), count)
 }
 

@@ -55,7 +55,7 @@ pub(super) fn add_mother_layer(salt: &mut [bool], share: &[f64], scales: &Scales
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::inversion::methods::newton::moves::masks::pictures::redrawn;
+    use crate::inversion::methods::newton::moves::pictures::picture_after;
 
     #[test]
     #[rustfmt::skip]
@@ -75,7 +75,7 @@ mod tests {
             "######..........",
             "........########",
         ];
-        assert_eq!(redrawn(&before, 100.0, |salt, scales| open_sides(salt, 3.0, scales)), opened);
-        assert_eq!(redrawn(&before, 100.0, |salt, scales| clear_sides(salt, 3.0, scales)), cleared);
+        assert_eq!(picture_after(&before, 100.0, |salt, scales| open_sides(salt, 3.0, scales)), opened);
+        assert_eq!(picture_after(&before, 100.0, |salt, scales| clear_sides(salt, 3.0, scales)), cleared);
     }
 }

@@ -22,6 +22,8 @@ mod masks;
 mod nucleation;
 mod outlines;
 mod pick;
+#[cfg(test)]
+mod pictures;
 mod pruning;
 mod redrawing;
 mod splicing;

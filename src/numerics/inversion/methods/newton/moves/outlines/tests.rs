@@ -1,7 +1,7 @@
 //! Each drawing on a small picture.
 
 use super::*;
-use crate::inversion::methods::newton::moves::masks::pictures::redrawn;
+use crate::inversion::methods::newton::moves::pictures::picture_after;
 
 #[test]
 #[rustfmt::skip]
@@ -14,7 +14,7 @@ fn only_a_short_gap_under_salt_is_bridged() {
         "##..###########",
         "##########....#",
     ];
-    assert_eq!(redrawn(&before, 200.0, bridge), after);
+    assert_eq!(picture_after(&before, 200.0, bridge), after);
 }
 
 #[test]
@@ -38,7 +38,7 @@ fn a_wall_leans_outward_and_a_flank_under_an_overhang_does_not() {
         "#####.....##.......",
         "...................",
     ];
-    assert_eq!(redrawn(&before, 200.0, lean_to_the_right), after);
+    assert_eq!(picture_after(&before, 200.0, lean_to_the_right), after);
 }
 
 #[test]
@@ -56,7 +56,7 @@ fn a_stock_keeps_its_root_and_loses_a_thin_bed_and_the_mother_layer() {
     ];
     let mut after = ["..#####......."; 8];
     after[0] = "..............";
-    assert_eq!(redrawn(&before, 500.0, keep_thick), after);
+    assert_eq!(picture_after(&before, 500.0, keep_thick), after);
 }
 
 #[test]
@@ -76,7 +76,7 @@ fn a_notch_under_salt_is_closed_but_no_valley_in_its_top_and_no_gap_between_bodi
     ];
     let mut after = before;
     after[2..4].fill("############");
-    assert_eq!(redrawn(&before, 400.0, close), after);
+    assert_eq!(picture_after(&before, 400.0, close), after);
 }
 
 #[test]
@@ -92,7 +92,7 @@ fn a_narrow_blob_is_trimmed_and_a_narrow_top_is_not() {
     ];
     let mut after = before;
     after[3..5].fill("............");
-    assert_eq!(redrawn(&before, 200.0, trim), after);
+    assert_eq!(picture_after(&before, 200.0, trim), after);
 }
 
 #[test]
@@ -114,7 +114,7 @@ fn a_keel_gets_a_root_and_a_flat_base_does_not() {
         "..###............",
         "..###............",
     ];
-    assert_eq!(redrawn(&before, 250.0, root), after);
+    assert_eq!(picture_after(&before, 250.0, root), after);
 }
 
 #[test]
@@ -132,7 +132,7 @@ fn a_thin_sheet_stays_if_it_is_the_first_body() {
     ];
     let mut after = [".........."; 8];
     after[1] = before[1];
-    assert_eq!(redrawn(&before, 500.0, keep_first_and_thick), after);
+    assert_eq!(picture_after(&before, 500.0, keep_first_and_thick), after);
 }
 
 #[test]
@@ -147,5 +147,5 @@ fn a_root_is_cut_off_at_the_base_beside_it_and_a_stock_stays() {
     ];
     let mut after = before;
     after[2..].fill("................##");
-    assert_eq!(redrawn(&before, 200.0, uproot), after);
+    assert_eq!(picture_after(&before, 200.0, uproot), after);
 }
