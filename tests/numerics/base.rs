@@ -55,7 +55,7 @@ fn find_base_follows_the_background_unless_it_is_stated() {
     let seeded = run("background_spacing: 700, without: [PickTop]");
     assert_eq!(
         (sought.bands.len(), seeded.bands.len()),
-        (6, known.bands.len() + 1)
+        (seeded.bands.len() + 6, known.bands.len() + 1)
     );
     assert!(run("find_base: false") == known);
     assert!(run("background_spacing: 700, find_base: true") == sought);
@@ -67,6 +67,25 @@ fn find_base_follows_the_background_unless_it_is_stated() {
     let background = problem.background.velocity(&problem.grid);
     let mut pairs = flooded.velocity.iter().zip(background);
     assert!(pairs.all(|(&found, known)| found == known || found == 4500.0));
+}
+
+#[test]
+fn seeds_are_tried_beside_a_picked_top_unless_the_surface_is_free() {
+    let mut problem = problem();
+    let run = |problem: &Problem, without: &str| {
+        let settings = format!("background_spacing: 700, iterations: 1, without: [{without}]");
+        invert(problem, &settings).bands
+    };
+    let [both, mut seeded] = ["", "PickTop"].map(|it| run(&problem, it));
+    let end_of_seeds = seeded.pop().unwrap();
+    assert!(both.starts_with(&seeded));
+    assert!(both[both.len() - 2..].contains(&end_of_seeds));
+    // The other search owes nothing to the seeds.
+    let picked = run(&problem, "Nucleate");
+    assert_eq!(both[seeded.len()..][..2], picked[..2]);
+
+    problem.physics.free_surface = true;
+    assert_eq!(run(&problem, "").len(), 6);
 }
 
 #[test]
@@ -132,7 +151,7 @@ fn the_stages_that_find_the_base_count_their_steps_and_say_why_they_ended() {
 fn a_contest_stops_as_soon_as_the_observer_says_so() {
     let (problem, text) = (
         problem(),
-        "NewtonPls(background_spacing: 700, iterations: 2)",
+        "NewtonPls(background_spacing: 700, iterations: 2, without: [Nucleate])",
     );
     let saved = checkpoints(&problem, text);
     let [(_, trend), (first, before), (last, _), _, _] = &saved[..] else {

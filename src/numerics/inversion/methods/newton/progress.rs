@@ -48,7 +48,7 @@ mod tests {
             background_spacing: Some(900.0),
             ..NewtonPls::default()
         };
-        let stages = &stages(&[vec![3.0, 4.0]], &settings);
+        let stages = &stages(&[vec![3.0, 4.0]], &[settings]);
         let is_base = |it: &Stage| it.row.purpose == Purpose::Base;
         let base = stages.iter().position(is_base).unwrap();
         let done = |reports| share_done(stages, base, reports);

@@ -1,4 +1,4 @@
-//! A whole run: the loop over the stages, with its progress and its checkpoints.
+//! A whole run: the loop over the stages, with its progress and its checkpoints, and the choice between its searches.
 
 use std::sync::Arc;
 
@@ -31,32 +31,32 @@ use crate::optimize::{Observer, scan_and_bisect};
 
 /// What all stages of a run share.
 struct Run<'a> {
-    settings: &'a NewtonPls,
+    searches: &'a [NewtonPls],
     space: &'a ModelSpace<'a>,
     plan: Arc<Plan>,
 }
 
-/// What a finished stage leaves beside its state, for the appraisal after the last one.
-struct Finished<'a> {
-    objective: Objective<'a>,
+/// What a finished stage leaves beside its state and its objective, for the appraisal after the last one.
+#[derive(Default)]
+pub(super) struct Finished {
     fitted: Option<Model>,
     skipped: Option<Warning>,
     outliers: usize,
 }
 
-/// Runs the stages that are left. Each but the last leaves a checkpoint.
+/// Runs the stages that are left. Each leaves a checkpoint, unless it ends its search.
 pub(super) fn invert(settings: &NewtonPls, mut schedule: Schedule<'_>) -> Result<Outcome, Error> {
     let problem = schedule.problem();
     let run = Run {
-        settings,
+        searches: &settings.searches(&problem.physics),
         plan: misfit::plan_for(problem, Reading::Sharp)?,
         space: &ModelSpace::new(problem, settings)?,
     };
-    let stages = stages(&problem.bands, settings);
-    let (mut state, mut checkpoint) = run.resume(schedule.take_checkpoint(), &stages[0])?;
+    let stages = stages(&problem.bands, run.searches);
+    let (mut states, mut checkpoint) = run.resume(schedule.take_checkpoint(), &stages[0])?;
     // Release 0.1.0 had more stages before the contests.
-    let done = checkpoint.bands.len().min(stages.len() - 1);
-    let mut plan = run.plan_under_floor(&state);
+    let done = checkpoint.bands.len().min(stages.len() - states.len());
+    let (mut plan, mut ends) = (run.plan_under_floor(&states[0]), Vec::new());
     for (index, stage) in stages.iter().enumerate().skip(done) {
         let mut reports = 0;
         let observer = &mut |misfit| {
@@ -64,44 +64,71 @@ pub(super) fn invert(settings: &NewtonPls, mut schedule: Schedule<'_>) -> Result
             let done = share_done(&stages, index, reports);
             schedule.tell(Event::Iteration { done, misfit })
         };
-        let finished = run.stage((stage, &plan), &mut state, &mut checkpoint, observer)?;
+        let state = &mut states[stage.search];
+        let (objective, finished) = run.stage((stage, &plan), state, &mut checkpoint, observer)?;
         if matches!(stage.row.purpose, Purpose::Floor | Purpose::FloorAgain) {
-            plan = run.plan_under_floor(&state);
+            plan = run.plan_under_floor(state);
+        }
+        if stage.is_last() {
+            ends.push((state.clone(), finished));
+        } else {
+            State::write(&mut states, &mut checkpoint);
+            schedule.save(&checkpoint)?;
         }
         if index + 1 == stages.len() {
-            let mut outcome = appraise(
-                &finished.objective,
-                &state,
-                finished.fitted.as_ref(),
-                checkpoint,
-                finished.skipped,
-            );
-            finished.objective.misfit().check_loss()?;
-            (state.floor).inspect(|it| it.report(problem, &mut outcome));
-            let traces = finished.outliers;
-            (outcome.warnings).extend((traces > 0).then_some(Warning::Outliers { traces }));
-            return Ok(outcome);
+            return conclude(&objective, ends, checkpoint);
         }
-        state.write(&mut checkpoint);
-        schedule.save(&checkpoint)?;
     }
     Err(foreign().into())
 }
 
-/// The model in a checkpoint.
+/// The outcome of the search whose end fits the data best. Its last stage becomes the last of the history.
+pub(super) fn conclude(
+    objective: &Objective<'_>,
+    mut ends: Vec<(State, Finished)>,
+    mut checkpoint: Checkpoint,
+) -> Result<Outcome, Error> {
+    // The priors are left out, as the searches describe their sediment by different unknowns.
+    let misfit = |search: usize| {
+        let (state, finished) = &ends[search];
+        let blend = objective.blend(finished.fitted.as_ref().unwrap_or(&state.model));
+        objective.misfit().value_in(blend.medium())
+    };
+    let best = (0..ends.len()).min_by(|&a, &b| misfit(a).total_cmp(&misfit(b)));
+    let best = best.ok_or_else(foreign)?;
+    let last = checkpoint.bands.len() - 1;
+    checkpoint.bands.swap(last + 1 - ends.len() + best, last);
+
+    let (state, finished) = ends.swap_remove(best);
+    let fitted = finished.fitted.as_ref();
+    let mut outcome = appraise(objective, &state, fitted, checkpoint, finished.skipped);
+    objective.misfit().check_loss()?;
+    (state.floor).inspect(|it| it.report(objective.space.problem, &mut outcome));
+    let traces = finished.outliers;
+    (outcome.warnings).extend((traces > 0).then_some(Warning::Outliers { traces }));
+    Ok(outcome)
+}
+
+/// The model in a checkpoint: that of the latest search which has salt.
 pub(super) fn interim(
     settings: &NewtonPls,
     problem: &Problem,
     checkpoint: &Checkpoint,
 ) -> Option<Outcome> {
     let space = ModelSpace::new(problem, settings).ok()?;
-    let mut state = first_state(settings, &space).ok()?;
-    state.read(checkpoint).ok()?;
+    let mut states = first_states(&settings.searches(&problem.physics), &space).ok()?;
+    State::read(&mut states, checkpoint).ok()?;
+    let latest = states.iter().rposition(|it| it.model.has_salt());
+    let model = states.swap_remove(latest.unwrap_or(0)).model;
     Some(
         space
-            .materials(&state.model)
-            .outcome(state.model.phi, checkpoint.clone()),
+            .materials(&model)
+            .outcome(model.phi, checkpoint.clone()),
     )
+}
+
+fn first_states(searches: &[NewtonPls], space: &ModelSpace<'_>) -> Result<Vec<State>, Invalid> {
+    searches.iter().map(|it| first_state(it, space)).collect()
 }
 
 fn first_state(settings: &NewtonPls, space: &ModelSpace<'_>) -> Result<State, Invalid> {
@@ -119,26 +146,27 @@ fn first_state(settings: &NewtonPls, space: &ModelSpace<'_>) -> Result<State, In
 }
 
 impl<'a> Run<'a> {
-    /// The state to go on from: that of the checkpoint, or else the start.
+    /// The states to go on from: those of the checkpoint, or else the start.
     fn resume(
         &self,
         from: Option<Checkpoint>,
         first: &Stage,
-    ) -> Result<(State, Checkpoint), Invalid> {
-        let (settings, problem) = (self.settings, self.space.problem);
-        let mut state = first_state(settings, self.space)?;
+    ) -> Result<(Vec<State>, Checkpoint), Invalid> {
+        let (settings, problem) = (&self.searches[0], self.space.problem);
+        let mut states = first_states(self.searches, self.space)?;
         if let Some(checkpoint) = from {
-            state.read(&checkpoint)?;
-            return Ok((state, checkpoint));
+            State::read(&mut states, &checkpoint)?;
+            return Ok((states, checkpoint));
         }
         let mut checkpoint = Checkpoint::default();
-        if let Some(slope) = &mut state.model.slope {
+        if settings.find_slope {
             let mut misfit = Misfit::with_plan(problem, &self.plan, &first.frequencies)?;
-            *slope = first_slope(problem, &mut misfit, settings.slope_range)?;
+            let slope = first_slope(problem, &mut misfit, settings.slope_range)?;
+            (states.iter_mut()).for_each(|it| it.model.slope = Some(slope));
             misfit.check_loss()?;
             checkpoint.evaluations = misfit.evaluations();
         }
-        Ok((state, checkpoint))
+        Ok((states, checkpoint))
     }
 
     fn plan_under_floor(&self, state: &State) -> Arc<Plan> {
@@ -154,8 +182,9 @@ impl<'a> Run<'a> {
         state: &mut State,
         checkpoint: &mut Checkpoint,
         observer: Observer<'_>,
-    ) -> Result<Finished<'a>, Error> {
+    ) -> Result<(Objective<'a>, Finished), Error> {
         let (space, problem) = (self.space, self.space.problem);
+        let settings = &self.searches[stage.search];
         let sediment = space.materials(&state.model).sediment;
         let mean_velocity = sediment.iter().sum::<f64>() / sediment.len() as f64;
         let scales = stage.scales(problem.grid, mean_velocity);
@@ -170,11 +199,11 @@ impl<'a> Run<'a> {
         }
 
         let model = (state.model).with_phi(scales.reinitialised(state.model.phi.clone()));
-        let perimeter = self.settings.perimeter * stage.row.perimeter;
+        let perimeter = settings.perimeter * stage.row.perimeter;
         let objective = Objective::new(weighted.misfit, space, scales, perimeter, &model)
             .under(stage.row.rules);
         let best = Scored::new(objective.clone(), model);
-        let mut driver = Driver::new(self.settings, Log::new(observer));
+        let mut driver = Driver::new(settings, Log::new(observer));
         driver.log.record(&best)?;
         if stage.is_first && tolerates_rounding(stage, &objective.noise, &objective.misfit()) {
             objective.misfit().allow_single_precision();
@@ -208,12 +237,12 @@ impl<'a> Run<'a> {
         (checkpoint.bands).push(BandLog::new(frequencies, driver.log.misfits, stop));
         checkpoint.evaluations +=
             objective.misfit().evaluations() + other.map_or(0, |it| it.evaluations());
-        Ok(Finished {
-            objective,
+        let finished = Finished {
             fitted,
             skipped: warning,
             outliers: weighted.outliers,
-        })
+        };
+        Ok((objective, finished))
     }
 }
 

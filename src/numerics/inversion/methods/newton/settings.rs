@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::tuning::space::MOST_BACKGROUND_RBFS;
+use crate::helmholtz::Physics;
 use crate::invalid::{self, Invalid};
 use crate::inversion::methods::{fwi, joint_pls};
 use crate::levelset::Lattice;
@@ -46,7 +47,7 @@ pub struct NewtonPls {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Move {
-    /// Seeds new bodies and holes. Without it, salt grows only from a starting body.
+    /// Seeds new bodies and holes. Without it, salt grows only from a starting body or a picked top.
     Nucleate,
     /// Removes bodies and holes.
     Prune,
@@ -72,7 +73,7 @@ pub enum Move {
     Cells,
     /// Scans for the sediment's trend with burial.
     Trend,
-    /// Fits the overburden over growing offsets, and picks and floods the top of the salt. Without it, seeds come first.
+    /// Fits the overburden over growing offsets, and picks and floods the top of the salt. Without it, salt grows from seeds alone.
     PickTop,
     /// Picks a second base in a flood's image, along fainter reflections.
     FaintBase,
@@ -108,6 +109,17 @@ impl Default for NewtonPls {
 }
 
 impl NewtonPls {
+    /// The settings of each search that a run makes. Seeds and a picked top each find salt that the other misses, so where
+    /// both can, both do. Under a free surface seeds seldom take at the right depth, and a floor is sought only once.
+    pub(super) fn searches(&self, physics: &Physics) -> Vec<Self> {
+        let suits_seeds = self.allows(Move::Nucleate) && !physics.free_surface && !self.find_floor;
+        let from_seeds = (self.picks_top() && suits_seeds).then(|| Self {
+            without: [&self.without[..], &[Move::PickTop]].concat(),
+            ..self.clone()
+        });
+        from_seeds.into_iter().chain([self.clone()]).collect()
+    }
+
     pub(super) fn finds_base(&self) -> bool {
         self.find_base.unwrap_or(self.background_spacing.is_some())
     }

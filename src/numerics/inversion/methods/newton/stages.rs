@@ -105,6 +105,8 @@ enum Rbfs {
 #[derive(Debug, Clone)]
 pub(super) struct Stage {
     pub row: Row,
+    /// Which of the run's [searches](NewtonPls::searches) it belongs to.
+    pub search: usize,
     /// Those that span the range come first, as the Gauss-Newton matrix samples the first few.
     pub frequencies: Vec<f64>,
     /// Those that take turns with them, if any do.
@@ -117,8 +119,16 @@ pub(super) struct Stage {
     slack: f64,
 }
 
-/// The stages for the frequencies of all `bands`.
-pub(super) fn stages(bands: &[Vec<f64>], settings: &NewtonPls) -> Vec<Stage> {
+/// The stages for the frequencies of all `bands`, search after search. The last stage of each waits until the end, as a
+/// checkpoint does not hold all that it leaves.
+pub(super) fn stages(bands: &[Vec<f64>], searches: &[NewtonPls]) -> Vec<Stage> {
+    let own = |(search, settings)| stages_of_search(bands, settings, search);
+    let mut stages = Vec::from_iter(searches.iter().enumerate().flat_map(own));
+    stages.sort_by_key(Stage::is_last);
+    stages
+}
+
+fn stages_of_search(bands: &[Vec<f64>], settings: &NewtonPls, search: usize) -> Vec<Stage> {
     let mut all = bands.concat();
     all.sort_by(f64::total_cmp);
     all.dedup();
@@ -137,6 +147,7 @@ pub(super) fn stages(bands: &[Vec<f64>], settings: &NewtonPls) -> Vec<Stage> {
             || row.rbfs == Rbfs::EveryCell;
         let stage = move |mut frequencies: Vec<f64>| Stage {
             row,
+            search,
             others: match row.band {
                 Band::InTurns => frequencies.split_off(frequencies.len().min(FREQUENCIES)),
                 _ => Vec::new(),
@@ -206,6 +217,11 @@ fn spanning(frequencies: &[f64], most: usize) -> Vec<f64> {
 }
 
 impl Stage {
+    /// Whether it ends its search.
+    pub fn is_last(&self) -> bool {
+        self.row.purpose == Purpose::Sharpen
+    }
+
     /// Whether it hands on a mere start, for which even clean data need no exact waves.
     pub fn is_rough(&self) -> bool {
         matches!(

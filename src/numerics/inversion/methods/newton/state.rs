@@ -1,4 +1,4 @@
-//! What one stage hands to the next, and so what a checkpoint holds.
+//! What one stage hands to the next, and so what a checkpoint holds for each search.
 
 use super::floor::Floor;
 use super::model::Model;
@@ -50,17 +50,22 @@ impl State {
         ]
     }
 
-    pub fn write(&mut self, checkpoint: &mut Checkpoint) {
-        checkpoint.write_parts(&self.parts());
+    pub fn write(states: &mut [Self], checkpoint: &mut Checkpoint) {
+        checkpoint.write_parts(&Vec::from_iter(states.iter_mut().flat_map(Self::parts)));
     }
 
-    /// Takes its values from a checkpoint, which must have the same parts.
-    pub fn read(&mut self, checkpoint: &Checkpoint) -> Result<(), Invalid> {
-        let mut parts = self.parts();
-        let has_read = checkpoint.read_parts(&mut parts)
-            || checkpoint.read_parts(&mut parts[..PARTS_WITHOUT_ANNEALING])
+    /// Takes their values from a checkpoint, which must have the same parts.
+    pub fn read(states: &mut [Self], checkpoint: &Checkpoint) -> Result<(), Invalid> {
+        if checkpoint.read_parts(&mut Vec::from_iter(states.iter_mut().flat_map(Self::parts))) {
+            return Ok(());
+        }
+        // Earlier releases made the first search alone. Any other starts from its slope.
+        let mut parts = states[0].parts();
+        let has_read = checkpoint.read_parts(&mut parts[..PARTS_WITHOUT_ANNEALING])
             || (!checkpoint.names_its_parts()
                 && checkpoint.read_parts(&mut parts[..PARTS_OF_FIRST_RELEASE]));
+        let slope = states[0].model.slope;
+        states.iter_mut().for_each(|it| it.model.slope = slope);
         has_read.then_some(()).ok_or_else(foreign)
     }
 }

@@ -11,6 +11,7 @@ use super::model::Model;
 use super::moves::Margins;
 use super::objective::Objective;
 use super::quadratic::Quadratic;
+use super::run::{Finished, conclude};
 use super::scales::Scales;
 use super::scored::Scored;
 use super::space::ModelSpace;
@@ -24,7 +25,7 @@ use crate::inversion::methods::tests::{
     GRID, assert_second_order, problem, problem_with_density, true_salt,
 };
 use crate::inversion::sample::Subsurvey;
-use crate::inversion::{Checkpoint, Misfit, Problem, Warning, misfit};
+use crate::inversion::{BandLog, Checkpoint, Misfit, Problem, Stop, Warning, misfit};
 use crate::levelset::{Contour, distance};
 use crate::model::{Density, Grid, squared_slowness, with_salt};
 use crate::survey::{Data, Streamer, Survey, Wavelet};
@@ -238,8 +239,16 @@ fn ending_in(model: &Model) -> State {
     }
 }
 
-/// The outcome for the right disc, in data at 50 dB, after a `change` to the state that its run ended in.
+/// The outcome for the right disc after a `change` to the state that its run ended in.
 fn appraised_disc(change: impl FnOnce(&mut State)) -> Outcome {
+    at_the_right_disc(|objective, mut state| {
+        change(&mut state);
+        appraise(objective, &state, None, Checkpoint::default(), None)
+    })
+}
+
+/// What `finish` makes of a run that ended in the right disc, in data at 50 dB.
+fn at_the_right_disc<T>(finish: impl FnOnce(&Objective<'_>, State) -> T) -> T {
     let mut problem = problem();
     let settings = NewtonPls {
         background_spacing: Some(600.0),
@@ -273,9 +282,28 @@ fn appraised_disc(change: impl FnOnce(&mut State)) -> Outcome {
     };
     let misfit = Misfit::new(&problem, &[2.5, 3.0]).unwrap();
     let objective = &Objective::new(misfit, &space, scales, 15.0, model);
-    let mut state = ending_in(model);
-    change(&mut state);
-    appraise(objective, &state, None, Checkpoint::default(), None)
+    finish(objective, ending_in(model))
+}
+
+#[test]
+fn the_search_that_fits_best_gives_the_outcome_and_ends_the_history() {
+    at_the_right_disc(|objective, right| {
+        for swellings in [[0.0, 100.0], [100.0, 0.0]] {
+            let end = |swelling: f64| {
+                let mut state = right.clone();
+                state.model.phi.iter_mut().for_each(|phi| *phi += swelling);
+                (state, Finished::default())
+            };
+            let log = |swelling| BandLog::new(vec![2.5], vec![swelling], Stop::Converged);
+            let checkpoint = Checkpoint {
+                bands: swellings.map(log).into(),
+                ..Checkpoint::default()
+            };
+            let outcome = conclude(objective, swellings.map(end).into(), checkpoint).unwrap();
+            assert!(outcome.level_set.unwrap()[GRID.nearest((1300.0, 450.0))] < 0.0);
+            assert_eq!(outcome.bands, [log(100.0), log(0.0)]);
+        }
+    });
 }
 
 #[test]
@@ -317,7 +345,7 @@ fn only_the_middle_stages_of_a_deepening_under_noise_stretch_their_rows() {
             find_base: Some(deepens),
             ..NewtonPls::default()
         };
-        Vec::from_iter(stages(&problem.bands, &settings).iter().map(is_stretched))
+        Vec::from_iter(stages(&problem.bands, &[settings]).iter().map(is_stretched))
     };
     let mut problem = problem();
     // Dense receivers, so that waves do not pass for noise.
@@ -352,7 +380,7 @@ fn the_base_is_sought_on_four_low_frequencies_and_hardened_on_all() {
         background_spacing: Some(900.0),
         ..NewtonPls::default()
     };
-    let [_, top, base, anneal, harden, _] = &stages(&bands, &settings)[..] else {
+    let [_, top, base, anneal, harden, _] = &stages(&bands, &[settings])[..] else {
         panic!("a line has six stages");
     };
     assert_eq!(top.frequencies, [3.0, 3.3, 3.7, 4.2]);
